@@ -1,0 +1,150 @@
+import { at } from "../model/collections.js";
+import * as interval from "../model/intervals.js";
+import { formatOf, hull, type Range, rangeOf } from "../model/numbers.js";
+import {
+  type Bits,
+  bitOf,
+  field,
+  knownIn,
+  lowZeros,
+  narrowed,
+  shiftLeft,
+  shiftRight,
+  signOf,
+  splice,
+  stack,
+  take,
+} from "./bits.js";
+import { type Builder, inRoom, type Room, roomAbove } from "./builder.js";
+import { invert, less, select } from "./logic.js";
+import { fixedValue, isConstant, type Net } from "./netlist.js";
+
+const COMPUTED = new Set(["add", "logic", "select", "mux", "block"]);
+
+/** Whether a net comes out of lookup tables, which can invert it for nothing. */
+const invertsFreely = (net: Net): boolean =>
+  net.cell.kind === "bits" ? net.operands.some(invertsFreely) : isConstant(net) || COMPUTED.has(net.cell.kind);
+
+/** For `select(condition, value, 0)` and its mirror image: the value, and when it counts. */
+function gated(net: Net): { condition: Net; value: Net; when: boolean } | undefined {
+  if (net.cell.kind !== "select") return undefined;
+  const [condition, then, otherwise] = net.operands as [Net, Net, Net];
+  const when = fixedValue(otherwise) === 0n;
+  const value = when ? then : otherwise;
+  const isWhole = value.range.lo >= net.range.lo && value.range.hi <= net.range.hi;
+  return (when || fixedValue(then) === 0n) && isWhole && value.cell.kind !== "select" && !isConstant(value)
+    ? { condition, value, when }
+    : undefined;
+}
+
+/** Runs `combine` above the low zeros of b, where a passes through untouched. */
+function aboveZeros(builder: Builder, a: Net, b: Net, range: Range, combine: (a: Net, b: Net, room: Room) => Net): Net {
+  const [skipped, format] = [lowZeros(b), formatOf(range)];
+  if (skipped >= format.width) return knownIn(builder, a, range);
+  const high = combine(shiftRight(builder, a, skipped), shiftRight(builder, b, skipped), roomAbove(format, skipped));
+  return stack(builder, take(builder, a, 0, skipped), high, range);
+}
+
+/**
+ * `a + b` (or `a - b`) where the condition is `when`, and `a` where it is not.
+ * The choice shares each bit's lookup table with the sum, so it is cheaper than gating b.
+ */
+export function addIf(
+  builder: Builder,
+  condition: Net,
+  when: boolean,
+  a: Net,
+  b: Net,
+  negate: boolean,
+  room: Room,
+): Net {
+  const range = inRoom(hull(a.range, (negate ? interval.minus : interval.plus)(a.range, b.range)), room);
+  return aboveZeros(builder, a, b, range, (x, y, rest) => {
+    const total = (negate ? subtract : add)(builder, x, y, rest);
+    return when ? select(builder, condition, total, x, rest) : select(builder, condition, x, total, rest);
+  });
+}
+
+/** A sum in pieces that a pipeline can cut between. Each piece takes its carry in through an extra low bit. */
+function addInPieces(builder: Builder, a: Net, b: Net, range: Range, longest: number): Net {
+  const { width } = formatOf(range);
+  const size = Math.max(1, longest - 2);
+  const pieces: Bits[] = [];
+  let carry = builder.constant(0n);
+  for (let from = 0; from < width; from += size) {
+    const widened = rangeOf({ width: size + 1, signed: false });
+    const withLow = (net: Net, low: Net): Net =>
+      stack(builder, take(builder, low, 0, 1), field(builder, net, from, size), widened);
+    const operands = [withLow(a, builder.constant(1n)), withLow(b, carry)];
+    const total = operands.every(isConstant)
+      ? builder.constant(at(operands, 0).range.lo + at(operands, 1).range.lo)
+      : builder.shared({ kind: "add", mode: "add" }, "+", operands, 1, rangeOf({ width: size + 2, signed: false }));
+    pieces.push(...take(builder, total, 1, size));
+    carry = bitOf(builder, total, size + 1);
+  }
+  return splice(builder, pieces, range);
+}
+
+export function add(builder: Builder, x: Net, y: Net, room?: Room): Net {
+  const range = inRoom(interval.plus(x.range, y.range), room);
+  if (range.lo === range.hi) return builder.constant(range.lo);
+  const [a, b] = isConstant(x) || (!isConstant(y) && x.id > y.id) ? [y, x] : [x, y];
+  if (fixedValue(b) === 0n) return narrowed(builder, a, room);
+  if (a === b) return shiftLeft(builder, a, 1, room);
+  const [aZeros, bZeros] = [lowZeros(a), lowZeros(b)];
+  if (aZeros + bZeros > 0) {
+    const [low, high] = aZeros > bZeros ? [b, a] : [a, b];
+    return aboveZeros(builder, low, high, range, (p, q, rest) => add(builder, p, q, rest));
+  }
+  if (!isConstant(b)) {
+    const [bGate, aGate] = [gated(b), gated(a)];
+    if (bGate) return addIf(builder, bGate.condition, bGate.when, a, bGate.value, false, room);
+    if (aGate) return addIf(builder, aGate.condition, aGate.when, b, aGate.value, false, room);
+  }
+  const [{ width }, top] = [formatOf(range), Math.max(a.width, b.width) - 1];
+  if (a.signed && b.signed && top > 0 && width > top) {
+    // The sum of two numbers with one sign has that sign. A carry cell with one wire on both inputs can also hang the router.
+    const [aSign, bSign] = [signOf(builder, a), signOf(builder, b)];
+    if (aSign.net === bSign.net && aSign.from === bSign.from) {
+      const low = add(builder, field(builder, a, 0, top), field(builder, b, 0, top));
+      return splice(builder, [...take(builder, low, 0, top + 1), aSign], range);
+    }
+  }
+  const { longestCarry = Infinity } = builder.fabric;
+  if (width > longestCarry) return addInPieces(builder, a, b, range, longestCarry);
+  return builder.shared({ kind: "add", mode: "add" }, "+", [a, b], 1, range);
+}
+
+export function subtract(builder: Builder, a: Net, b: Net, room?: Room): Net {
+  if (a === b) return builder.constant(0n);
+  const value = fixedValue(b);
+  if (value !== undefined) return add(builder, a, builder.constant(-value), room);
+  const range = inRoom(interval.minus(a.range, b.range), room);
+  if (lowZeros(b) > 0) return aboveZeros(builder, a, b, range, (p, q, rest) => subtract(builder, p, q, rest));
+  const gate = isConstant(a) ? undefined : gated(b);
+  if (gate) return addIf(builder, gate.condition, gate.when, a, gate.value, true, room);
+  const format = formatOf(range);
+  if (format.width > (builder.fabric.longestCarry ?? Infinity)) {
+    return knownIn(builder, invert(builder, add(builder, invert(builder, a, format), b, format), format), range);
+  }
+  const mode = isConstant(a) || (invertsFreely(a) && !invertsFreely(b)) ? "complement" : "subtract";
+  return builder.shared({ kind: "add", mode }, "-", [a, b], 1, range);
+}
+
+export const negate = (builder: Builder, net: Net, room?: Room): Net =>
+  subtract(builder, builder.constant(0n), net, room);
+
+export const isNegative = (builder: Builder, net: Net): Net => less(builder, net, builder.constant(0n));
+
+export function absolute(builder: Builder, net: Net): Net {
+  if (net.range.lo >= 0n) return net;
+  if (net.range.hi <= 0n) return negate(builder, net);
+  const range = interval.absolute(net.range);
+  return builder.shared(
+    { kind: "select" },
+    "",
+    [isNegative(builder, net), negate(builder, net, formatOf(range)), net],
+    1,
+    range,
+  );
+}

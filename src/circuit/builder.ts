@@ -1,0 +1,154 @@
+import { at, remember } from "../model/collections.js";
+import type { Frontier } from "../model/graph.js";
+import { enforce, type Limits } from "../model/limits.js";
+import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/numbers.js";
+import type { Unit } from "../model/schedule.js";
+import { COMMON_STAGE } from "../model/stages.js";
+import type { Cell, ControlSignal, Fabric, Net, Scope, Tag } from "./netlist.js";
+
+/** Only this many low bits of a result matter. Undefined asks for all of them. */
+export type Room = Format | undefined;
+
+/** The range of a result that may be cut to its room. */
+export const inRoom = (range: Range, room: Room): Range =>
+  room && formatOf(range).width > room.width ? wrapRange(range, room) : range;
+
+export const roomAbove = (room: Room, bits: number): Room =>
+  room && { width: Math.max(1, room.width - bits), signed: room.signed };
+
+export const NO_TAG: Tag = { node: undefined, label: "", stage: COMMON_STAGE };
+export const NO_OPERANDS: Net[] = [];
+
+const LEVELS: Partial<Record<Cell["kind"], number>> = { add: 1, compare: 1, mux: 1, block: 4, call: 4 };
+
+/** Makes nets, and makes each only once: asking again for the same cell on the same operands gives the first. */
+export class Builder {
+  readonly nets: Net[] = [];
+  readonly top: Scope;
+  scope: Scope;
+  tag: Tag = NO_TAG;
+  /** Products by a constant, so that a sum of them can be rearranged as a whole. */
+  readonly multiples = new Map<Net, { readonly base: Net; readonly factor: bigint }>();
+  private readonly made = new Map<string, Net>();
+  private readonly scalars = new Map<bigint, Net>();
+  private work = 0;
+
+  constructor(
+    readonly fabric: Fabric,
+    readonly limits: Limits,
+  ) {
+    const top = { kind: "top", name: "", parent: null, count: 1, copies: 1, depth: 0, frontier: undefined } as Scope;
+    top.lanes = top;
+    this.top = top;
+    this.scope = top;
+  }
+
+  spend(gates: number): void {
+    this.work += gates;
+    if (this.work > this.limits.gates) enforce(this.limits, "gates", this.work, "/nodes");
+  }
+
+  /** A net that is never shared: a register, or anything tied to the scope that it is made in. */
+  fresh(cell: Cell, operands: Net[], count: number, range: Range, scope: Scope = this.scope, depth = 0): Net {
+    const { width, signed } = formatOf(range);
+    this.spend(width + operands.length);
+    const net = {
+      id: this.nets.length,
+      cell,
+      operands,
+      count,
+      range,
+      width,
+      signed,
+      scope,
+      tag: this.tag,
+      depth,
+      isResult: false,
+    };
+    this.nets.push(net);
+    return net;
+  }
+
+  /** A function of its operands. `detail` tells it from other cells of its kind. */
+  shared(cell: Cell, detail: string | number, operands: Net[], count: number, range: Range): Net {
+    if (range.lo === range.hi && cell.kind !== "seam") return this.constant(range.lo, count);
+    const { width, signed } = formatOf(range);
+    let key = `${cell.kind}${detail} ${this.tag.stage} ${count} ${signed ? -width : width}`;
+    let depth = 0;
+    for (const operand of operands) {
+      key += ` ${operand.id}`;
+      depth = Math.max(depth, operand.depth);
+    }
+    let net = this.made.get(key);
+    // The same bits can be asked for with another range, and each caller relies on its own.
+    if (net && (net.range.lo < range.lo || net.range.hi > range.hi)) {
+      key += ` ${range.lo} ${range.hi}`;
+      net = this.made.get(key);
+    }
+    if (!net) {
+      const level = cell.kind === "seam" || cell.kind === "hold" ? 0 : depth + (LEVELS[cell.kind] ?? 0);
+      net = this.fresh(cell, operands, count, range, this.scopeFor(operands), level);
+      this.made.set(key, net);
+    }
+    return net;
+  }
+
+  /** What is the same in every lane is built once, outside them. */
+  scopeFor(operands: readonly Net[]): Scope {
+    let lanes = this.top;
+    for (const { scope } of operands) if (scope.lanes.depth > lanes.depth) lanes = scope.lanes;
+    let scope = this.scope;
+    while (scope.lanes !== lanes && scope.parent) scope = scope.parent;
+    return scope;
+  }
+
+  constant(value: bigint, count = 1): Net {
+    let net = count === 1 ? this.scalars.get(value) : undefined;
+    net ??= this.fresh({ kind: "const", values: [value] }, NO_OPERANDS, count, exactly(value), this.top);
+    if (count === 1) this.scalars.set(value, net);
+    return net;
+  }
+
+  table(values: readonly bigint[]): Net {
+    this.spend(values.length);
+    const range = { lo: values.reduce(least), hi: values.reduce(most) };
+    if (range.lo === range.hi) return this.constant(at(values, 0), values.length);
+    const make = (): Net => this.fresh({ kind: "const", values }, NO_OPERANDS, values.length, range, this.top);
+    if (values.length > 256) return make();
+    const key = values.join();
+    const net = this.made.get(key) ?? make();
+    this.made.set(key, net);
+    return net;
+  }
+
+  control(unit: Unit, signal: ControlSignal): Net {
+    if (unit.repeat === 1 && signal !== "en") return this.constant(signal === "cpt" ? 0n : 1n);
+    const range = signal === "cpt" ? { lo: 0n, hi: BigInt(unit.repeat - 1) } : BIT;
+    const make = (): Net => this.fresh({ kind: "control", unit, signal }, NO_OPERANDS, 1, range, this.top);
+    return remember(this.made, `${signal}${unit.index}`, make);
+  }
+
+  newScope(kind: "body" | "lanes", name: string, count = 1, frontier?: Frontier): Scope {
+    const parent = this.scope;
+    const scope: Scope = {
+      kind,
+      name,
+      parent,
+      lanes: parent.lanes,
+      count,
+      copies: parent.copies * count,
+      depth: parent.depth + 1,
+      frontier,
+    };
+    if (kind === "lanes") scope.lanes = scope;
+    return scope;
+  }
+
+  within<T>(scope: Scope, build: () => T): T {
+    const outer = this.scope;
+    this.scope = scope;
+    const result = build();
+    this.scope = outer;
+    return result;
+  }
+}

@@ -1,0 +1,91 @@
+import { at, times } from "../model/collections.js";
+import * as interval from "../model/intervals.js";
+import { formatOf, hull, type Range, ZERO } from "../model/numbers.js";
+import { add, addIf, negate } from "./adders.js";
+import { isTable, valuesOf } from "./arrays.js";
+import { bitOf, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
+import { useBlock } from "./blocks.js";
+import { type Builder, inRoom, type Room, roomAbove } from "./builder.js";
+import { bitwise } from "./logic.js";
+import { fixedValue, type Net } from "./netlist.js";
+import { balanced, sum } from "./sums.js";
+
+/** Rows in a chain take one lookup table a bit but add up their delays; chains of four in a tree are a good trade. */
+const ROWS_IN_A_CHAIN = 4;
+
+/** The bits of a multiplier that can be 1. A table of coefficients often leaves some out. */
+function rowsOf(net: Net): number[] {
+  const used = isTable(net) ? valuesOf(at(net.operands, 0)).reduce((bits, value) => bits | value, 0n) : -1n;
+  return times(net.width, (row) => row).filter((row) => (used >> BigInt(row)) & 1n);
+}
+
+/** `a` where the flag is 1, and else 0. */
+function gate(builder: Builder, a: Net, flag: Net): Net {
+  const mask = splice(builder, take(builder, flag, 0, 1), { lo: -1n, hi: 0n });
+  return knownIn(builder, bitwise(builder, "and", a, mask), hull(a.range, ZERO));
+}
+
+function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], room: Room): Net {
+  const chains = Math.ceil(rows.length / ROWS_IN_A_CHAIN);
+  const totals = times(chains, (chain) => {
+    let total: Net | undefined;
+    for (const row of rows.slice(
+      Math.floor((chain * rows.length) / chains),
+      Math.floor(((chain + 1) * rows.length) / chains),
+    )) {
+      const [flag, isSign] = [bitOf(builder, b, row), b.signed && row === b.width - 1];
+      const operand = narrowed(builder, a, roomAbove(room, row));
+      if (total) total = addIf(builder, flag, true, total, shiftLeft(builder, operand, row, room), isSign, room);
+      else total = shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, room);
+    }
+    return total as Net;
+  });
+  return chains === 0 ? builder.constant(0n) : balanced(totals, (x, y) => add(builder, x, y, room));
+}
+
+function productRange(a: Net, b: Net): Range {
+  if (a !== b) return interval.product(a.range, b.range);
+  const size = interval.absolute(a.range);
+  return interval.product(size, size);
+}
+
+export function multiply(builder: Builder, x: Net, y: Net, room?: Room): Net {
+  const [xValue, yValue] = [fixedValue(x), fixedValue(y)];
+  const factor = xValue ?? yValue;
+  if (factor !== undefined) {
+    const base = xValue === undefined ? x : y;
+    const exact = productRange(x, y);
+    const range = inRoom(exact, room);
+    // The shifted copies are not independent, so their sum's own range would be too wide.
+    const product = knownIn(builder, sum(builder, [{ net: base, factor }], formatOf(range)), range);
+    if (range === exact && product !== base && fixedValue(product) === undefined)
+      builder.multiples.set(product, { base, factor });
+    return product;
+  }
+  const [xZeros, yZeros] = [lowZeros(x), lowZeros(y)];
+  if (xZeros + yZeros > 0) {
+    const high = multiply(
+      builder,
+      shiftRight(builder, x, xZeros),
+      shiftRight(builder, y, yZeros),
+      roomAbove(room, xZeros + yZeros),
+    );
+    return shiftLeft(builder, high, xZeros + yZeros, room);
+  }
+  const [p, q] = (x.id < y.id ? [x, y] : [y, x]).map((net) => narrowed(builder, net, room)) as [Net, Net];
+  const range = inRoom(productRange(p, q), room);
+  const format = formatOf(range);
+  const weight = (net: Net): number => rowsOf(net).length + (net.signed ? 0.5 : 0);
+  const [a, b] = weight(p) < weight(q) ? [q, p] : [p, q];
+  const rows = rowsOf(b).filter((row) => row < format.width);
+  const build = (inner: Builder, multiplicand: Net, multiplier: Net): Net =>
+    sumOfRows(inner, multiplicand, multiplier, rows, format);
+  if (rows.length < 2) return knownIn(builder, build(builder, a, b), range);
+  return useBlock(
+    builder,
+    { kind: "multiplier", detail: `${format.width} ${format.signed} ${rows.join()}`, build },
+    a,
+    b,
+    range,
+  );
+}

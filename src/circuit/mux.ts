@@ -1,0 +1,73 @@
+import { at, times } from "../model/collections.js";
+import { counterBits, wrap } from "../model/numbers.js";
+import { isNegative } from "./adders.js";
+import { concat, slice, tableLookup, valuesOf, view } from "./arrays.js";
+import { field, shiftRight } from "./bits.js";
+import type { Builder } from "./builder.js";
+import { less, select } from "./logic.js";
+import { fixedValue, isConstant, type Net } from "./netlist.js";
+
+/** When pipelining, a multiplexer comes in levels of this many select bits, and a table in pieces of twice as many. */
+const LEVEL_BITS = 2;
+
+/**
+ * Entry `position` of an array whose entries are `size` elements each. The last entry may be cut short.
+ * What it lacks does not matter, so those columns choose among one entry fewer: padding costs nothing.
+ */
+export function mux(builder: Builder, array: Net, position: Net, size: number): Net {
+  const [entries, ragged] = [Math.floor(array.count / size), array.count % size];
+  if (ragged > 0) {
+    const columns = (from: number, count: number, rows: number): Net =>
+      mux(
+        builder,
+        view(builder, array, from, [
+          { count: rows, stride: size },
+          { count, stride: 1 },
+        ]),
+        position,
+        count,
+      );
+    return concat(builder, [columns(0, ragged, entries + 1), columns(ragged, size - ragged, entries)]);
+  }
+  const isRepeated =
+    array.cell.kind === "view" && array.cell.axes[0]?.stride === 0 && at(array.cell.axes, 0).count % entries === 0;
+  if (entries === 1 || isRepeated || fixedValue(array) !== undefined) return slice(builder, array, 0, size);
+  const bits = counterBits(entries);
+  const address = field(builder, position, 0, bits);
+  const fixed = fixedValue(address);
+  if (fixed !== undefined) return slice(builder, array, Math.min(Number(fixed), entries - 1) * size, size);
+
+  const inLevels = builder.fabric.longestCarry !== undefined;
+  if (isConstant(array)) {
+    const piece = 2 ** (2 * LEVEL_BITS) * size;
+    if (!inLevels || array.count <= piece) return tableLookup(builder, valuesOf(array), address, entries);
+    const pieces = times(Math.ceil(array.count / piece), (index) =>
+      mux(builder, slice(builder, array, index * piece, Math.min(piece, array.count - index * piece)), address, size),
+    );
+    return mux(builder, concat(builder, pieces), shiftRight(builder, address, 2 * LEVEL_BITS), size);
+  }
+  if (inLevels && bits > LEVEL_BITS) {
+    const low = bits - LEVEL_BITS;
+    return mux(builder, mux(builder, array, shiftRight(builder, address, low), size * 2 ** low), address, size);
+  }
+  return builder.shared({ kind: "mux", entries }, entries, [array, address], size, array.range);
+}
+
+/** Entry `position`, or zeros where there is none. */
+export function lookup(builder: Builder, array: Net, position: Net, size: number): Net {
+  const zeros = builder.constant(0n, size);
+  const { lo, hi } = position.range;
+  if (hi < 0n || lo >= array.count / size) return zeros;
+  const entries = Math.min(array.count / size, Number(hi) + 1);
+  const codes = 2 ** position.width;
+  if (isConstant(array) && codes <= Math.max(16, 2 * entries) && (lo < 0n || hi >= entries)) {
+    // A table with the zeros written in needs no comparison.
+    const values = valuesOf(array);
+    const valueAt = (index: number): bigint =>
+      values[Number(wrap(BigInt(Math.floor(index / size)), position)) * size + (index % size)] ?? 0n;
+    return mux(builder, builder.table(times(codes * size, valueAt)), position, size);
+  }
+  const chosen = mux(builder, slice(builder, array, 0, entries * size), position, size);
+  const inside = select(builder, less(builder, position, builder.constant(BigInt(entries))), chosen, zeros);
+  return select(builder, isNegative(builder, position), zeros, inside);
+}

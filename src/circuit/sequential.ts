@@ -1,0 +1,128 @@
+import { at, times } from "../model/collections.js";
+import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
+import type { Run, Unit } from "../model/schedule.js";
+import { elementsIn } from "../model/value-type.js";
+import { concat, slice, valuesOf } from "./arrays.js";
+import type { Builder } from "./builder.js";
+import { select } from "./logic.js";
+import { type Lowering, live } from "./lowering.js";
+import { mux } from "./mux.js";
+import { fixedValue, isConstant, type Net } from "./netlist.js";
+import type { RegionBuilder } from "./parallel.js";
+import type { PortSharing } from "./port-sharing.js";
+
+/** A table goes into block RAM when it has this many entries and bits, in columns that GHDL can export. */
+const ROM = { leastEntries: 128, leastBits: 2048, mostBits: 65536, mostColumns: 4, widest: 31 };
+
+/** A large table read on the clock. Each repetition fetches the next one's entry, and the first is wired in. */
+function fromBlockRam(builder: Builder, table: Net, unit: Unit, size: number): Net | undefined {
+  const bits = unit.repeat * table.width;
+  const isLarge = unit.repeat >= ROM.leastEntries && bits >= ROM.leastBits && bits * size <= ROM.mostBits;
+  if (!builder.fabric.hasBlockRam || !isLarge || size > ROM.mostColumns || table.width > ROM.widest) return undefined;
+  const values = valuesOf(table);
+  const columns = times(size, (column) => {
+    const ahead = builder.table(
+      times(unit.repeat, (entry) => values[((entry + 1) % unit.repeat) * size + column] ?? at(values, column)),
+    );
+    const operands = [ahead, builder.control(unit, "cpt"), builder.control(unit, "en")];
+    const fetched = builder.shared({ kind: "rom" }, "", operands, 1, ahead.range);
+    return select(builder, builder.control(unit, "first"), builder.constant(at(values, column)), fetched);
+  });
+  return concat(builder, columns);
+}
+
+function fork(builder: Builder, array: Net, unit: Unit, size: number): Net {
+  const fetched =
+    isConstant(array) && fixedValue(array) === undefined ? fromBlockRam(builder, array, unit, size) : undefined;
+  return fetched ?? mux(builder, array, builder.control(unit, "cpt"), size);
+}
+
+/** The register of an iterate, still without its `next`, and the value that the body sees. */
+function openIterate(
+  lowering: Lowering,
+  iterate: GraphNode,
+  first: Net,
+  unit: Unit,
+  keepsFinal: boolean,
+): [register: Net | undefined, current: Net] {
+  const { builder } = lowering;
+  const range = lowering.rangeOf(iterate);
+  if (unit.repeat === 1 || range.lo === range.hi) return [undefined, first];
+  const enable = builder.control(unit, "en");
+  // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
+  const reloads = isConstant(first) && !keepsFinal;
+  const register = builder.fresh(
+    { kind: "iterate" },
+    reloads ? [enable, builder.control(unit, "last"), first] : [enable],
+    first.count,
+    range,
+  );
+  return [register, reloads ? register : select(builder, builder.control(unit, "first"), first, register, register)];
+}
+
+/** Registers for all the repetitions but the last, which passes straight through. */
+function join(lowering: Lowering, net: Net, unit: Unit): Net {
+  const { builder } = lowering;
+  const { scope, tag } = builder;
+  const latest = (count: number): Net =>
+    builder.shared({ kind: "shift" }, "", [net, builder.control(unit, "en")], net.count * count, net.range);
+  if (unit.repeat === 1) return net;
+  const earlier = latest(unit.repeat - 1);
+  const keep = (): Net => {
+    const outer = builder.tag;
+    builder.tag = tag;
+    const all = builder.within(scope, () => latest(unit.repeat));
+    builder.tag = outer;
+    return all;
+  };
+  if (isConstant(earlier)) return builder.constant(earlier.range.lo, net.count * unit.repeat);
+  // Kept as one concat of two parts, so that an output can recognize it.
+  const whole = builder.shared({ kind: "concat" }, "", [earlier, net], net.count * unit.repeat, net.range);
+  lowering.keepers.set(whole, { unit, keep });
+  return whole;
+}
+
+export function buildSequential(
+  lowering: Lowering,
+  frontier: Frontier,
+  run: Run,
+  buildRegion: RegionBuilder,
+  sharing: PortSharing,
+): void {
+  const { builder } = lowering;
+  const { unit } = run;
+  builder.within(builder.newScope("body", frontier.id + lowering.suffix, 1, frontier), () => {
+    const registers = new Map<GraphNode, Net | undefined>();
+    for (const entry of live(frontier.entries)) {
+      lowering.turnTo(entry);
+      let net = lowering.fit(entry, lowering.operand(entry, 0));
+      const size = elementsIn(entry.value.shape);
+      if (entry.kind === "fork")
+        net = sharing.fedForks.has(entry) ? slice(builder, net, 0, size) : fork(builder, net, unit, size);
+      if (entry.kind === "iterate") {
+        const [register, current] = openIterate(lowering, entry, net, unit, sharing.keepsFinal(entry));
+        registers.set(entry, register);
+        net = current;
+      }
+      lowering.bind(entry.value, net);
+    }
+    for (const index of live(frontier.body.items)) {
+      if (index.kind !== "index") continue;
+      lowering.turnTo(index);
+      lowering.bind(index.value, lowering.fit(index, builder.control(unit, "cpt")));
+    }
+    buildRegion(frontier.body, run, new Set());
+    for (const [iterate, register] of registers) {
+      lowering.turnTo(iterate);
+      const next = lowering.fit(iterate, lowering.operand(iterate, 1));
+      const holdsFinal = register?.operands.length === 1 && register.scope.lanes === next.scope.lanes;
+      if (holdsFinal) lowering.keepers.set(next, { unit, keep: () => register });
+      register?.operands.unshift(next);
+      lowering.bind(finalOf(iterate), next);
+    }
+    for (const node of live(frontier.joins)) {
+      lowering.turnTo(node);
+      lowering.bind(node.value, join(lowering, lowering.fit(node, lowering.operand(node, 0)), unit));
+    }
+  });
+}

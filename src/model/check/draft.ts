@@ -1,0 +1,42 @@
+import { type Code, type Diagnostic, fault, quote } from "../diagnostic.js";
+import type { GraphDocument } from "../document.js";
+import { type Frontier, type GraphNode, nodePointer, type Region, type Value } from "../graph.js";
+import type { Limits } from "../limits.js";
+
+/** A graph while it is being checked. */
+export interface Draft {
+  readonly document: GraphDocument;
+  readonly limits: Limits;
+  readonly diagnostics: Diagnostic[];
+  readonly nodes: GraphNode[];
+  readonly frontiers: Frontier[];
+  readonly frontiersById: Map<string, Frontier>;
+  readonly values: Value[];
+  readonly root: Region;
+  /** Nodes that already have a fault. What follows from one is not reported again. */
+  readonly broken: Set<GraphNode>;
+}
+
+export const newRegion = (frontier: Frontier | null): Region => ({
+  frontier,
+  items: [],
+  children: [],
+  inputs: [],
+  outputs: [],
+  delays: [],
+});
+
+export const nameOf = (node: GraphNode): string => `${node.kind} ${quote(node.id)}`;
+
+/** Reports a fault of a node, in a sentence that starts with its name. `place` is a pointer inside the node. */
+export function blame(
+  draft: Draft,
+  node: GraphNode,
+  code: Code,
+  place: string,
+  predicate: string,
+  hint?: string,
+): void {
+  const message = `The ${nameOf(node)} ${predicate}.`;
+  draft.diagnostics.push(fault(code, nodePointer(node) + place, message, { node: node.id, hint }));
+}

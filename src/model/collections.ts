@@ -1,0 +1,45 @@
+/** Unwraps a value that the caller knows to be there. A miss is our fault, never the user's. */
+export function sure<T>(value: T | undefined | null): T {
+  if (value === undefined || value === null) throw new Error("A value that must exist is missing");
+  return value;
+}
+
+export function at<T>(items: ArrayLike<T>, index: number): T {
+  const item = items[index];
+  if (item === undefined) throw new Error(`No item ${index} among ${items.length}`);
+  return item;
+}
+
+export function times<T>(count: number, make: (index: number) => T): T[] {
+  const items: T[] = [];
+  for (let index = 0; index < count; index++) items.push(make(index));
+  return items;
+}
+
+export function sumOf<T>(items: Iterable<T>, measure: (item: T) => number): number {
+  let total = 0;
+  for (const item of items) total += measure(item);
+  return total;
+}
+
+/** Unlike `Math.max(...items)`, this does not put a long list on the stack. */
+export function maxOf<T>(items: Iterable<T>, measure: (item: T) => number, floor = 0): number {
+  let most = floor;
+  for (const item of items) most = Math.max(most, measure(item));
+  return most;
+}
+
+export function remember<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = make();
+    map.set(key, value);
+  }
+  return value;
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) remember(groups, keyOf(item), () => []).push(item);
+  return groups;
+}

@@ -1,0 +1,54 @@
+import { at } from "./collections.js";
+import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from "./graph.js";
+
+/**
+ * A stage is an outermost frontier that can be unfolded, with the nodes that serve it alone. No simplification looks
+ * from one stage into another, so the area of a stage depends only on the factors inside it. The search rests on that.
+ */
+export interface Stages {
+  /** The frontier of stage 1, of stage 2, and so on. */
+  readonly frontiers: readonly Frontier[];
+  /** The stage of each node, by its index. */
+  readonly ofNode: readonly number[];
+}
+
+/** The stage of the nodes that serve several, and of everything when there is only one. */
+export const COMMON_STAGE = 0;
+
+export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | undefined =>
+  frontiers.findLast((frontier) => !frontier.pinnedBy);
+
+export function stagesOf(graph: Graph): Stages {
+  const frontiers = graph.frontiers.filter(
+    ({ live, pinnedBy, outside }) => live && !pinnedBy && (!outside.frontier || outside.frontier.pinnedBy),
+  );
+  const ofNode = graph.nodes.map(() => COMMON_STAGE);
+  if (frontiers.length < 2) return { frontiers: [], ofNode };
+
+  const numbers = new Map<Frontier | undefined, number>(
+    frontiers.map((frontier, position) => [frontier, position + 1]),
+  );
+  const loose: GraphNode[] = [];
+  for (const { node, part, region } of graph.order) {
+    if (part !== undefined || !region) continue;
+    const number = numbers.get(outermostUnpinned(enclosing(workplace(node))));
+    if (number !== undefined) ofNode[node.index] = number;
+    else if (node.live) loose.push(node);
+  }
+
+  const adopt = (node: GraphNode, neighbours: readonly GraphNode[]): void => {
+    if (ofNode[node.index] !== COMMON_STAGE || neighbours.length === 0) return;
+    const stage = at(ofNode, at(neighbours, 0).index);
+    if (neighbours.every((neighbour) => ofNode[neighbour.index] === stage)) ofNode[node.index] = stage;
+  };
+  const readersOf = ({ value, parts }: GraphNode): GraphNode[] =>
+    [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers);
+  const sourcesOf = ({ operands }: GraphNode): GraphNode[] =>
+    operands.filter(({ region }) => region).map(({ node }) => node);
+  // A second sweep reaches what lies behind a delay.
+  for (let sweep = 0; sweep < 2; sweep++) {
+    for (const node of loose.toReversed()) adopt(node, readersOf(node));
+    for (const node of loose) adopt(node, sourcesOf(node));
+  }
+  return { frontiers, ofNode };
+}

@@ -1,0 +1,40 @@
+import { at, sumOf } from "../model/collections.js";
+import { type Design, designOf } from "../model/design.js";
+import type { Style } from "../model/document.js";
+import type { Frontier, Graph, Region } from "../model/graph.js";
+import { enforce, type Limits } from "../model/limits.js";
+import { writeWhole } from "./block.js";
+import type { Factors } from "./factors.js";
+import { writeLanes } from "./lanes.js";
+import { Rewriter } from "./rewriter.js";
+import { writeSplit } from "./split.js";
+
+/** How many nodes a region comes to when each frontier is written `copies` times. */
+export function writtenNodes(region: Region, copies: (frontier: Frontier) => number): number {
+  return sumOf(region.items, (item) =>
+    item.kind === "frontier" ? copies(item) * (1 + writtenNodes(item.body, copies)) : 1,
+  );
+}
+
+/** Rewrites a graph into another that computes the same, with each frontier unfolded by its factor. */
+export function defactorize(graph: Graph, style: Style, factors: Factors, limits: Limits): Design {
+  const design = designOf(graph);
+  if (factors.every((factor) => factor === 1)) return design;
+  const factorOf = (frontier: Frontier): number => at(factors, frontier.index);
+  if (style === "split") enforce(limits, "unfoldedNodes", writtenNodes(graph.root, factorOf), "/plan/factors");
+  const unfold = style === "split" ? writeSplit : writeLanes;
+  return new Rewriter(design, (rewriter, frontier, place) => {
+    if (factorOf(frontier) === 1) writeWhole(rewriter, frontier, place);
+    else unfold(rewriter, frontier, place, factorOf(frontier));
+  }).rewrite();
+}
+
+/** Writes every parallel frontier out as plain copies of its body. */
+export function expand(design: Design, limits: Limits): Design {
+  const copies = ({ parallel, repeat }: Frontier): number => (parallel ? repeat : 1);
+  enforce(limits, "unfoldedNodes", writtenNodes(design.graph.root, copies), "/expand");
+  return new Rewriter(design, (rewriter, frontier, place) => {
+    if (frontier.parallel) writeSplit(rewriter, frontier, place, frontier.repeat);
+    else writeWhole(rewriter, frontier, place);
+  }).rewrite();
+}

@@ -1,0 +1,31 @@
+-- The values of the latest COUNT repetitions, the oldest in the lowest bits.
+library ieee;
+use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
+
+entity PREFIX_join is
+  generic (COUNT, WIDTH : positive);
+  port (
+    clk, en : in  std_logic;
+    item    : in  std_logic_vector(WIDTH - 1 downto 0);
+    items   : out std_logic_vector(COUNT * WIDTH - 1 downto 0)
+  );
+end entity;
+
+architecture rtl of PREFIX_join is
+  signal stored : std_logic_vector(COUNT * WIDTH - 1 downto 0) := (others => '0');
+  signal moved  : std_logic_vector((COUNT + 1) * WIDTH - 1 downto 0);
+begin
+  moved <= item & stored;
+
+  process (clk)
+  begin
+    if rising_edge(clk) then
+      if en = '1' then
+        stored <= moved(moved'high downto WIDTH);
+      end if;
+    end if;
+  end process;
+
+  items <= stored;
+end architecture;
