@@ -6,8 +6,8 @@ import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from 
  * from one stage into another, so the area of a stage depends only on the factors inside it. The search rests on that.
  */
 export interface Stages {
-  /** The frontier of stage 1, of stage 2, and so on. */
-  readonly frontiers: readonly Frontier[];
+  /** The number of each stage, from 1, by its frontier. */
+  readonly numbers: ReadonlyMap<Frontier, number>;
   /** The stage of each node, by its index. */
   readonly ofNode: readonly number[];
 }
@@ -23,15 +23,14 @@ export function stagesOf(graph: Graph): Stages {
     ({ live, pinnedBy, outside }) => live && !pinnedBy && (!outside.frontier || outside.frontier.pinnedBy),
   );
   const ofNode = graph.nodes.map(() => COMMON_STAGE);
-  if (frontiers.length < 2) return { frontiers: [], ofNode };
+  if (frontiers.length < 2) return { numbers: new Map(), ofNode };
 
-  const numbers = new Map<Frontier | undefined, number>(
-    frontiers.map((frontier, position) => [frontier, position + 1]),
-  );
+  const numbers = new Map(frontiers.map((frontier, position) => [frontier, position + 1]));
   const loose: GraphNode[] = [];
   for (const { node, part, region } of graph.order) {
     if (part !== undefined || !region) continue;
-    const number = numbers.get(outermostUnpinned(enclosing(workplace(node))));
+    const outermost = outermostUnpinned(enclosing(workplace(node)));
+    const number = outermost && numbers.get(outermost);
     if (number !== undefined) ofNode[node.index] = number;
     else if (node.live) loose.push(node);
   }
@@ -50,5 +49,5 @@ export function stagesOf(graph: Graph): Stages {
     for (const node of loose.toReversed()) adopt(node, readersOf(node));
     for (const node of loose) adopt(node, sourcesOf(node));
   }
-  return { frontiers, ofNode };
+  return { numbers, ofNode };
 }

@@ -65,10 +65,9 @@ export class Rewriter {
     const document = { ...graph.document, frontiers: this.frontiers, nodes: this.nodes };
     const { nodeOrigins, frontierOrigins } = this;
     // What enters a stage stays live under every plan, or one stage's factors could change another's area.
-    const stages = new Set(facts.stages.frontiers);
     const kept = new Set<number>();
     for (const [index, { node }] of nodeOrigins.entries()) {
-      if (node.live && isEntry(node) && stages.has(sure(node.frontier))) kept.add(index);
+      if (node.live && isEntry(node) && facts.stages.numbers.has(sure(node.frontier))) kept.add(index);
     }
     return { graph: graphOf(document, NO_LIMITS, { kept }), facts, nodeOrigins, frontierOrigins };
   }

@@ -1,0 +1,169 @@
+import { remember, sumOf } from "../model/collections.js";
+import { COMMON_STAGE } from "../model/stages.js";
+import { type Gates, Kind, type Owner } from "./gates.js";
+import type { Mapped } from "./mapping.js";
+import type { Target } from "./target.js";
+
+/** What an owner's gates come to, before any scaling. */
+export interface Tally {
+  luts: number;
+  /** The lookup tables among `luts` that lie on a carry chain. */
+  sums: number;
+  /** Carry cells whose sum is not used. */
+  loneCarries: number;
+  /** The lookup tables that a user's operator declares. */
+  declared: number;
+  flipFlops: number;
+  /** The flip-flops that cannot share a cell with the lookup table before them. */
+  looseFlipFlops: number;
+  blockRams: number;
+}
+
+export interface Share {
+  readonly owner: Owner;
+  readonly luts: number;
+  readonly flipFlops: number;
+  /** In the target's unit. */
+  total: number;
+}
+
+/** Unrounded. The shares and the target's fixed area add up to the total, and so do the stages. */
+export interface Area {
+  readonly total: number;
+  readonly luts: number;
+  readonly flipFlops: number;
+  readonly blockRams: number;
+  readonly withoutCarry: number;
+  readonly shares: readonly Share[];
+  readonly ofStage: ReadonlyMap<number, number>;
+}
+
+const emptyTally = (): Tally => ({
+  luts: 0,
+  sums: 0,
+  loneCarries: 0,
+  declared: 0,
+  flipFlops: 0,
+  looseFlipFlops: 0,
+  blockRams: 0,
+});
+
+/** Whether a gate is a lookup table that drives nothing but the flip-flop asking. */
+function takesFlipFlop({ gates, blocks }: Mapped, driver: number): boolean {
+  let gate = driver;
+  while (gates.reads(gate) <= gates.copies(gate)) {
+    const kind = gates.kind(gate);
+    if (kind === Kind.BlockBit) {
+      const inner = blocks.get(gates.input(gate, 0))?.inner;
+      return inner !== undefined && takesFlipFlop(inner, inner.outputs[gates.size(gate)] as number);
+    }
+    if (kind !== Kind.Tap || gates.arity(gate) === 0)
+      return (
+        kind === Kind.Lut ||
+        kind === Kind.Inverter ||
+        kind === Kind.Sum ||
+        (kind === Kind.Wide && gates.size(gate) >= 1)
+      );
+    gate = gates.input(gate, 0);
+  }
+  return false;
+}
+
+/** A carry cell without a sum still has room for the inverter of one of its operands. */
+function isLone(gates: Gates, carry: number): boolean {
+  const before = gates.kind(carry - 1);
+  if (before === Kind.MovedSum || (before === Kind.Sum && gates.reads(carry - 1) > 0)) return false;
+  for (let position = 0; position < gates.arity(carry); position++) {
+    const input = gates.input(carry, position);
+    if (gates.kind(input) === Kind.Inverter && gates.ownerIndex(input) === gates.ownerIndex(carry)) return false;
+  }
+  return true;
+}
+
+const blockTallies = new WeakMap<Mapped, Tally>();
+
+function tallyOfBlock(block: Mapped): Tally {
+  let whole = blockTallies.get(block);
+  if (!whole) {
+    const parts = tallyOf(block);
+    const total = (key: "luts" | "sums" | "loneCarries"): number => sumOf(parts, (part) => part?.[key] ?? 0);
+    whole = { ...emptyTally(), luts: total("luts"), sums: total("sums"), loneCarries: total("loneCarries") };
+    blockTallies.set(block, whole);
+  }
+  return whole;
+}
+
+/** A tally for each owner that has any area, by its index. */
+export function tallyOf(mapped: Mapped): (Tally | undefined)[] {
+  const { gates } = mapped;
+  const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
+  for (let gate = 0; gate < gates.count; gate++) {
+    const kind = gates.kind(gate);
+    if (gates.reads(gate) <= 0 || kind <= Kind.Feedback || kind === Kind.Q || kind === Kind.BlockBit) continue;
+    const copies = gates.copies(gate);
+    const tally = tallies[gates.ownerIndex(gate)] ?? emptyTally();
+    tallies[gates.ownerIndex(gate)] = tally;
+    if (kind === Kind.Lut || kind === Kind.Inverter || kind === Kind.Sum) tally.luts += copies;
+    if (kind === Kind.Sum) tally.sums += copies;
+    else if (kind === Kind.Wide) tally.luts += copies * gates.size(gate);
+    else if (kind === Kind.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
+    else if (kind === Kind.Call) tally.declared += copies * gates.size(gate);
+    else if (kind === Kind.RamInput) tally.blockRams += copies * gates.size(gate);
+    else if (kind === Kind.D) {
+      tally.flipFlops += copies;
+      if (gates.arity(gate) === 0 || !takesFlipFlop(mapped, gates.input(gate, 0))) tally.looseFlipFlops += copies;
+    } else if (kind === Kind.Block) {
+      const inner = tallyOfBlock(mapped.blocks.get(gate)?.inner as Mapped);
+      tally.luts += copies * inner.luts;
+      tally.loneCarries += copies * inner.loneCarries;
+    }
+  }
+  return tallies;
+}
+
+export function areaOf(mapped: Mapped, target: Target): Area {
+  const { fabric, area } = target;
+  const shares: Share[] = [];
+  const stages = new Map<number, { logic: number; registers: number; holders: [Share, number][] }>();
+  let [blockRams, withoutCarry] = [0, 0];
+  for (const [index, tally] of tallyOf(mapped).entries()) {
+    const owner = mapped.gates.owners[index];
+    if (!tally || !owner) continue;
+    const scale = area.scales[owner.kind];
+    const luts = tally.luts * scale + tally.loneCarries * area.loneCarry + tally.declared;
+    const share = { owner, luts, flipFlops: tally.flipFlops, total: luts / fabric.lutsPerCell };
+    const inFabric = owner.isPortRegister && fabric.portRegisters === "io-block" ? 0 : 1 / fabric.flipFlopsPerCell;
+    const stage = remember(stages, owner.stage, () => ({ logic: 0, registers: 0, holders: [] }));
+    if (fabric.flipFlops === "behind-lut") share.total += tally.looseFlipFlops * inFabric;
+    else if (tally.flipFlops > 0) {
+      stage.registers += tally.flipFlops * inFabric;
+      stage.holders.push([share, tally.flipFlops * inFabric]);
+    }
+    stage.logic += share.total;
+    blockRams += tally.blockRams;
+    // The published tables leave out the cells of adders, but for those that also hold an accumulator.
+    withoutCarry +=
+      (luts - tally.sums * scale) / fabric.lutsPerCell +
+      (owner.net?.cell.kind === "iterate" ? tally.flipFlops * inFabric : 0);
+    shares.push(share);
+  }
+  const ofStage = new Map([[COMMON_STAGE, area.fixed]]);
+  for (const [number, { logic, registers, holders }] of stages) {
+    // Independent flip-flops first fill the cells that their stage's logic takes anyway.
+    const excess = Math.max(0, registers - logic);
+    if (excess > 0) for (const [share, cells] of holders) share.total += (excess * cells) / registers;
+    ofStage.set(number, (ofStage.get(number) ?? 0) + logic + excess);
+  }
+  return {
+    total: sumOf(ofStage.values(), (cells) => cells),
+    luts: sumOf(shares, ({ luts }) => luts),
+    flipFlops: sumOf(shares, ({ flipFlops }) => flipFlops),
+    blockRams,
+    withoutCarry,
+    shares,
+    ofStage,
+  };
+}
+
+/** Whole cells. The allowance keeps a sum that is whole but for rounding error from gaining one. */
+export const wholeCells = (cells: number): number => Math.ceil(cells - 1e-6);

@@ -1,0 +1,242 @@
+import { type Static, type TSchema, Type } from "@sinclair/typebox";
+import type { Circuit } from "../circuit/netlist.js";
+import { at, remember, sumOf, sure } from "../model/collections.js";
+import { Closed, FactorsSchema, OneOf, StyleSchema } from "../model/document.js";
+import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph.js";
+import { elementsIn } from "../model/value-type.js";
+import { type Share, wholeCells } from "./area.js";
+import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
+import type { Priced } from "./price.js";
+import type { Device, Target } from "./target.js";
+import { roundedNs } from "./timing.js";
+
+export const OrNull = <T extends TSchema>(schema: T, description: string) =>
+  Type.Union([schema, Type.Null()], { description });
+export const FrontierId = OrNull(Type.String(), "A frontier's id, or null for the root region.");
+const Ns = (description: string) => Type.Number({ description });
+
+const PathSchema = Type.Array(
+  Closed({
+    node: OrNull(Type.String(), "Null for the control."),
+    frontier: FrontierId,
+    cell: Type.String({ description: "The node's kind, or `control`, or `pipeline register`." }),
+    logicNs: Type.Number(),
+    wireNs: Type.Number(),
+    arrivalNs: Type.Number(),
+  }),
+  { description: "From register to register." },
+);
+
+const figures = { total: Type.Integer(), luts: Type.Integer(), flipFlops: Type.Integer() };
+
+export const EstimateSchema = Closed(
+  {
+    target: Type.String(),
+    plan: Closed(
+      { style: StyleSchema, factors: FactorsSchema, clockNs: Type.Optional(Type.Number()) },
+      "It can be sent back unchanged.",
+    ),
+    area: Closed({
+      total: Type.Integer({ description: "What the design occupies, and what the search minimizes." }),
+      unit: Type.String(),
+      luts: Type.Integer(),
+      flipFlops: Type.Integer(),
+      blockRams: Type.Integer(),
+      clbsWithoutCarry: Type.Optional(Type.Integer({ description: "CLBs as the published XC4000 tables count them." })),
+    }),
+    cycles: Type.Integer({
+      description: "Clock edges from taking a step's first input to offering its last output. Exact.",
+    }),
+    interval: Type.Integer({ description: "Cycles between steps. Exact." }),
+    criticalPathNs: Ns("The longest path."),
+    periodNs: Ns("The clock if one was given, and else the longest path."),
+    latencyNs: Ns("cycles x periodNs"),
+    intervalNs: Ns("interval x periodNs"),
+    device: OrNull(Type.String(), "The smallest device that holds the area, the block RAMs and the pins."),
+    pins: Type.Integer(),
+    criticalPath: PathSchema,
+    breakdown: Type.Array(
+      Closed({
+        node: OrNull(Type.String(), "Null where `part` is `control`."),
+        frontier: FrontierId,
+        part: OneOf(["data", "control"], "The data path, or a frontier's control."),
+        copies: Type.Number({ description: "Copies of the node after unfolding, or the number of control units." }),
+        ...figures,
+      }),
+      { description: "It adds up to `area`." },
+    ),
+    paths: Type.Optional(
+      Type.Array(Closed({ delayNs: Type.Number(), path: PathSchema }), {
+        description: "The worst paths, if asked for.",
+      }),
+    ),
+    slack: Type.Optional(
+      Type.Array(Closed({ node: Type.String(), slackNs: Type.Number() }), {
+        description: "For each node with logic, if asked for.",
+      }),
+    ),
+  },
+  "The price of a design.",
+);
+
+export type Estimate = Static<typeof EstimateSchema>;
+
+/** What a search compares, exactly as an estimate reports it. */
+export interface Figures {
+  readonly area: number;
+  readonly blockRams: number;
+  readonly cycles: number;
+  readonly interval: number;
+  readonly criticalPathNs: number;
+  readonly periodNs: number;
+  readonly latencyNs: number;
+  readonly intervalNs: number;
+}
+
+export interface TimingDetail {
+  readonly paths?: number | undefined;
+  readonly slack?: boolean | undefined;
+}
+
+/** A product of a count and a period, without the noise of binary fractions. */
+export const durationNs = (cycles: number, periodNs: number): number => Number((cycles * periodNs).toPrecision(15));
+
+export function figuresOf(
+  { circuit: { cycles, interval }, area, criticalPathNs }: Priced,
+  clockNs: number | undefined,
+): Figures {
+  const periodNs = clockNs ?? criticalPathNs;
+  const [latencyNs, intervalNs] = [durationNs(cycles, periodNs), durationNs(interval, periodNs)];
+  return {
+    area: wholeCells(area.total),
+    blockRams: area.blockRams,
+    cycles,
+    interval,
+    criticalPathNs,
+    periodNs,
+    latencyNs,
+    intervalNs,
+  };
+}
+
+/** The clock, the reset, and each channel's data, valid and ready. */
+export function pinsOf(nodes: readonly GraphNode[]): number {
+  const ports = nodes.filter(({ kind }) => kind === "input" || kind === "output");
+  return 2 + sumOf(ports, ({ type }) => 2 + sure(type).width * elementsIn(sure(type).shape));
+}
+
+export const holds = (device: Device, { area, blockRams }: Figures, pins: number): boolean =>
+  area <= device.area && blockRams <= device.blockRams && pins <= device.pins;
+
+/** Whole numbers near `amounts` that add up to `total`, by largest remainder. */
+function apportion(amounts: readonly number[], total: number): number[] {
+  const wholes = amounts.map((amount) => Math.floor(amount + 1e-9));
+  const byRemainder = amounts
+    .map((_, index) => index)
+    .sort((a, b) => at(amounts, b) - at(wholes, b) - (at(amounts, a) - at(wholes, a)) || a - b);
+  for (const index of byRemainder.slice(0, Math.max(0, total - sumOf(wholes, (whole) => whole))))
+    wholes[index] = at(wholes, index) + 1;
+  return wholes;
+}
+
+function breakdownOf(
+  { design, units }: Circuit,
+  shares: readonly Share[],
+  fixed: number,
+  plan: Estimate["plan"],
+  area: Estimate["area"],
+): Estimate["breakdown"] {
+  type Row = { node: GraphNode | undefined; frontier: Frontier | null; total: number; luts: number; flipFlops: number };
+  const rows = new Map<GraphNode | Frontier | null, Row>([
+    [null, { node: undefined, frontier: null, total: fixed, luts: 0, flipFlops: 0 }],
+  ]);
+  for (const {
+    owner: { node, frontier },
+    total,
+    luts,
+    flipFlops,
+  } of shares) {
+    const row = remember(rows, node ?? frontier, () => ({ node, frontier, total: 0, luts: 0, flipFlops: 0 }));
+    [row.total, row.luts, row.flipFlops] = [row.total + total, row.luts + luts, row.flipFlops + flipFlops];
+  }
+  const factors = new Map(Object.entries(plan.factors));
+  const unitCounts = new Map<Frontier | null, number>();
+  for (const {
+    region: { frontier },
+  } of units) {
+    const origin = frontier && at(design.frontierOrigins, frontier.index);
+    unitCounts.set(origin, (unitCounts.get(origin) ?? 0) + 1);
+  }
+  const copiesOf = ({ node, frontier }: Row): number =>
+    node
+      ? enclosing(workplace(node)).reduce(
+          (copies, { id, parallel, repeat }) => copies * (parallel ? repeat : (factors.get(id) ?? 1)),
+          1,
+        )
+      : (unitCounts.get(frontier) ?? 0);
+  const position = ({ node, frontier }: Row): number =>
+    node?.index ?? design.facts.graph.nodes.length + 1 + (frontier?.index ?? -1);
+  const sorted = [...rows.values()].sort((a, b) => position(a) - position(b));
+  const column = (key: keyof typeof figures): number[] =>
+    apportion(
+      sorted.map((row) => row[key]),
+      area[key],
+    );
+  const [totals, luts, flipFlops] = [column("total"), column("luts"), column("flipFlops")];
+  return sorted.map((row, index) => ({
+    node: row.node?.id ?? null,
+    frontier: row.frontier?.id ?? null,
+    part: row.node ? "data" : "control",
+    copies: copiesOf(row),
+    total: at(totals, index),
+    luts: at(luts, index),
+    flipFlops: at(flipFlops, index),
+  }));
+}
+
+export function estimateOf(
+  priced: Priced,
+  target: Target,
+  plan: Estimate["plan"],
+  detail: TimingDetail = {},
+): Estimate {
+  const { circuit, timer, area: exact } = priced;
+  const all = figuresOf(priced, plan.clockNs);
+  const { area: total, blockRams, ...times } = all;
+  const pins = pinsOf(circuit.design.facts.graph.nodes);
+  const area: Estimate["area"] = {
+    total,
+    unit: target.unit,
+    luts: Math.round(exact.luts),
+    flipFlops: Math.round(exact.flipFlops),
+    blockRams,
+  };
+  if (target.unit === "CLB") area.clbsWithoutCarry = Math.min(total, Math.round(exact.withoutCarry));
+  const paths = worstEnds(timer, Math.max(1, detail.paths ?? 1)).map((end) => ({
+    delayNs: roundedNs(timer.arrival(end)),
+    path: stopsOn(timer, end).map(({ owner, logicNs, wireNs, arrivalNs }) => ({
+      node: owner.node?.id ?? null,
+      frontier: owner.frontier?.id ?? null,
+      cell: owner.cell,
+      logicNs: roundedNs(logicNs),
+      wireNs: roundedNs(wireNs),
+      arrivalNs: roundedNs(arrivalNs),
+    })),
+  }));
+  const estimate: Estimate = {
+    target: target.name,
+    plan,
+    area,
+    ...times,
+    device: target.devices.toSorted((a, b) => a.area - b.area).find((device) => holds(device, all, pins))?.name ?? null,
+    pins,
+    criticalPath: paths[0]?.path ?? [],
+    breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
+  };
+  if (detail.paths) estimate.paths = paths;
+  if (detail.slack) {
+    const slack = [...slackOfNodes(timer, all.periodNs)].sort(([a], [b]) => a.index - b.index);
+    estimate.slack = slack.map(([node, ns]) => ({ node: node.id, slackNs: Math.max(0, roundedNs(ns)) }));
+  }
+  return estimate;
+}

@@ -1,0 +1,223 @@
+import type { Net } from "../circuit/netlist.js";
+import type { Frontier, GraphNode } from "../model/graph.js";
+import type { CellKind } from "./target.js";
+
+// The circuit bit by bit, as synthesis will see it. One gate stands for all its copies in lanes and arrays.
+// Large designs have millions, so they are rows in typed arrays and not objects.
+
+export const [ZERO, ONE] = [0, 1];
+
+export const Kind = {
+  /** A constant, a pin, or anything else that starts no timed path. */
+  Free: 0,
+  /** Wires that give a share of other gates an identity of its own. */
+  Tap: 1,
+  Seam: 2,
+  /** Wires from one lane to the next. `size` is the number of lanes. */
+  Feedback: 3,
+  Inverter: 4,
+  Lut: 5,
+  /** The lookup table beside a carry cell. */
+  Sum: 6,
+  Carry: 7,
+  /** `size` lookup tables, `levels` deep. */
+  Wide: 8,
+  /** A flip-flop's output, whose inputs are the D gates that it needs. */
+  Q: 9,
+  /** A flip-flop's inputs: data, then enable. */
+  D: 10,
+  /** All the inputs of a block, and one bit of its result: bit `size`. */
+  Block: 11,
+  BlockBit: 12,
+  /** A user's operator: `size` lookup tables and `levels` nanoseconds. */
+  Call: 13,
+  RamOutput: 14,
+  /** The inputs of `size` block RAMs. */
+  RamInput: 15,
+  /** A sum that has been packed into the logic after it. */
+  MovedSum: 16,
+} as const;
+
+export type Kind = (typeof Kind)[keyof typeof Kind];
+
+/** The stage of the handshake's terms, whose number depends on the factors of several stages. */
+export const GLUE_STAGE = -1;
+
+/** Whom gates are booked to. */
+export interface Owner {
+  readonly net: Net | undefined;
+  readonly node: GraphNode | undefined;
+  readonly frontier: Frontier | null;
+  readonly stage: number;
+  readonly kind: CellKind;
+  /** What a path calls it. */
+  readonly cell: string;
+  readonly isPortRegister: boolean;
+}
+
+const LUT_INPUTS = 4;
+const [KIND, OWNER, START, ARITY, WHOLE_COLUMNS] = [0, 1, 2, 3, 4];
+const [COPIES, SIZE, LEVELS, READS, REAL_COLUMNS] = [0, 1, 2, 3, 4];
+
+function grown<T extends Int32Array | Float64Array>(array: T, make: new (length: number) => T, needed: number): T {
+  const larger = new make(Math.max(2 * array.length, needed));
+  larger.set(array);
+  return larger;
+}
+
+export class Gates {
+  count = 0;
+  readonly owners: Owner[] = [];
+  /** Gates that stay whether or not anything reads them. */
+  readonly roots: number[] = [];
+  private wholes: Int32Array;
+  private reals: Float64Array;
+  private edges: Int32Array;
+  private edgeCount = 0;
+  private currentOwner = -1;
+
+  constructor(expected: number) {
+    this.wholes = new Int32Array(expected * WHOLE_COLUMNS);
+    this.reals = new Float64Array(expected * REAL_COLUMNS);
+    this.edges = new Int32Array(expected * LUT_INPUTS);
+    this.bookTo({
+      net: undefined,
+      node: undefined,
+      frontier: null,
+      stage: GLUE_STAGE,
+      kind: "control",
+      cell: "constant",
+      isPortRegister: false,
+    });
+    for (const _ of [ZERO, ONE]) this.add(Kind.Free, 1, []);
+  }
+
+  bookTo(owner: Owner): void {
+    this.currentOwner = this.owners.push(owner) - 1;
+  }
+
+  /** Books the gates that follow to the owner of an earlier one. */
+  bookLike(gate: number): void {
+    this.currentOwner = this.ownerIndex(gate);
+  }
+
+  add(kind: Kind, copies: number, inputs: readonly number[], size = 0, levels = 0): number {
+    const gate = this.count++;
+    if (this.count * WHOLE_COLUMNS > this.wholes.length) {
+      this.wholes = grown(this.wholes, Int32Array, this.count * WHOLE_COLUMNS);
+      this.reals = grown(this.reals, Float64Array, this.count * REAL_COLUMNS);
+    }
+    this.wholes[gate * WHOLE_COLUMNS + KIND] = kind;
+    this.wholes[gate * WHOLE_COLUMNS + OWNER] = this.currentOwner;
+    this.reals[gate * REAL_COLUMNS + COPIES] = copies;
+    this.reals[gate * REAL_COLUMNS + SIZE] = size;
+    this.reals[gate * REAL_COLUMNS + LEVELS] = levels;
+    this.connect(gate, inputs);
+    return gate;
+  }
+
+  /** Sets a gate's inputs. Constants and repeats are left out. */
+  connect(gate: number, inputs: readonly number[]): void {
+    const start = this.edgeCount;
+    if (start + inputs.length > this.edges.length) this.edges = grown(this.edges, Int32Array, start + inputs.length);
+    const { edges } = this;
+    let end = start;
+    for (const input of inputs) {
+      let isNew = input > ONE;
+      for (let edge = Math.max(start, end - LUT_INPUTS); isNew && edge < end; edge++) isNew = edges[edge] !== input;
+      if (isNew) edges[end++] = input;
+    }
+    this.edgeCount = end;
+    this.wholes[gate * WHOLE_COLUMNS + START] = start;
+    this.wholes[gate * WHOLE_COLUMNS + ARITY] = end - start;
+  }
+
+  kind(gate: number): Kind {
+    return this.wholes[gate * WHOLE_COLUMNS + KIND] as Kind;
+  }
+
+  setKind(gate: number, kind: Kind): void {
+    this.wholes[gate * WHOLE_COLUMNS + KIND] = kind;
+  }
+
+  ownerIndex(gate: number): number {
+    return this.wholes[gate * WHOLE_COLUMNS + OWNER] as number;
+  }
+
+  owner(gate: number): Owner {
+    return this.owners[this.ownerIndex(gate)] as Owner;
+  }
+
+  arity(gate: number): number {
+    return this.wholes[gate * WHOLE_COLUMNS + ARITY] as number;
+  }
+
+  input(gate: number, position: number): number {
+    return this.edges[(this.wholes[gate * WHOLE_COLUMNS + START] as number) + position] as number;
+  }
+
+  inputs(gate: number): number[] {
+    const inputs: number[] = [];
+    for (let position = 0; position < this.arity(gate); position++) inputs.push(this.input(gate, position));
+    return inputs;
+  }
+
+  copies(gate: number): number {
+    return this.reals[gate * REAL_COLUMNS + COPIES] as number;
+  }
+
+  size(gate: number): number {
+    return this.reals[gate * REAL_COLUMNS + SIZE] as number;
+  }
+
+  levels(gate: number): number {
+    return this.reals[gate * REAL_COLUMNS + LEVELS] as number;
+  }
+
+  /** How many inputs its copies drive in all. None means that it is dead. */
+  reads(gate: number): number {
+    return this.reals[gate * REAL_COLUMNS + READS] as number;
+  }
+
+  addReads(gate: number, reads: number): void {
+    this.reals[gate * REAL_COLUMNS + READS] = this.reads(gate) + reads;
+  }
+
+  // Small functions, folded where an input is constant, as synthesis folds them.
+
+  not(copies: number, a: number): number {
+    if (a <= ONE) return ONE - a;
+    return this.kind(a) === Kind.Inverter && this.arity(a) === 1
+      ? this.input(a, 0)
+      : this.add(Kind.Inverter, copies, [a]);
+  }
+
+  and(copies: number, a: number, b: number): number {
+    if (a === ZERO || b === ONE || a === b) return a;
+    return a <= ONE || b <= ONE ? b : this.add(Kind.Lut, copies, [a, b]);
+  }
+
+  or(copies: number, a: number, b: number): number {
+    if (a === ONE || b === ZERO || a === b) return a;
+    return a <= ONE || b <= ONE ? b : this.add(Kind.Lut, copies, [a, b]);
+  }
+
+  xor(copies: number, a: number, b: number): number {
+    if (a === b) return ZERO;
+    if (a > ONE && b > ONE) return this.add(Kind.Lut, copies, [a, b]);
+    return Math.min(a, b) === ZERO ? Math.max(a, b) : this.not(copies, Math.max(a, b));
+  }
+
+  choose(copies: number, flag: number, then: number, otherwise: number): number {
+    if (flag === ONE || then === otherwise) return then;
+    if (flag === ZERO) return otherwise;
+    if (then <= ONE && otherwise <= ONE) return then === ONE ? flag : this.not(copies, flag);
+    return this.add(Kind.Lut, copies, [flag, then, otherwise]);
+  }
+
+  /** A function that a tree of lookup tables computes from many inputs, such as an AND. */
+  tree(copies: number, inputs: readonly number[], leaves = inputs.length): number {
+    if (leaves <= LUT_INPUTS) return this.add(Kind.Lut, copies, inputs);
+    return this.add(Kind.Wide, copies, inputs, Math.ceil((leaves - 1) / 3), Math.ceil(Math.log2(leaves) / 2));
+  }
+}

@@ -1,0 +1,101 @@
+import { type Gates, Kind } from "./gates.js";
+import type { Mapped } from "./mapping.js";
+
+// What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
+
+const LUT_INPUTS = 4;
+
+const isSmall = (kind: Kind): boolean => kind === Kind.Lut || kind === Kind.Inverter;
+/** A flip-flop's link to its own inputs is no wire. */
+const isLink = (kind: Kind): boolean => kind === Kind.Q || kind === Kind.RamOutput;
+
+function countReads(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
+  const live = new Uint8Array(gates.count);
+  const pending: number[] = [];
+  const read = (gate: number, reads: number): void => {
+    gates.addReads(gate, reads);
+    if (!live[gate]) pending.push(gate);
+    live[gate] = 1;
+  };
+  for (const root of gates.roots) read(root, gates.copies(root));
+  for (let gate = pending.pop(); gate !== undefined; gate = pending.pop()) {
+    const kind = gates.kind(gate);
+    const block = kind === Kind.Block ? blocks.get(gate) : undefined;
+    if (block) {
+      const { inner, operands } = block;
+      for (const [bit, operand] of operands.entries())
+        read(operand, gates.copies(gate) * Math.max(1, inner.gates.reads(inner.inputs[bit] as number)));
+      continue;
+    }
+    for (let position = 0; position < gates.arity(gate); position++) {
+      const input = gates.input(gate, position);
+      read(input, isLink(kind) ? gates.copies(input) : gates.copies(gate));
+    }
+  }
+  return live;
+}
+
+/** Moves the function of `input` into `gate` if their inputs fit one lookup table. */
+function absorb(gates: Gates, gate: number, input: number): boolean {
+  const own = gates.inputs(gate).filter((other) => other !== input);
+  const added = gates.inputs(input).filter((other) => !own.includes(other));
+  if (own.length + added.length > LUT_INPUTS) return false;
+  const copies = gates.copies(gate);
+  gates.connect(gate, [...own, ...added]);
+  for (const other of added) gates.addReads(other, copies);
+  gates.addReads(input, -copies);
+  if (gates.reads(input) <= 0) for (const other of gates.inputs(input)) gates.addReads(other, -gates.copies(input));
+  return true;
+}
+
+const onlyFeeds = (gates: Gates, input: number, gate: number): boolean =>
+  gates.reads(input) === gates.copies(gate) && gates.copies(input) === gates.copies(gate);
+
+/** Logic is packed first and sums after it, as in the open flow. */
+function packInto(gates: Gates, gate: number, takesSums: boolean): void {
+  for (let position = 0; position < gates.arity(gate) && isSmall(gates.kind(gate)); position++) {
+    const input = gates.input(gate, position);
+    const kind = gates.kind(input);
+    const isAlone = onlyFeeds(gates, input, gate);
+    const fits = takesSums
+      ? kind === Kind.Sum && isAlone
+      : (kind === Kind.Inverter && gates.kind(gate) === Kind.Lut) || (kind === Kind.Lut && isAlone);
+    if (!fits || !absorb(gates, gate, input)) continue;
+    if (kind !== Kind.Inverter) gates.setKind(gate, kind);
+    // The carry cell that lay beside the sum now lies beside this gate, and is still not alone.
+    if (kind === Kind.Sum) gates.setKind(input, Kind.MovedSum);
+    position = -1;
+  }
+}
+
+/** An inverter costs nothing where the lookup table before it could give the inverse to all its readers instead. */
+function dropFreeInverters(gates: Gates): void {
+  const firmReads = new Float64Array(gates.count);
+  for (let gate = 0; gate < gates.count; gate++) {
+    const kind = gates.kind(gate);
+    if (gates.reads(gate) <= 0 || isSmall(kind) || kind === Kind.Wide) continue;
+    for (let position = 0; position < gates.arity(gate); position++) firmReads[gates.input(gate, position)] = 1;
+  }
+  for (const root of gates.roots) firmReads[root] = 1;
+  for (let gate = 0; gate < gates.count; gate++) {
+    if (gates.kind(gate) !== Kind.Inverter || gates.reads(gate) <= 0) continue;
+    const input = gates.input(gate, 0);
+    const kind = gates.kind(input);
+    const isLogic =
+      kind === Kind.Lut || kind === Kind.Wide || (kind === Kind.BlockBit && onlyFeeds(gates, input, gate));
+    if (isLogic && !firmReads[input] && gates.owner(input).kind !== "control") gates.setKind(gate, Kind.Tap);
+  }
+}
+
+/** Marks the live gates by their reads, packs them, and returns which were live before that. */
+export function pack(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
+  const live = countReads(gates, blocks);
+  const packAll = (takesSums: boolean): void => {
+    for (let gate = 0; gate < gates.count; gate++)
+      if (gates.reads(gate) > 0 && isSmall(gates.kind(gate))) packInto(gates, gate, takesSums);
+  };
+  packAll(false);
+  dropFreeInverters(gates);
+  packAll(true);
+  return live;
+}

@@ -1,0 +1,90 @@
+import { buildCircuit } from "../circuit/build.js";
+import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
+import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
+import { pipeline } from "../circuit/pipeline.js";
+import { remember } from "../model/collections.js";
+import type { Design } from "../model/design.js";
+import type { Limits } from "../model/limits.js";
+import { type Area, areaOf } from "./area.js";
+import { Kind } from "./gates.js";
+import { mapCircuit } from "./mapping.js";
+import type { Target } from "./target.js";
+import { isEnd, isStart, roundedNs, Timer } from "./timing.js";
+
+export interface Priced {
+  readonly circuit: Circuit;
+  /** The circuit before any pipeline register. */
+  readonly unstaged: Circuit;
+  readonly area: Area;
+  readonly timer: Timer;
+  readonly criticalPathNs: number;
+  /** How many gates were mapped on the way, as a measure of work that is the same on every machine. */
+  readonly work: number;
+}
+
+const SHORTEST_CARRY = 4;
+/** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
+const PIPELINE_ATTEMPTS = 5;
+
+export function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
+  // Around a carry chain there is time for an inverter before it and a choice after it.
+  const around =
+    delays.clockToOutput + 2 * delays.lut + 4 * delays.wire + delays.carryIn + delays.carryOut + delays.setup;
+  return {
+    sharesPortRegisters: fabric.portRegisters === "fabric",
+    hasBlockRam: fabric.blockRamShapes.length > 0,
+    longestCarry:
+      clockNs === undefined
+        ? undefined
+        : Math.max(SHORTEST_CARRY, Math.floor((clockNs * pipelineMargin - around) / Math.max(delays.carry, 1e-3))),
+  };
+}
+
+export function priceCircuit(circuit: Circuit, target: Target): Priced {
+  const mapped = mapCircuit(circuit, target);
+  const area = areaOf(mapped, target);
+  const timer = new Timer(mapped, target.delays, area.total);
+  return { circuit, unstaged: circuit, area, timer, criticalPathNs: roundedNs(timer.run()), work: mapped.gates.count };
+}
+
+/** The delays of a circuit's cells on a target, bit by bit. */
+function cellDelays(circuit: Circuit, target: Target): CellDelays {
+  const mapped = mapCircuit(circuit, target, false);
+  const { gates, wasLive } = mapped;
+  const timer = new Timer(mapped, target.delays, areaOf(mapped, target).total);
+  const arcs = new Map<Net | "control", Arc[]>();
+  for (let to = 0; to < gates.count; to++) {
+    if (!wasLive[to]) continue;
+    const kind = gates.kind(to);
+    const own = remember(arcs, gates.owner(to).net ?? "control", () => []);
+    if (isStart(kind)) own.push({ from: undefined, to, ns: timer.launchOf(to), isEnd: false });
+    for (const [position, from] of isStart(kind) ? [] : gates.inputs(to).entries()) {
+      if (gates.kind(from) !== Kind.Free)
+        own.push({ from, to, ns: timer.wireInto(to, position) + timer.logicIn(to, position), isEnd: isEnd(kind) });
+    }
+  }
+  const { clockToOutput, setup } = target.delays;
+  return {
+    arcsOf: (net) => arcs.get(net) ?? [],
+    points: gates.count,
+    launchNs: clockToOutput,
+    captureNs: timer.wireNs + setup,
+  };
+}
+
+/** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
+export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
+  const unstaged = buildCircuit(design, fabricOf(target, clockNs), limits);
+  if (clockNs === undefined) return priceCircuit(unstaged, target);
+  const delays = cellDelays(unstaged, target);
+  let [budgetNs, work] = [clockNs * target.pipelineMargin, delays.points];
+  let best: Priced | undefined;
+  for (let attempt = 1; ; attempt++) {
+    const priced = priceCircuit(pipeline(unstaged, delays, budgetNs, limits), target);
+    work += 2 * priced.work;
+    const isStuck = best !== undefined && attempt > 2 && priced.criticalPathNs >= best.criticalPathNs;
+    if (!best || priced.criticalPathNs < best.criticalPathNs) best = priced;
+    if (best.criticalPathNs <= clockNs || isStuck || attempt === PIPELINE_ATTEMPTS) return { ...best, unstaged, work };
+    budgetNs *= Math.max(0.7, Math.min(0.95, clockNs / priced.criticalPathNs));
+  }
+}

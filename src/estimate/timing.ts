@@ -1,0 +1,209 @@
+import { sure } from "../model/collections.js";
+import { type Gates, Kind } from "./gates.js";
+import type { Mapped } from "./mapping.js";
+import type { Delays } from "./target.js";
+
+// Static timing over the gates. A path's delay is a sum over its steps, so carry chains overlap as they do in silicon.
+
+export const NEVER = -Infinity;
+/** Wires slow down as a design grows past this area. */
+const SMALL_AREA = 100;
+/** A chain through lanes is followed for this many, and extended at the rate found. */
+const LANES_FOLLOWED = 4;
+
+/** When a path may start at a gate. NEVER leaves it out, and undefined keeps what the target says. */
+export type Launch = (gate: number) => number | undefined;
+
+export const isStart = (kind: Kind): boolean => kind === Kind.Q || kind === Kind.RamOutput;
+const isWire = (kind: Kind): boolean => kind === Kind.Tap || kind === Kind.Seam || kind === Kind.Feedback;
+export const isEnd = (kind: Kind): boolean => kind === Kind.D || kind === Kind.RamInput;
+
+export class Timer {
+  readonly gates: Gates;
+  /** When each gate's output settles. For a register's input, when the clock may come. */
+  readonly arrivals: Float64Array;
+  private readonly wires: Float64Array;
+  private readonly growth: number;
+  private readonly inner = new Map<Mapped, Timer>();
+  private feedbacks: Map<number, number> | undefined;
+
+  constructor(
+    readonly mapped: Mapped,
+    readonly delays: Delays,
+    private readonly area: number,
+  ) {
+    const { gates } = mapped;
+    this.gates = gates;
+    this.growth = 1 + delays.wireGrowth * Math.log2(Math.max(1, area / SMALL_AREA));
+    this.arrivals = new Float64Array(gates.count);
+    this.wires = new Float64Array(gates.count);
+    for (let gate = 0; gate < gates.count; gate++) {
+      const fanOut = gates.reads(gate) / gates.copies(gate);
+      this.wires[gate] =
+        this.growth * (fanOut > 1 ? delays.wire + delays.wirePerFanOut * Math.log2(fanOut) : delays.wire);
+    }
+  }
+
+  arrival(gate: number): number {
+    return this.arrivals[gate] as number;
+  }
+
+  /** One plain connection in this design. */
+  get wireNs(): number {
+    return this.growth * this.delays.wire;
+  }
+
+  /** The connection from an input to a gate. */
+  wireInto(gate: number, position: number): number {
+    const { gates } = this;
+    const [kind, input] = [gates.kind(gate), gates.input(gate, position)];
+    const from = gates.kind(input);
+    if (
+      isWire(kind) ||
+      from === Kind.Carry ||
+      kind === Kind.BlockBit ||
+      (kind === Kind.Wide && gates.levels(gate) === 0)
+    )
+      return 0;
+    const sharesCell =
+      kind === Kind.D &&
+      position === 0 &&
+      from >= Kind.Inverter &&
+      from <= Kind.Wide &&
+      gates.reads(input) <= gates.copies(input);
+    return sharesCell ? 0 : (this.wires[input] as number);
+  }
+
+  /** The way through a gate from one of its inputs. Not for the bits of a block. */
+  logicIn(gate: number, position: number): number {
+    const { gates, delays } = this;
+    switch (gates.kind(gate)) {
+      case Kind.Lut:
+      case Kind.Inverter:
+        return delays.lut;
+      case Kind.Sum:
+      case Kind.MovedSum:
+        return gates.kind(gates.input(gate, position)) === Kind.Carry ? delays.carryOut : delays.lut;
+      case Kind.Carry:
+        return gates.kind(gates.input(gate, position)) === Kind.Carry ? delays.carry : delays.carryIn;
+      case Kind.Wide:
+        return gates.levels(gate) * delays.lut + Math.max(0, gates.levels(gate) - 1) * this.wireNs;
+      case Kind.Call:
+        return gates.levels(gate);
+      case Kind.D:
+        return position > 0 ? delays.enableSetup : delays.setup + (gates.owner(gate).isPortRegister ? delays.port : 0);
+      case Kind.RamInput:
+        return delays.setup;
+      default:
+        return 0;
+    }
+  }
+
+  launchOf(gate: number): number {
+    const { gates, delays } = this;
+    if (gates.kind(gate) === Kind.RamOutput) return delays.ramRead;
+    return delays.clockToOutput + (gates.owner(gate).isPortRegister ? delays.port : 0);
+  }
+
+  private latest(gate: number): number {
+    let latest = NEVER;
+    for (let position = this.gates.arity(gate) - 1; position >= 0; position--) {
+      const arrival = this.arrival(this.gates.input(gate, position));
+      if (arrival !== NEVER)
+        latest = Math.max(latest, arrival + this.wireInto(gate, position) + this.logicIn(gate, position));
+    }
+    return latest;
+  }
+
+  /** A block's own gates are timed afresh for each use, from when its operands come. */
+  private throughBlock(gate: number): Timer {
+    const { inner, operands } = sure(this.mapped.blocks.get(gate));
+    const timer = this.inner.get(inner) ?? new Timer(inner, this.delays, this.area);
+    this.inner.set(inner, timer);
+    timer.arrivals.fill(NEVER);
+    for (const [bit, input] of inner.inputs.entries()) timer.arrivals[input] = this.arrival(operands[bit] as number);
+    timer.sweep(0, inner.gates.count, undefined, true);
+    return timer;
+  }
+
+  private sweep(from: number, to: number, launch: Launch | undefined, keepsSources: boolean): void {
+    const { gates, arrivals } = this;
+    let block: Timer | undefined;
+    for (let gate = from; gate < to; gate++) {
+      if (gates.reads(gate) <= 0) continue;
+      const kind = gates.kind(gate);
+      if (kind === Kind.Free || isStart(kind) || kind === Kind.Seam) {
+        if (keepsSources || kind === Kind.Free) continue;
+        const isCrossed = kind === Kind.Seam && !launch;
+        arrivals[gate] = launch?.(gate) ?? Math.max(this.launchOf(gate), isCrossed ? this.latest(gate) : NEVER);
+      } else if (kind === Kind.BlockBit) {
+        const inner = sure(this.mapped.blocks.get(gates.input(gate, 0))).inner;
+        arrivals[gate] = sure(block).arrival(inner.outputs[gates.size(gate)] as number);
+      } else if (kind === Kind.Feedback) {
+        if (!keepsSources) gate = this.throughLanes(gate, launch) - 1;
+      } else {
+        arrivals[gate] = this.latest(gate);
+        if (kind === Kind.Block) block = this.throughBlock(gate);
+      }
+    }
+  }
+
+  /** Times lanes that feed each other, from their first Feedback gate, and returns the gate after them. */
+  private throughLanes(start: number, launch: Launch | undefined): number {
+    const { gates, arrivals } = this;
+    const links: number[] = [];
+    let end = start + 1;
+    for (let gate = start; gate < end || (gate < gates.count && gates.kind(gate) === Kind.Feedback); gate++) {
+      if (gates.kind(gate) !== Kind.Feedback || gates.reads(gate) <= 0) continue;
+      links.push(gate);
+      for (const input of gates.inputs(gate)) end = Math.max(end, gate + 1, input + 1);
+    }
+    const round = (keepsSources: boolean, extra = 0): number => {
+      const times = links.map((link) => this.latest(link) + extra);
+      for (const [position, link] of links.entries()) arrivals[link] = times[position] as number;
+      let from = start;
+      for (const link of [...links, end]) {
+        this.sweep(from, link, launch, keepsSources);
+        from = link + 1;
+      }
+      return Math.max(...times);
+    };
+    // The rate is found from the links alone, so that it is the same whichever paths are being timed.
+    this.feedbacks ??= new Map();
+    let rate = this.feedbacks.get(start);
+    if (rate === undefined) {
+      const saved = arrivals.slice(0, start);
+      arrivals.fill(NEVER, 0, end);
+      for (const link of links) for (const input of gates.inputs(link)) if (input > start) arrivals[input] = 0;
+      const reached = [0, 1, 2, 3].map(() => round(true));
+      rate = Math.max(0, (reached[3] as number) - (reached[2] as number) || 0);
+      this.feedbacks.set(start, rate);
+      arrivals.set(saved);
+    }
+    arrivals.fill(NEVER, start, end);
+    for (let lane = 1; lane < LANES_FOLLOWED; lane++) round(false);
+    round(false, rate * Math.max(0, gates.size(start) - LANES_FOLLOWED));
+    return end;
+  }
+
+  /** Times every gate, and returns the longest path. Nothing is known across a seam, so a path may also start or stop
+   * at one; with `launch`, all do. */
+  run(launch?: Launch): number {
+    const { gates } = this;
+    this.arrivals.fill(NEVER);
+    this.sweep(0, gates.count, launch, false);
+    let longest = NEVER;
+    for (let gate = 0; gate < gates.count; gate++) {
+      if (isEnd(gates.kind(gate)) || gates.kind(gate) === Kind.Seam) longest = Math.max(longest, this.arrival(gate));
+    }
+    return longest;
+  }
+
+  /** When the value that a seam passes on is there, on the side that it comes from. */
+  beforeSeam(gate: number): number {
+    return this.latest(gate);
+  }
+}
+
+/** Periods are reported in hundredths of a nanosecond, and everything after them is worked out from that figure. */
+export const roundedNs = (ns: number): number => Math.round(ns * 100) / 100;
