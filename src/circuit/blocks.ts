@@ -39,7 +39,7 @@ export function useBlock(builder: Builder, recipe: BlockRecipe, a: Net, b: Net, 
   const own = ofBuilder.get(builder) ?? new Map<string, Block>();
   ofBuilder.set(builder, own);
   // The work is counted before it is done, and the same whether or not the block is remembered.
-  builder.spend(3 * a.width * b.width);
+  builder.spend(a.width * b.width * (own.has(key) ? 1 / 16 : 3));
   const block = own.get(key) ?? remembered.get(key) ?? makeBlock(builder, recipe, a, b);
   own.set(key, block);
   if (block.nets.length <= LARGEST_REMEMBERED && !remembered.has(key)) {

@@ -24,7 +24,7 @@ export function writeFiles(circuit: Circuit, vectors: Vectors | undefined): Vhdl
   if (vectors) {
     files.push({ name: `${top}_df_bench.vhd`, role: "testbench", content: writeBench(circuit, text, vectors) });
     files.push({
-      name: "run.sh",
+      name: `run_${top}.sh`,
       role: "script",
       content: writeScript(
         top,

@@ -30,6 +30,7 @@ export const STATUS_OF_CODE = {
   cycle: 422,
   "no-output": 422,
   unused: 422,
+  ignored: 422,
   pinned: 422,
   "bad-factor": 422,
   "bad-inputs": 422,

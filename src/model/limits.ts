@@ -12,9 +12,11 @@ export const LIMITS = {
   elements: { initial: 2 ** 22, variable: "DEFACTOR_MAX_ELEMENTS", counts: "elements in one value" },
   dimensions: { initial: 128, variable: "DEFACTOR_MAX_DIMENSIONS", counts: "dimensions of an array" },
   unfoldedNodes: { initial: 1_000_000, variable: "DEFACTOR_MAX_UNFOLDED_NODES", counts: "nodes after defactorization" },
-  gates: { initial: 20_000_000, variable: "DEFACTOR_MAX_GATES", counts: "distinct gates in a circuit" },
+  gates: { initial: 16_000_000, variable: "DEFACTOR_MAX_GATES", counts: "distinct gates in a circuit" },
   operations: { initial: 1e8, variable: "DEFACTOR_MAX_OPERATIONS", counts: "operations in one simulation" },
   cycles: { initial: Number.MAX_SAFE_INTEGER, variable: "DEFACTOR_MAX_CYCLES", counts: "cycles in one step" },
+  answerBytes: { initial: 2 ** 27, variable: "DEFACTOR_MAX_ANSWER_BYTES", counts: "bytes of simulated values" },
+  workerMebibytes: { initial: 2_048, variable: "DEFACTOR_MAX_WORKER_MIB", counts: "MiB in a worker's heap" },
   milliseconds: { initial: 60_000, variable: "DEFACTOR_MAX_MILLISECONDS", counts: "milliseconds for one request" },
 } as const;
 

@@ -1,0 +1,122 @@
+import { wholeCells } from "../estimate/area.js";
+import type { Figures } from "../estimate/estimate.js";
+import { at, maxOf, sumOf, times } from "../model/collections.js";
+import type { Floors } from "./floors.js";
+import { figuresFrom, type Goal } from "./goal.js";
+import type { Picks, Space } from "./space.js";
+import type { Row, Tables } from "./stage-tables.js";
+
+// Stages in a chain share one budget of cycles and one of period: a knapsack in two dimensions. For each count of
+// cycles, dynamic programming finds the least of area + weight x delay. Any weight then gives a bound (Lagrange).
+
+/** A plan that the tables favour, with the figures that they give it. */
+export interface Suggestion {
+  readonly figures: Figures;
+  picks(): Picks;
+}
+
+const MOST_COUNTS = 1500;
+const WEIGHTS = 25;
+const MOST_STEPS = 2e8;
+
+interface Solution {
+  readonly weight: number;
+  /** By the count of cycles: the least area + weight x delay, and that plan's delay. */
+  readonly costs: Float64Array;
+  readonly delays: Float64Array;
+  /** For each stage and count, the row that was taken. */
+  readonly taken: readonly Uint8Array[];
+}
+
+export class ChainBound {
+  private readonly unit: number;
+  private readonly solutions: Solution[] = [];
+  private readonly otherArea: number;
+
+  constructor(
+    private readonly space: Space,
+    private readonly floors: Floors,
+    private readonly tables: Tables,
+  ) {
+    const { stages } = tables;
+    const spread = (key: "area" | "spineNs"): number => sumOf(stages, ({ rows }) => maxOf(rows, (row) => row[key]) + maxOf(rows, (row) => -row[key], -Infinity));
+    const longest = sumOf(stages, ({ rows }) => maxOf(rows, ({ chainCycles }) => chainCycles));
+    const steps = WEIGHTS * sumOf(stages, ({ rows }) => rows.length);
+    this.unit = Math.max(1, Math.ceil(longest / Math.min(MOST_COUNTS, MOST_STEPS / steps)));
+    this.otherArea = floors.areaBeside(space.whole);
+    const exchange = spread("spineNs") > 0 ? Math.max(1, spread("area")) / spread("spineNs") : 0;
+    const weights = exchange > 0 ? times(WEIGHTS, (step) => exchange * 2 ** ((step - 18) / 2)) : [];
+    for (const weight of [0, ...weights]) this.solutions.push(this.solve(weight, Math.floor(longest / this.unit) + 1));
+  }
+
+  /** Rounding each stage's cycles down keeps the bound true. */
+  private countOf({ chainCycles }: Row): number {
+    return Math.floor(chainCycles / this.unit);
+  }
+
+  private solve(weight: number, counts: number): Solution {
+    let [costs, delays] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts)];
+    costs[0] = this.otherArea;
+    const taken = this.tables.stages.map(({ rows }) => {
+      const [nextCosts, nextDelays, choices] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts), new Uint8Array(counts)];
+      for (const [choice, row] of rows.entries()) {
+        const [own, cost] = [this.countOf(row), row.area + weight * row.spineNs];
+        for (let count = own; count < counts; count++) {
+          const total = (costs[count - own] as number) + cost;
+          if (total >= (nextCosts[count] as number)) continue;
+          nextCosts[count] = total;
+          nextDelays[count] = (delays[count - own] as number) + row.spineNs;
+          choices[count] = choice;
+        }
+      }
+      [costs, delays] = [nextCosts, nextDelays];
+      return choices;
+    });
+    return { weight, costs, delays, taken };
+  }
+
+  private cyclesAt(count: number): number {
+    return this.tables.runs * (1 + count * this.unit);
+  }
+
+  /** No plan that meets the goal has a lower objective. */
+  bound(goal: Goal): number {
+    const { latencyNs = Infinity, intervalNs = Infinity, area = Infinity } = goal.constraints;
+    const mostArea = Math.min(area, goal.device?.area ?? Infinity);
+    let bound = Infinity;
+    for (let count = 0; count < at(this.solutions, 0).costs.length; count++) {
+      const cycles = this.cyclesAt(count);
+      // A period is rounded to hundredths, so a path may be a little longer than it.
+      const longestNs = Math.min(latencyNs, intervalNs) / cycles + 0.01;
+      const costOf = ({ costs }: Solution): number => at(costs, count);
+      const leastArea = maxOf(this.solutions, (solution) => costOf(solution) - (solution.weight > 0 ? solution.weight * longestNs : 0));
+      const leastNs = maxOf(this.solutions, (solution) => (solution.weight > 0 ? (costOf(solution) - mostArea - 1e-6) / solution.weight : 0));
+      if (costOf(at(this.solutions, 0)) === Infinity) continue;
+      const floor = figuresFrom(wholeCells(leastArea - 1e-4), cycles, this.floors.periodFrom(leastNs));
+      if (goal.meets(floor)) bound = Math.min(bound, floor[goal.objective]);
+    }
+    return bound;
+  }
+
+  suggestions(): Suggestion[] {
+    return this.solutions.flatMap((solution) =>
+      [...solution.costs.entries()].flatMap(([count, cost]) => {
+        const delay = at(solution.delays, count);
+        if (cost === Infinity) return [];
+        const figures = figuresFrom(wholeCells(cost - solution.weight * delay), this.cyclesAt(count), this.floors.periodFrom(delay));
+        return [{ figures, picks: () => this.planOf(solution, count) }];
+      }),
+    );
+  }
+
+  private planOf({ taken }: Solution, total: number): Picks {
+    const picks = [...this.space.whole.lo];
+    let count = total;
+    for (const [position, { rows, dimensions }] of [...this.tables.stages.entries()].reverse()) {
+      const row = at(rows, at(at(taken, position), count));
+      for (const [own, dimension] of dimensions.entries()) picks[dimension] = at(row.picks, own);
+      count -= this.countOf(row);
+    }
+    return picks;
+  }
+}

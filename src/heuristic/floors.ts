@@ -1,0 +1,103 @@
+import { wholeCells } from "../estimate/area.js";
+import type { Figures } from "../estimate/estimate.js";
+import type { Priced } from "../estimate/price.js";
+import { at, sumOf } from "../model/collections.js";
+import { factsOf } from "../model/design.js";
+import { COMMON_STAGE } from "../model/stages.js";
+import { AreaFloor } from "./area-floor.js";
+import { CycleFloor } from "./cycle-floor.js";
+import { figuresFrom, type Goal } from "./goal.js";
+import type { Allowance, Setting } from "./pricer.js";
+import type { Box, Picks } from "./space.js";
+import { type Row, type StageTable, type Tables, tabulate } from "./stage-tables.js";
+
+function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number {
+  let least = Infinity;
+  for (const row of rows) least = Math.min(least, row[key]);
+  return least;
+}
+
+const rowsIn = ({ rows, dimensions }: StageTable, { lo, hi }: Box): Row[] =>
+  rows.filter(({ picks }) => dimensions.every((position, own) => at(picks, own) >= at(lo, position) && at(picks, own) <= at(hi, position)));
+
+/** Figures that no plan in a box can go below. */
+export class Floors {
+  readonly cycles: CycleFloor;
+  readonly tables: Tables | undefined;
+  /** About how much work one box takes, in gates. */
+  readonly workPerBox: number;
+  private readonly skeleton: AreaFloor | undefined;
+  private readonly untabled: number[];
+
+  /** `base` is the circuit of the first plan, if it could be priced. */
+  constructor(
+    private readonly setting: Setting,
+    base: Priced | undefined,
+    allowance: Allowance,
+  ) {
+    const { graph, style } = setting.space;
+    const facts = factsOf(graph);
+    this.cycles = new CycleFloor(graph, style);
+    this.skeleton = base && new AreaFloor(facts, setting.target, base.area);
+    this.tables = base && tabulate(setting, facts, this.cycles, base, allowance);
+    const tabled = new Set(this.tables?.stages.map(({ stage }) => stage));
+    this.untabled = [COMMON_STAGE, ...facts.stages.numbers.values()].filter((stage) => !tabled.has(stage));
+    this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(this.tables?.stages ?? [], ({ rows }) => rows.length);
+  }
+
+  /** The least area of the stages that have no table. */
+  areaBeside(box: Box): number {
+    const { space, target } = this.setting;
+    const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
+    return sumOf(this.untabled, (stage) => (this.skeleton?.of(stage, lo, hi) ?? 0) + (stage === COMMON_STAGE ? target.area.fixed : 0));
+  }
+
+  /** A period from a path's delay, rounded down as far as the real one could be. */
+  periodFrom(pathNs: number): number {
+    const { clockNs, target } = this.setting;
+    const { clockToOutput, lut, setup } = target.delays;
+    // Every design has a handshake's flag that goes through a lookup table and back.
+    return clockNs ?? Math.round(Math.max(pathNs, clockToOutput + lut + setup) * 100 - 1e-6) / 100;
+  }
+
+  /** For the plans in a box that meet the goal. Undefined if none can. */
+  of(box: Box, goal: Goal): Figures | undefined {
+    let cycles = this.cycles.of(this.setting.space.factors(box.hi));
+    let [area, pathNs] = [this.areaBeside(box), 0];
+    if (this.tables) {
+      const { stages, runs } = this.tables;
+      let candidates = stages.map((table) => rowsIn(table, box));
+      // A choice that fails even beside the best of every other stage is out, and that may raise what the best is.
+      for (let isNarrowed = true, sweeps = 0; isNarrowed; sweeps++) {
+        const total = (key: "area" | "spineNs" | "chainCycles"): number => sumOf(candidates, (rows) => leastOf(rows, key));
+        const [areas, spineNs, chainCycles] = [total("area"), total("spineNs"), total("chainCycles")];
+        if (areas === Infinity) return undefined;
+        for (const rows of candidates) [cycles, pathNs] = [Math.max(cycles, leastOf(rows, "ownCycles")), Math.max(pathNs, leastOf(rows, "ownNs"))];
+        [cycles, pathNs] = [Math.max(cycles, runs * (1 + chainCycles)), Math.max(pathNs, spineNs)];
+        isNarrowed = false;
+        const narrowed = sweeps === 2 ? candidates : candidates.map((rows) => {
+          if (rows.length === 1) return rows;
+          const [ownArea, ownNs, ownCycles] = [leastOf(rows, "area"), leastOf(rows, "spineNs"), leastOf(rows, "chainCycles")];
+          const kept = rows.filter((row) => goal.meets(figuresFrom(
+            wholeCells(area + areas - ownArea + row.area),
+            Math.max(cycles, row.ownCycles, runs * (1 + chainCycles - ownCycles + row.chainCycles)),
+            this.periodFrom(Math.max(pathNs, row.ownNs, spineNs - ownNs + row.spineNs)),
+          )));
+          isNarrowed ||= kept.length < rows.length;
+          return kept;
+        });
+        if (!isNarrowed) area += areas;
+        candidates = narrowed;
+      }
+    }
+    const floor = figuresFrom(wholeCells(area), cycles, this.periodFrom(pathNs));
+    return goal.meets(floor) ? floor : undefined;
+  }
+
+  /** What the tables say that a plan comes to, scaled by how far they are off for a plan nearby. It is a guess, not a bound. */
+  predict(picks: Picks, near: { picks: Picks; figures: Figures }, unlimited: Goal): Figures {
+    const [here, there] = [picks, near.picks].map((plan) => this.of({ lo: plan, hi: plan }, unlimited)) as [Figures, Figures];
+    const { area, cycles, periodNs } = near.figures;
+    return figuresFrom(area + here.area - there.area, cycles + here.cycles - there.cycles, periodNs + here.periodNs - there.periodNs);
+  }
+}

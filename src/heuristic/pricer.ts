@@ -1,0 +1,85 @@
+import { type Figures, figuresOf } from "../estimate/estimate.js";
+import { type Priced, priceDesign } from "../estimate/price.js";
+import type { Target } from "../estimate/target.js";
+import { DefactorError } from "../model/diagnostic.js";
+import type { Limits } from "../model/limits.js";
+import { defactorize } from "../transform/defactorize.js";
+import type { Picks, Space } from "./space.js";
+
+export interface Point {
+  readonly picks: Picks;
+  readonly figures: Figures;
+}
+
+export interface Setting {
+  readonly space: Space;
+  readonly target: Target;
+  readonly clockNs: number | undefined;
+  readonly limits: Limits;
+  readonly effort: number;
+  /** Told how many plans have been priced, after each one. */
+  readonly onProgress?: ((evaluated: number) => void) | undefined;
+}
+
+/** Rewriting and lowering a node takes about as long as mapping this many gates. */
+const WORK_PER_NODE = 40;
+
+/** Prices plans, each only once, and keeps count. Work is counted in gates and not in time, so that answers repeat. */
+export class Pricer {
+  readonly points: Point[] = [];
+  evaluated = 0;
+  work = 0;
+  /** Why a plan could not be priced, if one could not. */
+  refusal: DefactorError | undefined;
+  private readonly known = new Map<string, Point | null>();
+
+  constructor(readonly setting: Setting) {}
+
+  build(picks: Picks): Priced {
+    const { space, target, clockNs, limits } = this.setting;
+    return priceDesign(defactorize(space.graph, space.style, space.factors(picks), limits), target, clockNs, limits);
+  }
+
+  isKnown(picks: Picks): boolean {
+    return this.known.has(picks.join());
+  }
+
+  /** Undefined for a plan that is too large for the limits. `inspect` sees the circuit, if the plan is new. */
+  price(picks: Picks, inspect?: (priced: Priced) => void): Point | undefined {
+    const key = picks.join();
+    if (this.known.has(key)) return this.known.get(key) ?? undefined;
+    let point: Point | undefined;
+    this.evaluated++;
+    try {
+      const priced = this.build(picks);
+      this.work += priced.work + WORK_PER_NODE * priced.circuit.design.graph.nodes.length;
+      point = { picks, figures: figuresOf(priced, this.setting.clockNs) };
+      this.points.push(point);
+      inspect?.(priced);
+    } catch (error) {
+      if (!(error instanceof DefactorError) || error.code !== "limit-exceeded") throw error;
+      this.refusal = error;
+      this.work += Math.min(this.setting.limits.gates, 1e5);
+    }
+    this.known.set(key, point ?? null);
+    this.setting.onProgress?.(this.evaluated);
+    return point;
+  }
+}
+
+/** How much more one part of a search may do. */
+export class Allowance {
+  constructor(
+    private readonly pricer: Pricer,
+    private readonly lastPlan: number,
+    private readonly lastWork: number,
+  ) {}
+
+  get isSpent(): boolean {
+    return this.pricer.evaluated >= this.lastPlan || this.pricer.work >= this.lastWork;
+  }
+
+  price(picks: Picks, inspect?: (priced: Priced) => void): Point | undefined {
+    return this.isSpent && !this.pricer.isKnown(picks) ? undefined : this.pricer.price(picks, inspect);
+  }
+}
