@@ -128,7 +128,7 @@ function byConstant(builder: Builder, dividend: Net, divisor: bigint): Division 
 
 /** The quotient cut toward zero, or what remains. Dividing by 0 gives 0 and leaves the dividend. */
 export function divide(builder: Builder, wanted: keyof Division, a: Net, b: Net): Net {
-  const range = interval[wanted](a.range, b.range);
+  const range = (wanted === "quotient" ? interval.quotient : interval.remainder)(a.range, b.range);
   if (range.lo === range.hi) return builder.constant(range.lo);
   const divisor = fixedValue(b);
   if (divisor === 0n) return a;

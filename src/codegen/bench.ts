@@ -181,8 +181,7 @@ export function writeBench(circuit: Circuit, { top, channels }: DesignText, vect
 
 /** Runs a bench in GHDL from wherever the script lies, and leaves nothing behind. */
 export function writeScript(top: string, files: readonly string[]): string {
-  return `#!/bin/sh
-# Runs the test bench of ${top} in GHDL. Prints PASS, or else FAIL with a status of 1. STD=93 chooses VHDL-93.
+  return `# Runs the test bench of ${top} in GHDL. Prints PASS, or else FAIL with a status of 1. STD=93 chooses VHDL-93.
 here=$(cd "$(dirname "$0")" && pwd) || exit 1
 work=$(mktemp -d) || exit 1
 trap 'rm -rf "$work"' EXIT

@@ -6,9 +6,9 @@ import type { GraphNode } from "../model/graph.js";
 import { counterBits } from "../model/numbers.js";
 import type { Unit } from "../model/schedule.js";
 import { elementsIn } from "../model/value-type.js";
-import type { Context } from "./cells.js";
 import type { Signal } from "./hierarchy.js";
 import type { LibraryPart } from "./library.js";
+import type { Context } from "./net-writer.js";
 import { typeOf } from "./operands.js";
 import {
   type Association,

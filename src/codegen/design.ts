@@ -3,11 +3,12 @@ import { at, remember, sure } from "../model/collections.js";
 import { plural } from "../model/diagnostic.js";
 import type { Operator, OperatorPort } from "../model/graph.js";
 import { elementsIn, typeText } from "../model/value-type.js";
-import { type Context, type Units, writeCells } from "./cells.js";
+import { writeCells } from "./cells.js";
 import { type Channel, ControlWriter, channelOf } from "./control.js";
 import { Hierarchy } from "./hierarchy.js";
 import { BENCH_PARTS, LIBRARY_PARTS, type LibraryPart, partText } from "./library.js";
 import { Namer, prefixOf, topName } from "./names.js";
+import type { Context, Units } from "./net-writer.js";
 import { numericType, Operands } from "./operands.js";
 import { printEntity } from "./printer.js";
 import {

@@ -99,8 +99,11 @@ export class ControlGates {
           terms > 1 ? Math.ceil(Math.log2(terms) / 2) : 0,
         );
       const last = decoder(onesIn(unit.repeat - 1));
+      // Any stage inside a pinned frontier may read its `first`, so that is no part of the common stage's table.
+      if (this.stageOf(unit) === COMMON_STAGE) this.bookTo(unit, GLUE_STAGE);
       this.signals.set(unit, { cpt: bits, first: [decoder(bits.length)], last: [last], en: [en] });
       if (bits.length === 0) continue;
+      gates.bookLike(last);
       // Beside `last`: the enable, the enable or reset, and the counter's clear, which is logic where no reset is synchronous.
       const clear = unit.repeat === 2 ** bits.length ? 0 : 1;
       gates.roots.push(

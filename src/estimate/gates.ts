@@ -1,5 +1,6 @@
 import type { Net } from "../circuit/netlist.js";
 import type { Frontier, GraphNode } from "../model/graph.js";
+import { enforce, type Limits } from "../model/limits.js";
 import type { CellKind } from "./target.js";
 
 // The circuit bit by bit, as synthesis will see it. One gate stands for all its copies in lanes and arrays.
@@ -76,7 +77,10 @@ export class Gates {
   private edgeCount = 0;
   private currentOwner = -1;
 
-  constructor(expected: number) {
+  constructor(
+    expected: number,
+    private readonly limits: Limits,
+  ) {
     this.wholes = new Int32Array(expected * WHOLE_COLUMNS);
     this.reals = new Float64Array(expected * REAL_COLUMNS);
     this.edges = new Int32Array(expected * LUT_INPUTS);
@@ -103,6 +107,7 @@ export class Gates {
 
   add(kind: Kind, copies: number, inputs: readonly number[], size = 0, levels = 0): number {
     const gate = this.count++;
+    if (gate >= this.limits.gates) enforce(this.limits, "gates", this.count, "/nodes");
     if (this.count * WHOLE_COLUMNS > this.wholes.length) {
       this.wholes = grown(this.wholes, Int32Array, this.count * WHOLE_COLUMNS);
       this.reals = grown(this.reals, Float64Array, this.count * REAL_COLUMNS);

@@ -1,12 +1,13 @@
 import { valuesOf } from "../circuit/arrays.js";
 import { type Block, type Cell, type Circuit, fixedValue, isConstant, type Net } from "../circuit/netlist.js";
 import { at, remember, sure, times } from "../model/collections.js";
-import { quote, refuse } from "../model/diagnostic.js";
-import { type Operator, workplace } from "../model/graph.js";
+import { type Limits, NO_LIMITS } from "../model/limits.js";
 import { formatOf, hull } from "../model/numbers.js";
 import { ControlGates } from "./control-gates.js";
-import { Gates, GLUE_STAGE, Kind, ONE, type Owner, ZERO } from "./gates.js";
+import { Gates, GLUE_STAGE, Kind, ONE, ZERO } from "./gates.js";
 import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table } from "./logic-gates.js";
+import { costOf } from "./operator-cost.js";
+import { ownerOf } from "./owners.js";
 import { pack } from "./packing.js";
 import { RegisterGates } from "./register-gates.js";
 import {
@@ -43,50 +44,6 @@ export interface MappedBlock extends Mapped {
 const LONGEST_TIMED_APART = 64;
 const LONGEST_CONSTANT_FOLLOWED = 1024;
 
-const KIND_OF_CELL: Partial<Record<Cell["kind"], CellKind>> = {
-  add: "adder",
-  compare: "comparator",
-  logic: "logic",
-  select: "logic",
-  mux: "multiplexer",
-};
-
-function ownerOf(net: Net, inside: CellKind | undefined): Owner {
-  const { cell, tag } = net;
-  const own =
-    cell.kind === "block"
-      ? cell.block.kind
-      : cell.kind === "mux" && isConstant(at(net.operands, 0))
-        ? "table"
-        : KIND_OF_CELL[cell.kind];
-  const isPortRegister = cell.kind === "capture" || cell.kind === "hold";
-  const name = cell.kind === "pipe" ? "pipeline register" : (tag.node?.kind ?? cell.kind);
-  return {
-    net,
-    node: tag.node,
-    frontier: (tag.node && workplace(tag.node)?.frontier) ?? null,
-    stage: tag.stage,
-    kind: inside ?? own ?? "register",
-    cell: name,
-    isPortRegister,
-  };
-}
-
-export function costOf(operator: Operator, target: Target): { luts: number; delayNs: number } {
-  const { name, cost = {} } = operator.fields;
-  const known = Object.hasOwn(cost, target.name) ? cost[target.name] : undefined;
-  const hint = `Add "cost": {${quote(target.name)}: {"luts": ..., "delayNs": ...}} to the operator.`;
-  return (
-    known ??
-    refuse(
-      "missing-cost",
-      `/operators/${operator.index}`,
-      `The operator ${quote(name)} has no cost for the target ${quote(target.name)}.`,
-      { hint },
-    )
-  );
-}
-
 const mappedBlocks = new WeakMap<Target, WeakMap<Block, MappedBlock>>();
 
 /** A block is mapped and packed once, however often and in however many plans it is used. */
@@ -95,7 +52,7 @@ function mapBlock(block: Block, target: Target): MappedBlock {
   mappedBlocks.set(target, known);
   let mapped = known.get(block);
   if (!mapped) {
-    const mapper = new Mapper(block.nets, target, undefined, true, block.kind);
+    const mapper = new Mapper(block.nets, target, undefined, true, NO_LIMITS, block.kind);
     const outputs = mapper.bits(block.output);
     mapped = { ...mapper.finish(outputs), inputs: block.inputs.flatMap((input) => mapper.bits(input)), outputs };
     known.set(block, mapped);
@@ -120,6 +77,7 @@ class Mapper {
     private readonly target: Target,
     circuit: Circuit | undefined,
     private readonly mayMerge: boolean,
+    limits: Limits,
     inside?: CellKind,
   ) {
     let expected = 64;
@@ -133,7 +91,7 @@ class Mapper {
           );
       }
     }
-    const gates = new Gates(2 * expected);
+    const gates = new Gates(Math.min(2 * expected, limits.gates), limits);
     this.gates = gates;
     this.registers = new RegisterGates(gates, target, mayMerge);
     this.control = circuit && new ControlGates(gates, circuit, target);
@@ -435,7 +393,7 @@ class Mapper {
 }
 
 /** Without `mayMerge`, every gate belongs to a net that its readers read, as a pipeline's planner needs. */
-export function mapCircuit(circuit: Circuit, target: Target, mayMerge = true): Mapped {
-  const mapper = new Mapper(circuit.nets, target, circuit, mayMerge);
+export function mapCircuit(circuit: Circuit, target: Target, limits: Limits, mayMerge = true): Mapped {
+  const mapper = new Mapper(circuit.nets, target, circuit, mayMerge, limits);
   return mapper.finish(mapper.outputs(circuit));
 }

@@ -40,16 +40,16 @@ export function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: n
   };
 }
 
-export function priceCircuit(circuit: Circuit, target: Target): Priced {
-  const mapped = mapCircuit(circuit, target);
+function priceCircuit(circuit: Circuit, target: Target, limits: Limits): Priced {
+  const mapped = mapCircuit(circuit, target, limits);
   const area = areaOf(mapped, target);
   const timer = new Timer(mapped, target.delays, area.total);
   return { circuit, unstaged: circuit, area, timer, criticalPathNs: roundedNs(timer.run()), work: mapped.gates.count };
 }
 
 /** The delays of a circuit's cells on a target, bit by bit. */
-function cellDelays(circuit: Circuit, target: Target): CellDelays {
-  const mapped = mapCircuit(circuit, target, false);
+function cellDelays(circuit: Circuit, target: Target, limits: Limits): CellDelays {
+  const mapped = mapCircuit(circuit, target, limits, false);
   const { gates, wasLive } = mapped;
   const timer = new Timer(mapped, target.delays, areaOf(mapped, target).total);
   const arcs = new Map<Net | "control", Arc[]>();
@@ -75,12 +75,12 @@ function cellDelays(circuit: Circuit, target: Target): CellDelays {
 /** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
 export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
   const unstaged = buildCircuit(design, fabricOf(target, clockNs), limits);
-  if (clockNs === undefined) return priceCircuit(unstaged, target);
-  const delays = cellDelays(unstaged, target);
+  if (clockNs === undefined) return priceCircuit(unstaged, target, limits);
+  const delays = cellDelays(unstaged, target, limits);
   let [budgetNs, work] = [clockNs * target.pipelineMargin, delays.points];
   let best: Priced | undefined;
   for (let attempt = 1; ; attempt++) {
-    const priced = priceCircuit(pipeline(unstaged, delays, budgetNs, limits), target);
+    const priced = priceCircuit(pipeline(unstaged, delays, budgetNs, limits), target, limits);
     work += 2 * priced.work;
     const isStuck = best !== undefined && attempt > 2 && priced.criticalPathNs >= best.criticalPathNs;
     if (!best || priced.criticalPathNs < best.criticalPathNs) best = priced;

@@ -30,15 +30,19 @@ const KEEP_ALIVE = new Set(["shr", "saturate", "abs", "neg"]);
 const ARITHMETIC = { add: plus, sub: minus, mul: product };
 
 function combined(a: Rigid, b: Rigid, range: Range): Rigid | undefined {
-  if (a.inputs.length + b.inputs.length > MOST_INPUTS || a.inputs.some((input) => b.inputs.includes(input))) return undefined;
+  if (a.inputs.length + b.inputs.length > MOST_INPUTS || a.inputs.some((input) => b.inputs.includes(input)))
+    return undefined;
   return { range, inputs: [...a.inputs, ...b.inputs], axes: [...new Set([...a.axes, ...b.axes])], isPlain: false };
 }
 
 /** For `next = iterate + x` from 0, where nothing else reads the running sum: x. */
 function addendOf(iterate: GraphNode): Value | undefined {
   const [first, next] = iterate.operands as [Value, Value];
-  const isSum = next.node.kind === "add" && next.node.operands.length === 2 && next.node.operands.includes(iterate.value);
-  return isSum && !first.region && within(first.range, exactly(0n)) ? next.node.operands.find((operand) => operand !== iterate.value) : undefined;
+  const isSum =
+    next.node.kind === "add" && next.node.operands.length === 2 && next.node.operands.includes(iterate.value);
+  return isSum && !first.region && within(first.range, exactly(0n))
+    ? next.node.operands.find((operand) => operand !== iterate.value)
+    : undefined;
 }
 
 function rigidValues({ graph, bits }: Facts): Map<Value, Rigid> {
@@ -46,13 +50,20 @@ function rigidValues({ graph, bits }: Facts): Map<Value, Rigid> {
   const derive = ({ node, part }: Value): Rigid | undefined => {
     const { kind, frontier } = node;
     const [a, b] = node.operands.map((operand) => rigid.get(operand));
-    const outside = (inner: Rigid, range: Range): Rigid => ({ ...inner, range, axes: inner.axes.filter((axis) => axis !== frontier), isPlain: false });
+    const outside = (inner: Rigid, range: Range): Rigid => ({
+      ...inner,
+      range,
+      axes: inner.axes.filter((axis) => axis !== frontier),
+      isPlain: false,
+    });
     if (kind === "input") return { range: rangeOf(sure(node.type)), inputs: [node], axes: [], isPlain: true };
     if (part === "final") {
       const addend = rigid.get(addendOf(node) ?? node.value);
       const range = addend && product(addend.range, exactly(BigInt(sure(frontier).repeat)));
       const { type } = at(node.operands, 1).node;
-      return range && addend.axes.includes(sure(frontier)) && (!type || within(range, rangeOf(type))) ? outside(addend, range) : undefined;
+      return range && addend.axes.includes(sure(frontier)) && (!type || within(range, rangeOf(type)))
+        ? outside(addend, range)
+        : undefined;
     }
     if (!a || part !== undefined) return undefined;
     if (kind === "fork") return { ...a, axes: [...a.axes, sure(frontier)] };
@@ -65,7 +76,13 @@ function rigidValues({ graph, bits }: Facts): Map<Value, Rigid> {
     const { node } = value;
     const found = node.live ? derive(value) : undefined;
     const width = found ? formatOf(found.range).width : 0;
-    if (found && width >= NARROWEST && at(bits, node.index) >= width && (!node.type || within(found.range, rangeOf(node.type)))) rigid.set(value, found);
+    if (
+      found &&
+      width >= NARROWEST &&
+      at(bits, node.index) >= width &&
+      (!node.type || within(found.range, rangeOf(node.type)))
+    )
+      rigid.set(value, found);
   }
   return rigid;
 }
@@ -81,7 +98,8 @@ function neededValues({ graph, bits, ranges }: Facts, rigid: ReadonlyMap<Value, 
     };
     const range = at(ranges, node.index);
     if (own === UNKNOWN) continue;
-    if (rigid.has(value)) pass(part === "final" ? [addendOf(node)] : node.operands, node.kind === "mul" ? ALL_BITS : own);
+    if (rigid.has(value))
+      pass(part === "final" ? [addendOf(node)] : node.operands, node.kind === "mul" ? ALL_BITS : own);
     else if (node.kind === "output" || node.kind === "join" || KEEP_ALIVE.has(node.kind)) {
       if (range.lo < range.hi && at(bits, node.index) >= formatOf(range).width) pass(node.operands, SOME_BITS);
     }
@@ -115,7 +133,10 @@ export class AreaFloor {
     const portsInFabric = target.fabric.portRegisters === "fabric";
     // Where an input's register can turn, a fork may need no multiplexer; where flip-flops lie behind logic, it may carry a join's.
     const pricesForks = !portsInFabric && target.fabric.flipFlops === "independent";
-    const rates = times(target.area.multiplexerLuts.length + 1, (extra) => multiplexerLuts(target, extra + 2) / (extra + 1));
+    const rates = times(
+      target.area.multiplexerLuts.length + 1,
+      (extra) => multiplexerLuts(target, extra + 2) / (extra + 1),
+    );
     const lutsPerChoice = Math.min(...rates) * target.area.scales.multiplexer;
     const items: Item[] = [];
     for (const [value, { range, axes, isPlain }] of rigid) {
@@ -136,11 +157,15 @@ export class AreaFloor {
       const { frontier } = node;
       if (node.kind === "input" && portsInFabric) add("inputs", bits);
       if (node.kind === "output" && portsInFabric) add("outputs", bits);
-      if (node.kind === "fork" && isPlain && pricesForks && has("mux")) add("luts", bits * lutsPerChoice, axes.slice(0, -1), frontier);
+      if (node.kind === "fork" && isPlain && pricesForks && has("mux"))
+        add("luts", bits * lutsPerChoice, axes.slice(0, -1), frontier);
       if (node.kind === "join" && has("shift")) add("joins", bits / sure(frontier).repeat, axes, frontier);
     }
     const { adder, logic, register, multiplexer } = target.area.scales;
-    this.cellsPerFlipFlop = Math.min(1 / target.fabric.flipFlopsPerCell, Math.min(adder, logic, register, multiplexer) / target.fabric.lutsPerCell);
+    this.cellsPerFlipFlop = Math.min(
+      1 / target.fabric.flipFlopsPerCell,
+      Math.min(adder, logic, register, multiplexer) / target.fabric.lutsPerCell,
+    );
     this.items = groupBy(items, ({ node }) => at(facts.stages.ofNode, node.index));
   }
 

@@ -39,7 +39,8 @@ export class ChainBound {
     private readonly tables: Tables,
   ) {
     const { stages } = tables;
-    const spread = (key: "area" | "spineNs"): number => sumOf(stages, ({ rows }) => maxOf(rows, (row) => row[key]) + maxOf(rows, (row) => -row[key], -Infinity));
+    const spread = (key: "area" | "spineNs"): number =>
+      sumOf(stages, ({ rows }) => maxOf(rows, (row) => row[key]) + maxOf(rows, (row) => -row[key], -Infinity));
     const longest = sumOf(stages, ({ rows }) => maxOf(rows, ({ chainCycles }) => chainCycles));
     const steps = WEIGHTS * sumOf(stages, ({ rows }) => rows.length);
     this.unit = Math.max(1, Math.ceil(longest / Math.min(MOST_COUNTS, MOST_STEPS / steps)));
@@ -58,7 +59,11 @@ export class ChainBound {
     let [costs, delays] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts)];
     costs[0] = this.otherArea;
     const taken = this.tables.stages.map(({ rows }) => {
-      const [nextCosts, nextDelays, choices] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts), new Uint8Array(counts)];
+      const [nextCosts, nextDelays, choices] = [
+        new Float64Array(counts).fill(Infinity),
+        new Float64Array(counts),
+        new Uint8Array(counts),
+      ];
       for (const [choice, row] of rows.entries()) {
         const [own, cost] = [this.countOf(row), row.area + weight * row.spineNs];
         for (let count = own; count < counts; count++) {
@@ -89,8 +94,13 @@ export class ChainBound {
       // A period is rounded to hundredths, so a path may be a little longer than it.
       const longestNs = Math.min(latencyNs, intervalNs) / cycles + 0.01;
       const costOf = ({ costs }: Solution): number => at(costs, count);
-      const leastArea = maxOf(this.solutions, (solution) => costOf(solution) - (solution.weight > 0 ? solution.weight * longestNs : 0));
-      const leastNs = maxOf(this.solutions, (solution) => (solution.weight > 0 ? (costOf(solution) - mostArea - 1e-6) / solution.weight : 0));
+      const leastArea = maxOf(
+        this.solutions,
+        (solution) => costOf(solution) - (solution.weight > 0 ? solution.weight * longestNs : 0),
+      );
+      const leastNs = maxOf(this.solutions, (solution) =>
+        solution.weight > 0 ? (costOf(solution) - mostArea - 1e-6) / solution.weight : 0,
+      );
       if (costOf(at(this.solutions, 0)) === Infinity) continue;
       const floor = figuresFrom(wholeCells(leastArea - 1e-4), cycles, this.floors.periodFrom(leastNs));
       if (goal.meets(floor)) bound = Math.min(bound, floor[goal.objective]);
@@ -103,7 +113,11 @@ export class ChainBound {
       [...solution.costs.entries()].flatMap(([count, cost]) => {
         const delay = at(solution.delays, count);
         if (cost === Infinity) return [];
-        const figures = figuresFrom(wholeCells(cost - solution.weight * delay), this.cyclesAt(count), this.floors.periodFrom(delay));
+        const figures = figuresFrom(
+          wholeCells(cost - solution.weight * delay),
+          this.cyclesAt(count),
+          this.floors.periodFrom(delay),
+        );
         return [{ figures, picks: () => this.planOf(solution, count) }];
       }),
     );

@@ -1,6 +1,16 @@
 import { at, maxOf, sure } from "../model/collections.js";
 import type { Style } from "../model/document.js";
-import { enclosing, type Frontier, finalOf, type Graph, type GraphNode, isEntry, isResult, type Region, type Value } from "../model/graph.js";
+import {
+  enclosing,
+  type Frontier,
+  finalOf,
+  type Graph,
+  type GraphNode,
+  isEntry,
+  isResult,
+  type Region,
+  type Value,
+} from "../model/graph.js";
 import type { Factors } from "../transform/factors.js";
 
 const MOST_VISITS = 4096;
@@ -31,7 +41,8 @@ export class CycleFloor {
       for (const operand of node.operands) this.certain.add(operand.node);
     }
     for (const node of graph.nodes) {
-      if (node.kind === "input" || node.kind === "output") for (const frontier of enclosing(node.value.region)) this.holdingPorts.add(frontier);
+      if (node.kind === "input" || node.kind === "output")
+        for (const frontier of enclosing(node.value.region)) this.holdingPorts.add(frontier);
     }
   }
 
@@ -71,7 +82,9 @@ export class CycleFloor {
   /** The cycles from an entry's operand to a result of its frontier, or -Infinity if the result need not wait for it. */
   between(entry: GraphNode | undefined, result: Value, factors: Factors): number {
     this.factors = factors;
-    this.cross(sure(result.node.frontier), entry ? -Infinity : 0, (other) => (!entry || other === entry ? 0 : -Infinity));
+    this.cross(sure(result.node.frontier), entry ? -Infinity : 0, (other) =>
+      !entry || other === entry ? 0 : -Infinity,
+    );
     return this.timeOf(result);
   }
 
@@ -79,10 +92,15 @@ export class CycleFloor {
   private walk(region: Region, idle: number): number {
     let latest = idle;
     for (const item of region.items) {
-      if (item.kind === "frontier") latest = Math.max(latest, this.cross(item, idle, (entry) => this.timeOf(at(entry.operands, 0), idle)));
+      if (item.kind === "frontier")
+        latest = Math.max(
+          latest,
+          this.cross(item, idle, (entry) => this.timeOf(at(entry.operands, 0), idle)),
+        );
       else if (!isEntry(item) && !isResult(item.value)) {
         let time = idle;
-        if (item.kind !== "delay") for (const operand of item.operands) time = Math.max(time, this.timeOf(operand, idle));
+        if (item.kind !== "delay")
+          for (const operand of item.operands) time = Math.max(time, this.timeOf(operand, idle));
         this.times[item.value.index] = time;
       }
     }
@@ -107,17 +125,34 @@ export class CycleFloor {
 
     if (factor === repeat && !frontier.pinnedBy) {
       // Written out, each frontier inside waits only for what it reads.
-      for (const entry of entries) times[entry.value.index] = entry.kind === "iterate" && !this.isAccumulator(entry) ? idle : arrival(entry);
+      for (const entry of entries)
+        times[entry.value.index] = entry.kind === "iterate" && !this.isAccumulator(entry) ? idle : arrival(entry);
       const inside = this.walk(body, idle);
-      return Math.max(inside, settle((join) => this.timeOf(at(join.operands, 0), idle), (iterate) => this.timeOf(at(iterate.operands, 1), idle)));
+      return Math.max(
+        inside,
+        settle(
+          (join) => this.timeOf(at(join.operands, 0), idle),
+          (iterate) => this.timeOf(at(iterate.operands, 1), idle),
+        ),
+      );
     }
     const start = maxOf(entries, arrival, idle);
     for (const entry of entries) times[entry.value.index] = 0;
     const run = 1 + this.walk(body, 0);
     const end = start + Math.ceil(repeat / factor) * run - 1;
-    if (this.style === "lanes" || factor === 1) return Math.max(settle(() => end, () => end), this.holdingPorts.has(frontier) ? end : idle);
+    if (this.style === "lanes" || factor === 1)
+      return Math.max(
+        settle(
+          () => end,
+          () => end,
+        ),
+        this.holdingPorts.has(frontier) ? end : idle,
+      );
     const isChained = (iterate: GraphNode): boolean => certain.has(iterate) && this.isAccumulator(iterate);
     const chainEnd = iterates.some(isChained) ? Math.max(end, start + (repeat - factor) * run) : end;
-    return settle(() => chainEnd, (iterate) => (isChained(iterate) ? chainEnd : idle));
+    return settle(
+      () => chainEnd,
+      (iterate) => (isChained(iterate) ? chainEnd : idle),
+    );
   }
 }

@@ -18,7 +18,9 @@ function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number
 }
 
 const rowsIn = ({ rows, dimensions }: StageTable, { lo, hi }: Box): Row[] =>
-  rows.filter(({ picks }) => dimensions.every((position, own) => at(picks, own) >= at(lo, position) && at(picks, own) <= at(hi, position)));
+  rows.filter(({ picks }) =>
+    dimensions.every((position, own) => at(picks, own) >= at(lo, position) && at(picks, own) <= at(hi, position)),
+  );
 
 /** Figures that no plan in a box can go below. */
 export class Floors {
@@ -49,7 +51,10 @@ export class Floors {
   areaBeside(box: Box): number {
     const { space, target } = this.setting;
     const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
-    return sumOf(this.untabled, (stage) => (this.skeleton?.of(stage, lo, hi) ?? 0) + (stage === COMMON_STAGE ? target.area.fixed : 0));
+    return sumOf(
+      this.untabled,
+      (stage) => (this.skeleton?.of(stage, lo, hi) ?? 0) + (stage === COMMON_STAGE ? target.area.fixed : 0),
+    );
   }
 
   /** A period from a path's delay, rounded down as far as the real one could be. */
@@ -69,23 +74,36 @@ export class Floors {
       let candidates = stages.map((table) => rowsIn(table, box));
       // A choice that fails even beside the best of every other stage is out, and that may raise what the best is.
       for (let isNarrowed = true, sweeps = 0; isNarrowed; sweeps++) {
-        const total = (key: "area" | "spineNs" | "chainCycles"): number => sumOf(candidates, (rows) => leastOf(rows, key));
+        const total = (key: "area" | "spineNs" | "chainCycles"): number =>
+          sumOf(candidates, (rows) => leastOf(rows, key));
         const [areas, spineNs, chainCycles] = [total("area"), total("spineNs"), total("chainCycles")];
         if (areas === Infinity) return undefined;
-        for (const rows of candidates) [cycles, pathNs] = [Math.max(cycles, leastOf(rows, "ownCycles")), Math.max(pathNs, leastOf(rows, "ownNs"))];
+        for (const rows of candidates)
+          [cycles, pathNs] = [Math.max(cycles, leastOf(rows, "ownCycles")), Math.max(pathNs, leastOf(rows, "ownNs"))];
         [cycles, pathNs] = [Math.max(cycles, runs * (1 + chainCycles)), Math.max(pathNs, spineNs)];
         isNarrowed = false;
-        const narrowed = sweeps === 2 ? candidates : candidates.map((rows) => {
-          if (rows.length === 1) return rows;
-          const [ownArea, ownNs, ownCycles] = [leastOf(rows, "area"), leastOf(rows, "spineNs"), leastOf(rows, "chainCycles")];
-          const kept = rows.filter((row) => goal.meets(figuresFrom(
-            wholeCells(area + areas - ownArea + row.area),
-            Math.max(cycles, row.ownCycles, runs * (1 + chainCycles - ownCycles + row.chainCycles)),
-            this.periodFrom(Math.max(pathNs, row.ownNs, spineNs - ownNs + row.spineNs)),
-          )));
-          isNarrowed ||= kept.length < rows.length;
-          return kept;
-        });
+        const narrowed =
+          sweeps === 2
+            ? candidates
+            : candidates.map((rows) => {
+                if (rows.length === 1) return rows;
+                const [ownArea, ownNs, ownCycles] = [
+                  leastOf(rows, "area"),
+                  leastOf(rows, "spineNs"),
+                  leastOf(rows, "chainCycles"),
+                ];
+                const kept = rows.filter((row) =>
+                  goal.meets(
+                    figuresFrom(
+                      wholeCells(area + areas - ownArea + row.area),
+                      Math.max(cycles, row.ownCycles, runs * (1 + chainCycles - ownCycles + row.chainCycles)),
+                      this.periodFrom(Math.max(pathNs, row.ownNs, spineNs - ownNs + row.spineNs)),
+                    ),
+                  ),
+                );
+                isNarrowed ||= kept.length < rows.length;
+                return kept;
+              });
         if (!isNarrowed) area += areas;
         candidates = narrowed;
       }
@@ -96,8 +114,15 @@ export class Floors {
 
   /** What the tables say that a plan comes to, scaled by how far they are off for a plan nearby. It is a guess, not a bound. */
   predict(picks: Picks, near: { picks: Picks; figures: Figures }, unlimited: Goal): Figures {
-    const [here, there] = [picks, near.picks].map((plan) => this.of({ lo: plan, hi: plan }, unlimited)) as [Figures, Figures];
+    const [here, there] = [picks, near.picks].map((plan) => this.of({ lo: plan, hi: plan }, unlimited)) as [
+      Figures,
+      Figures,
+    ];
     const { area, cycles, periodNs } = near.figures;
-    return figuresFrom(area + here.area - there.area, cycles + here.cycles - there.cycles, periodNs + here.periodNs - there.periodNs);
+    return figuresFrom(
+      area + here.area - there.area,
+      cycles + here.cycles - there.cycles,
+      periodNs + here.periodNs - there.periodNs,
+    );
   }
 }

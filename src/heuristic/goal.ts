@@ -11,7 +11,13 @@ export const ConstraintsSchema = Closed(
     cycles: Limit("The same, in cycles."),
     interval: Limit("Cycles between steps."),
     intervalNs: Limit("Time between steps."),
-    clockNs: Type.Optional(Type.Number({ exclusiveMinimum: 0, maximum: 1e9, description: "The clock's period. Designs are pipelined to meet it." })),
+    clockNs: Type.Optional(
+      Type.Number({
+        exclusiveMinimum: 0,
+        maximum: 1e9,
+        description: "The clock's period. Designs are pipelined to meet it.",
+      }),
+    ),
     area: Limit("In the target's unit."),
     device: Type.Optional(Type.String({ description: "The name of a device that must hold the design and its pins." })),
   },
@@ -26,7 +32,16 @@ const TIMES = ["latencyNs", "intervalNs", "cycles", "interval"] as const;
 /** Figures for a plan, or for the least that several plans can have. */
 export function figuresFrom(area: number, cycles: number, periodNs: number): Figures {
   const latencyNs = durationNs(cycles, periodNs);
-  return { area, blockRams: 0, cycles, interval: cycles, criticalPathNs: 0, periodNs, latencyNs, intervalNs: latencyNs };
+  return {
+    area,
+    blockRams: 0,
+    cycles,
+    interval: cycles,
+    criticalPathNs: 0,
+    periodNs,
+    latencyNs,
+    intervalNs: latencyNs,
+  };
 }
 
 /** What a search is after. Every test here can only turn from yes to no as a figure grows, so it holds for bounds too. */
@@ -47,7 +62,9 @@ export class Goal {
   }
 
   fits(figures: Figures): boolean {
-    return figures.area <= (this.constraints.area ?? Infinity) && (!this.device || holds(this.device, figures, this.pins));
+    return (
+      figures.area <= (this.constraints.area ?? Infinity) && (!this.device || holds(this.device, figures, this.pins))
+    );
   }
 
   meetsClock({ criticalPathNs }: Figures): boolean {
@@ -55,7 +72,9 @@ export class Goal {
   }
 
   meets(figures: Figures): boolean {
-    return this.fits(figures) && this.meetsClock(figures) && this.times.every(([name, limit]) => figures[name] <= limit);
+    return (
+      this.fits(figures) && this.meetsClock(figures) && this.times.every(([name, limit]) => figures[name] <= limit)
+    );
   }
 
   /** Negative if `a` is better. */

@@ -40,7 +40,14 @@ export class Greedy {
   private timeOf(figures: Figures): number {
     const { goal, limit } = this;
     if (limit === 0) return figures.latencyNs;
-    return limit * maxOf(goal.times, ([name, most]) => figures[name] / most, goal.meetsClock(figures) ? 0 : figures.criticalPathNs / figures.periodNs);
+    return (
+      limit *
+      maxOf(
+        goal.times,
+        ([name, most]) => figures[name] / most,
+        goal.meetsClock(figures) ? 0 : figures.criticalPathNs / figures.periodNs,
+      )
+    );
   }
 
   private cyclesOf(picks: Picks): number {
@@ -49,20 +56,27 @@ export class Greedy {
 
   private figuresOf(picks: Picks): Figures | undefined {
     const isPredicted = (this.floors.tables?.stages.length ?? 0) > MANY_STAGES;
-    return isPredicted ? this.floors.predict(picks, this.current, this.unlimited) : this.allowance.price(picks)?.figures;
+    return isPredicted
+      ? this.floors.predict(picks, this.current, this.unlimited)
+      : this.allowance.price(picks)?.figures;
   }
 
   private moveTo(picks: Picks, figures: Figures | undefined): Move | undefined {
     const before = this.timeOf(this.current.figures);
     if (!figures || !this.goal.fits(figures) || this.timeOf(figures) >= before) return undefined;
-    return { picks, figures, cost: (figures.area - this.current.figures.area) / (before - Math.max(this.timeOf(figures), this.limit)) };
+    return {
+      picks,
+      figures,
+      cost: (figures.area - this.current.figures.area) / (before - Math.max(this.timeOf(figures), this.limit)),
+    };
   }
 
   /** Of `count` plans, each unfolded further than the last: the first that meets the limit, or else the furthest that helps. */
   private moveAlong(count: number, planAt: (step: number) => Picks): Move | undefined {
     const { figures } = this.current;
     const cycles = this.cyclesOf(this.current.picks);
-    if (count === 0 || (cycles === figures.interval && cycles > 1 && this.cyclesOf(planAt(count - 1)) === cycles)) return undefined;
+    if (count === 0 || (cycles === figures.interval && cycles > 1 && this.cyclesOf(planAt(count - 1)) === cycles))
+      return undefined;
     const attempt = (step: number): Move | undefined => this.moveTo(planAt(step), this.figuresOf(planAt(step)));
     if (this.limit === 0) {
       for (let step = 0; step < Math.min(count, MOST_TRIES); step++) {
@@ -95,8 +109,12 @@ export class Greedy {
     const rankOf = ({ frontier }: Dimension): number => enclosing(frontier.body).length;
     for (let rank = maxOf(space.dimensions, rankOf); rank > 0; rank--) {
       const inGroup = (dimension: Dimension): boolean => rankOf(dimension) >= rank;
-      const room = maxOf(space.dimensions.entries(), ([position, dimension]) =>
-        inGroup(dimension) ? Math.ceil(dimension.frontier.repeat / dimension.factor(at(current.picks, position))) : 1, 1);
+      const room = maxOf(
+        space.dimensions.entries(),
+        ([position, dimension]) =>
+          inGroup(dimension) ? Math.ceil(dimension.frontier.repeat / dimension.factor(at(current.picks, position))) : 1,
+        1,
+      );
       const move = this.moveAlong(room - 1, (step) => space.scaled(current.picks, step + 2, inGroup));
       if (move) return move;
     }

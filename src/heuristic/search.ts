@@ -52,9 +52,11 @@ export class Search {
     let circuit: Priced | undefined;
     // With one plan to spend on a limit on time, the fastest is the one likely to meet it.
     const skipsBase = effort === 1 && firstGoal.times.length > 0;
-    this.base = skipsBase ? undefined : this.pricer.price(space.whole.lo, (priced) => {
-      circuit = priced;
-    });
+    this.base = skipsBase
+      ? undefined
+      : this.pricer.price(space.whole.lo, (priced) => {
+          circuit = priced;
+        });
     if (this.pricer.refusal) throw this.pricer.refusal;
     this.floors = new Floors(setting, circuit, this.allowance(0.5, 1));
   }
@@ -62,7 +64,11 @@ export class Search {
   /** `share` of the work is allowed, and all but `spared` of the plans. */
   private allowance(share: number, spared = 0): Allowance {
     const { effort } = this.setting;
-    return new Allowance(this.pricer, this.start.plans + effort - spared, this.start.work + share * Math.max(LEAST_WORK, effort * WORK_PER_PLAN));
+    return new Allowance(
+      this.pricer,
+      this.start.plans + effort - spared,
+      this.start.work + share * Math.max(LEAST_WORK, effort * WORK_PER_PLAN),
+    );
   }
 
   /** Gives a further search the whole effort again. */
@@ -81,7 +87,8 @@ export class Search {
   private chainBound(): ChainBound | undefined {
     const { tables } = this.floors;
     // A space that can be searched to its end has no need of it.
-    if (tables && this.setting.space.size > this.setting.effort) this.chain ??= new ChainBound(this.setting.space, this.floors, tables);
+    if (tables && this.setting.space.size > this.setting.effort)
+      this.chain ??= new ChainBound(this.setting.space, this.floors, tables);
     return this.chain;
   }
 
@@ -99,7 +106,8 @@ export class Search {
   /** Unfolds everything alike, by more and more, in search of any plan that meets the goal. */
   findAny(goal: Goal): void {
     const { space } = this.setting;
-    const isWanted = (picks: Box["lo"]): boolean => !this.bestFor(goal) && this.floors.of({ lo: picks, hi: picks }, goal) !== undefined;
+    const isWanted = (picks: Box["lo"]): boolean =>
+      !this.bestFor(goal) && this.floors.of({ lo: picks, hi: picks }, goal) !== undefined;
     const longest = maxOf(space.dimensions, ({ frontier }) => frontier.repeat);
     for (let multiple = 2; multiple < longest; multiple *= 2) {
       const picks = space.scaled(space.whole.lo, multiple);
@@ -110,7 +118,9 @@ export class Search {
 
   /** Prices the plans that the tables favour, learning from each how much slower than their figures a real plan is. */
   private followSuggestions(goal: Goal, suggestions: readonly Suggestion[], allowance: Allowance): void {
-    const open = new Set(suggestions.filter(({ figures }) => goal.meets(figures)).sort((a, b) => goal.compare(a.figures, b.figures)));
+    const open = new Set(
+      suggestions.filter(({ figures }) => goal.meets(figures)).sort((a, b) => goal.compare(a.figures, b.figures)),
+    );
     let [cyclesOff, periodOff, areaOff] = [0, 0, 0];
     for (let tries = 0; tries < MOST_SUGGESTIONS && !allowance.isSpent; tries++) {
       const best = this.bestFor(goal);
@@ -118,10 +128,17 @@ export class Search {
         const expected = figuresFrom(area + areaOff, cycles + cyclesOff, periodNs + periodOff);
         return goal.meets(expected) && (!best || goal.compare(expected, best.figures) < 0);
       };
-      const next = [...open].find((suggestion) => isPromising(suggestion) && !(this.pricer.isKnown(suggestion.picks()) && open.delete(suggestion)));
+      const next = [...open].find(
+        (suggestion) =>
+          isPromising(suggestion) && !(this.pricer.isKnown(suggestion.picks()) && open.delete(suggestion)),
+      );
       const real = next && allowance.price(next.picks())?.figures;
       if (!next || !real) return;
-      [cyclesOff, periodOff, areaOff] = [real.cycles - next.figures.cycles, real.periodNs - next.figures.periodNs, real.area - next.figures.area];
+      [cyclesOff, periodOff, areaOff] = [
+        real.cycles - next.figures.cycles,
+        real.periodNs - next.figures.periodNs,
+        real.area - next.figures.area,
+      ];
     }
   }
 
@@ -129,9 +146,17 @@ export class Search {
    * Best-first branch and bound. A box is dropped when `isBeaten` by what is known, halved if it holds several plans,
    * and priced if it holds one. Returns the floors of the boxes that are left when `shouldStop`.
    */
-  private branch(goal: Goal, allowance: Allowance, isBeaten: (floor: Figures) => boolean, shouldStop: (next: Figures) => boolean): Figures[] {
+  private branch(
+    goal: Goal,
+    allowance: Allowance,
+    isBeaten: (floor: Figures) => boolean,
+    shouldStop: (next: Figures) => boolean,
+  ): Figures[] {
     const { space } = this.setting;
-    const queue = new TinyQueue<Open>([], (a, b) => a.floor[goal.objective] - b.floor[goal.objective] || a.unfolding - b.unfolding);
+    const queue = new TinyQueue<Open>(
+      [],
+      (a, b) => a.floor[goal.objective] - b.floor[goal.objective] || a.unfolding - b.unfolding,
+    );
     const consider = (box: Box): void => {
       this.pricer.work += this.floors.workPerBox;
       const floor = this.floors.of(box, goal);
@@ -143,7 +168,8 @@ export class Search {
       const { box, floor } = next;
       if (isBeaten(floor)) continue;
       const halves = space.halves(box);
-      const isFree = halves.length > 0 ? !this.allowance(1, -Infinity).isSpent : this.pricer.isKnown(box.lo) || !allowance.isSpent;
+      const isFree =
+        halves.length > 0 ? !this.allowance(1, -Infinity).isSpent : this.pricer.isKnown(box.lo) || !allowance.isSpent;
       if (!isFree || shouldStop(floor)) return [...left, floor];
       for (const half of halves) consider(half);
       if (halves.length === 0 && !allowance.price(box.lo)) left.push(floor);
@@ -166,8 +192,14 @@ export class Search {
     // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
     const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 20);
     const shouldStop = (next: Figures): boolean =>
-      space.size > effort && this.pricer.work > patience && best !== undefined && best.figures[goal.objective] <= CLOSE * Math.max(rootBound, next[goal.objective]);
-    const left = rootBound === Infinity ? [] : this.branch(goal, allowance, isBeaten, shouldStop).filter((floor) => !isBeaten(floor));
+      space.size > effort &&
+      this.pricer.work > patience &&
+      best !== undefined &&
+      best.figures[goal.objective] <= CLOSE * Math.max(rootBound, next[goal.objective]);
+    const left =
+      rootBound === Infinity
+        ? []
+        : this.branch(goal, allowance, isBeaten, shouldStop).filter((floor) => !isBeaten(floor));
     best = this.bestFor(goal);
     const reached = best?.figures[goal.objective] ?? Infinity;
     const open = -maxOf(left, (floor) => -floor[goal.objective], -Infinity);
@@ -193,13 +225,18 @@ export class Search {
       return front.some(({ figures }) => figures.area <= area && figures.latencyNs <= latencyNs);
     };
     const left = this.branch(goal, allowance, isBeaten, () => false).filter((floor) => !isBeaten(floor));
-    return { points: frontOf(this.pricer.points.filter(({ figures }) => goal.meets(figures))), isComplete: left.length === 0 };
+    return {
+      points: frontOf(this.pricer.points.filter(({ figures }) => goal.meets(figures))),
+      isComplete: left.length === 0,
+    };
   }
 }
 
 function frontOf<T extends { readonly figures: Figures }>(items: readonly T[]): T[] {
   const front: T[] = [];
-  for (const item of items.toSorted((a, b) => a.figures.area - b.figures.area || a.figures.latencyNs - b.figures.latencyNs)) {
+  for (const item of items.toSorted(
+    (a, b) => a.figures.area - b.figures.area || a.figures.latencyNs - b.figures.latencyNs,
+  )) {
     if (item.figures.latencyNs < (front.at(-1)?.figures.latencyNs ?? Infinity)) front.push(item);
   }
   return front;

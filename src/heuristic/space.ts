@@ -22,7 +22,8 @@ export interface Box {
 /** For each number of runs, the smallest factor that gives it. A larger one only adds idle lanes. */
 export function laneFactors(repeat: number): number[] {
   const factors = [1];
-  for (let runs = repeat; runs > 1; runs = Math.ceil(repeat / at(factors, factors.length - 1))) factors.push(Math.ceil(repeat / (runs - 1)));
+  for (let runs = repeat; runs > 1; runs = Math.ceil(repeat / at(factors, factors.length - 1)))
+    factors.push(Math.ceil(repeat / (runs - 1)));
   return factors;
 }
 
@@ -55,7 +56,9 @@ export class Space {
     readonly style: Style,
     readonly fixed: ReadonlyMap<Frontier, number>,
   ) {
-    const free = graph.frontiers.filter((frontier) => frontier.live && canUnfold(frontier) && frontier.repeat > 1 && !fixed.has(frontier));
+    const free = graph.frontiers.filter(
+      (frontier) => frontier.live && canUnfold(frontier) && frontier.repeat > 1 && !fixed.has(frontier),
+    );
     this.dimensions = free.map((frontier) => dimensionOf(frontier, style));
     this.whole = { lo: free.map(() => 0), hi: this.dimensions.map(({ choices }) => choices - 1) };
     this.size = this.dimensions.reduce((size, { choices }) => size * choices, 1);
@@ -64,14 +67,17 @@ export class Space {
 
   factors(picks: Picks): Factors {
     const factors = [...this.fixedFactors];
-    for (const [position, { frontier, factor }] of this.dimensions.entries()) factors[frontier.index] = factor(at(picks, position));
+    for (const [position, { frontier, factor }] of this.dimensions.entries())
+      factors[frontier.index] = factor(at(picks, position));
     return factors;
   }
 
   /** A plan with the factors of some dimensions multiplied. */
   scaled(picks: Picks, multiple: number, isScaled: (dimension: Dimension) => boolean = () => true): Picks {
     return this.dimensions.map((dimension, position) =>
-      isScaled(dimension) ? choiceFor(dimension, multiple * dimension.factor(at(picks, position))) : at(picks, position),
+      isScaled(dimension)
+        ? choiceFor(dimension, multiple * dimension.factor(at(picks, position)))
+        : at(picks, position),
     );
   }
 
@@ -84,7 +90,13 @@ export class Space {
     }
     if (widest < 0) return [];
     const dimension = at(this.dimensions, widest);
-    const upper = Math.max(at(lo, widest) + 1, choiceFor(dimension, dimension.factor(at(lo, widest)) * Math.sqrt(spread)));
-    return [{ lo, hi: hi.with(widest, upper - 1) }, { lo: lo.with(widest, upper), hi }];
+    const upper = Math.max(
+      at(lo, widest) + 1,
+      choiceFor(dimension, dimension.factor(at(lo, widest)) * Math.sqrt(spread)),
+    );
+    return [
+      { lo, hi: hi.with(widest, upper - 1) },
+      { lo: lo.with(widest, upper), hi },
+    ];
   }
 }

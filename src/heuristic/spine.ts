@@ -29,15 +29,22 @@ export function hopsOfCriticalPath(timer: Timer): Hop[] {
   if (first === undefined) return [];
   const crossingAt = (gate: number | undefined): Crossing | undefined => {
     const cell = gate === undefined ? undefined : gates.owner(gate).net?.cell;
-    return gate !== undefined && cell?.kind === "seam" ? { seam: cell.name, bit: sure(mapped.seams.get(cell.name)).indexOf(gate) } : undefined;
+    return gate !== undefined && cell?.kind === "seam"
+      ? { seam: cell.name, bit: sure(mapped.seams.get(cell.name)).indexOf(gate) }
+      : undefined;
   };
-  const hops = crossings.map((gate, position) => ({ stage: gates.owner(gate).stage, from: crossingAt(gate), to: crossingAt(crossings[position + 1]) }));
+  const hops = crossings.map((gate, position) => ({
+    stage: gates.owner(gate).stage,
+    from: crossingAt(gate),
+    to: crossingAt(crossings[position + 1]),
+  }));
   const source = gates.arity(first) > 0 ? gates.owner(gates.input(first, 0)).stage : -1;
   return source < COMMON_STAGE ? hops : [{ stage: source, from: undefined, to: crossingAt(first) }, ...hops];
 }
 
 /** Starts paths at every seam and data register. The control is left out, since it joins all the stages. */
-const startsInData = ({ gates }: Timer, gate: number): number | undefined => (gates.owner(gate).kind === "control" ? NEVER : undefined);
+const startsInData = ({ gates }: Timer, gate: number): number | undefined =>
+  gates.owner(gate).kind === "control" ? NEVER : undefined;
 
 /** The longest path that ends in each stage, after a run in which paths stop at the seams. */
 function longestByStage(timer: Timer): Map<number, number> {

@@ -43,15 +43,30 @@ export interface Tables {
 const MOST_ROWS = 100;
 
 /** Stages that wait for each other in turn: for each, the entry and the result that the chain goes through. */
-function longestChain(facts: Facts, cycles: CycleFloor, choices: ReadonlyMap<Frontier, readonly (readonly number[])[]>, base: readonly number[]) {
+function longestChain(
+  facts: Facts,
+  cycles: CycleFloor,
+  choices: ReadonlyMap<Frontier, readonly (readonly number[])[]>,
+  base: readonly number[],
+) {
   cycles.of(base);
   const baseTimes = new Map(facts.graph.values.map((value) => [value, cycles.timeOf(value)]));
   const latest = (values: readonly Value[]): Value | undefined =>
-    values.reduce<Value | undefined>((best, value) => (value.region && sure(baseTimes.get(value)) > (best ? sure(baseTimes.get(best)) : 0) ? value : best), undefined);
+    values.reduce<Value | undefined>(
+      (best, value) =>
+        value.region && sure(baseTimes.get(value)) > (best ? sure(baseTimes.get(best)) : 0) ? value : best,
+      undefined,
+    );
   const runsOf = (value: Value): number => enclosing(value.region).reduce((runs, { repeat }) => runs * repeat, 1);
-  const results = [...choices.keys()].flatMap(({ joins, iterates }) => [...joins.map(({ value }) => value), ...iterates.map(finalOf)]);
+  const results = [...choices.keys()].flatMap(({ joins, iterates }) => [
+    ...joins.map(({ value }) => value),
+    ...iterates.map(finalOf),
+  ]);
   const weight = (value: Value): number => runsOf(value) * sure(baseTimes.get(value));
-  let value: Value | undefined = results.reduce<Value | undefined>((best, other) => (!best || weight(other) > weight(best) ? other : best), undefined);
+  let value: Value | undefined = results.reduce<Value | undefined>(
+    (best, other) => (!best || weight(other) > weight(best) ? other : best),
+    undefined,
+  );
   const runs = value ? runsOf(value) : 1;
   const links = new Map<Frontier, { entry: GraphNode | undefined; result: Value }>();
   while (value) {
@@ -61,7 +76,8 @@ function longestChain(facts: Facts, cycles: CycleFloor, choices: ReadonlyMap<Fro
     else {
       const plans = choices.get(sure(frontier));
       if (!plans) break;
-      const passes = (entry: GraphNode): boolean => plans.every((factors) => cycles.between(entry, result, factors) >= 0);
+      const passes = (entry: GraphNode): boolean =>
+        plans.every((factors) => cycles.between(entry, result, factors) >= 0);
       const entries = sure(frontier).entries.filter(passes);
       value = latest(entries.map((entry) => at(entry.operands, 0)));
       links.set(sure(frontier), { entry: entries.find((entry) => entry.operands[0] === value), result });
@@ -71,11 +87,20 @@ function longestChain(facts: Facts, cycles: CycleFloor, choices: ReadonlyMap<Fro
 }
 
 /** Undefined if the graph has one stage, or if the allowance runs out. A stage with too many choices has no table. */
-export function tabulate(setting: Setting, facts: Facts, cycles: CycleFloor, base: Priced, allowance: Allowance): Tables | undefined {
+export function tabulate(
+  setting: Setting,
+  facts: Facts,
+  cycles: CycleFloor,
+  base: Priced,
+  allowance: Allowance,
+): Tables | undefined {
   const { space, target, clockNs } = setting;
   const { numbers } = facts.stages;
-  const byStage = groupBy(space.dimensions.keys(), (position) => outermostUnpinned(enclosing(at(space.dimensions, position).frontier.body)));
-  const choicesIn = (dimensions: readonly number[]): number => dimensions.reduce((count, position) => count * at(space.dimensions, position).choices, 1);
+  const byStage = groupBy(space.dimensions.keys(), (position) =>
+    outermostUnpinned(enclosing(at(space.dimensions, position).frontier.body)),
+  );
+  const choicesIn = (dimensions: readonly number[]): number =>
+    dimensions.reduce((count, position) => count * at(space.dimensions, position).choices, 1);
   const stages = [[undefined, COMMON_STAGE] as const, ...numbers]
     .map(([frontier, stage]) => ({ frontier, stage, dimensions: (frontier && byStage.get(frontier)) ?? [] }))
     .filter(({ dimensions }) => choicesIn(dimensions) <= MOST_ROWS);
@@ -96,24 +121,44 @@ export function tabulate(setting: Setting, facts: Facts, cycles: CycleFloor, bas
   const circuits = [base];
   for (const picks of plans.slice(1)) if (!allowance.price(picks, (priced) => circuits.push(priced))) return undefined;
   // Pipeline registers only add to a circuit, and where they go depends on all the stages.
-  const areas = circuits.map(({ area, unstaged }) => (clockNs === undefined ? area : areaOf(mapCircuit(unstaged, target), target)).ofStage);
+  const areas = circuits.map(
+    ({ area, unstaged }) =>
+      (clockNs === undefined ? area : areaOf(mapCircuit(unstaged, target, setting.limits), target)).ofStage,
+  );
   const roundsOf = (dimensions: readonly number[]): number[] => times(choicesIn(dimensions), (round) => round);
   const areaIn = (stage: number, round: number): number => at(areas, round).get(stage) ?? 0;
 
   // Wires are timed as in the smallest design that there can be, since they only get slower.
-  const smallest = sumOf(stages, ({ stage, dimensions }) => Math.min(...roundsOf(dimensions).map((round) => areaIn(stage, round))));
+  const smallest = sumOf(stages, ({ stage, dimensions }) =>
+    Math.min(...roundsOf(dimensions).map((round) => areaIn(stage, round))),
+  );
   const hops = clockNs === undefined ? hopsOfCriticalPath(base.timer) : [];
   const timings = circuits.map(({ timer }, round) => {
     if (clockNs !== undefined) return undefined;
     const fastest = new Timer(timer.mapped, target.delays, smallest);
-    return { own: ownDelays(fastest), hops: delaysOfHops(fastest, hops.filter(({ stage }) => round === 0 || stage !== COMMON_STAGE)) };
+    return {
+      own: ownDelays(fastest),
+      hops: delaysOfHops(
+        fastest,
+        hops.filter(({ stage }) => round === 0 || stage !== COMMON_STAGE),
+      ),
+    };
   });
   const tabled = new Map(stages.map(({ stage, dimensions }) => [stage, roundsOf(dimensions)]));
   const hopDelay = (hop: Hop, round: number): number => sure(timings[round]?.hops.get(hop));
-  const spine = groupBy(longestStretch(hops, (hop) => Math.min(...(tabled.get(hop.stage)?.map((round) => hopDelay(hop, round)) ?? [-Infinity]))), ({ stage }) => stage);
+  const spine = groupBy(
+    longestStretch(hops, (hop) =>
+      Math.min(...(tabled.get(hop.stage)?.map((round) => hopDelay(hop, round)) ?? [-Infinity])),
+    ),
+    ({ stage }) => stage,
+  );
 
   const factors = plans.map((picks) => space.factors(picks));
-  const choices = new Map(stages.flatMap(({ frontier, dimensions }) => (frontier ? [[frontier, factors.slice(0, choicesIn(dimensions))] as const] : [])));
+  const choices = new Map(
+    stages.flatMap(({ frontier, dimensions }) =>
+      frontier ? [[frontier, factors.slice(0, choicesIn(dimensions))] as const] : [],
+    ),
+  );
   const { runs, links } = longestChain(facts, cycles, choices, at(factors, 0));
   return {
     runs,
@@ -123,7 +168,12 @@ export function tabulate(setting: Setting, facts: Facts, cycles: CycleFloor, bas
         picks: dimensions.map((position) => at(at(plans, round), position)),
         area: areaIn(stage, round),
         ownNs: timings[round]?.own.get(stage) ?? 0,
-        ownCycles: frontier ? enclosing(frontier.outside).reduce((count, { repeat }) => count * repeat, cycles.alone(frontier, at(factors, round))) : 1,
+        ownCycles: frontier
+          ? enclosing(frontier.outside).reduce(
+              (count, { repeat }) => count * repeat,
+              cycles.alone(frontier, at(factors, round)),
+            )
+          : 1,
         spineNs: sumOf(spine.get(stage) ?? [], (hop) => hopDelay(hop, round)),
         chainCycles: link ? cycles.between(link.entry, link.result, at(factors, round)) : 0,
       }));

@@ -12,6 +12,7 @@ export const STATUS_OF_CODE = {
   "conflicting-options": 400,
   unauthorized: 401,
   "not-found": 404,
+  "wrong-method": 405,
   "too-large": 413,
   "duplicate-id": 422,
   "unknown-node": 422,

@@ -1,4 +1,5 @@
-import { MultiDirectedGraph } from "graphology";
+import { DirectedGraph, MultiDirectedGraph } from "graphology";
+import { topologicalGenerations } from "graphology-dag";
 import { remember, sure } from "./collections.js";
 import { type Frontier, type Graph, type GraphNode, isEntry, isResult, type Value } from "./graph.js";
 import { isPure } from "./kinds.js";
@@ -18,6 +19,8 @@ export interface NeighbourEdge {
   readonly values: Value[];
   readonly through: GraphNode[];
 }
+
+type Drawn = MultiDirectedGraph<{ frontier: Frontier | null }, NeighbourEdge>;
 
 /** A producer, or several joined by an operation. Joining copies nothing, so long chains stay linear. */
 type Upstream = Value | readonly Upstream[];
@@ -60,8 +63,8 @@ export class Neighbourhood {
   }
 
   /** The whole graph: a vertex for the root and for each frontier, and an edge for each producer and consumer. */
-  draw(limits: Limits): MultiDirectedGraph<{ frontier: Frontier | null }, NeighbourEdge> {
-    const drawn = new MultiDirectedGraph<{ frontier: Frontier | null }, NeighbourEdge>();
+  draw(limits: Limits): Drawn {
+    const drawn: Drawn = new MultiDirectedGraph();
     for (const frontier of [null, ...this.graph.frontiers]) drawn.addNode(vertexKey(frontier), { frontier });
     const position = new Map(this.graph.order.map((value, index) => [value, index]));
     let work = 0;
@@ -86,6 +89,21 @@ export class Neighbourhood {
     }
     return drawn;
   }
+}
+
+/** The vertices in waves: each starts only after its parent has, and after the siblings whose results it reads. */
+export function wavesOf(drawn: Drawn): (Frontier | null)[][] {
+  const waits = new DirectedGraph();
+  for (const { node, attributes } of drawn.nodeEntries()) {
+    waits.mergeNode(node);
+    if (attributes.frontier) waits.mergeEdge(vertexKey(attributes.frontier.outside.frontier), node);
+  }
+  for (const { source, target, attributes } of drawn.edgeEntries()) {
+    if (attributes.from.side === "slow" && attributes.to.side === "slow") waits.mergeEdge(source, target);
+  }
+  return topologicalGenerations(waits).map((keys) =>
+    keys.map((key) => drawn.getNodeAttribute(key, "frontier")).sort((a, b) => (a?.index ?? 0) - (b?.index ?? 0)),
+  );
 }
 
 // Keys are ours, since graphology cannot take every text that is a valid id.

@@ -1,0 +1,150 @@
+import { basename, dirname, extname, isAbsolute, join } from "node:path";
+import type { Diagnostic } from "../model/diagnostic.js";
+import {
+  type Answers,
+  type Context,
+  DefactorError,
+  decodeText,
+  type Format,
+  InfeasibleError,
+  isObject,
+  limitsOf,
+  locate,
+  type OperationName,
+  parseJson,
+  performOn,
+  problemOf,
+  readQuery,
+  render,
+  type Setting,
+  settingOf,
+  type Vhdl,
+} from "../operations/index.js";
+import { readBytes, readIfThere, WrongCall, writeDesign, writeWhole } from "./files.js";
+import { describe, describeEstimate, describeFiles } from "./tables.js";
+import { Progress, printDiagnostics } from "./terminal.js";
+
+export interface Call {
+  readonly name: OperationName;
+  readonly file: string;
+  readonly options: readonly (readonly [string, string])[];
+  readonly flags: { plan?: string; inputs?: string; json?: boolean; out?: string; force?: boolean };
+  readonly showsProgress: boolean;
+}
+
+const [SUCCESS, REFUSED] = [0, 1];
+
+/** A field of the request that comes from a file of its own. */
+interface SideFile extends Setting {
+  readonly file: string;
+  readonly text: string;
+  /** The part of a pointer into the request that is not in the file. */
+  readonly outside: string;
+}
+
+/** The file may hold the field's value, or a larger answer with that field in it. */
+function readSideFile(field: string, file: string, most: number): SideFile {
+  const text = decodeText(readBytes(file, most));
+  try {
+    const json = parseJson(text);
+    const inner = isObject(json) ? json[field] : undefined;
+    return {
+      ...settingOf([field], isObject(inner) ? inner : json),
+      file,
+      text,
+      outside: isObject(inner) ? "" : `/${field}`,
+    };
+  } catch (error) {
+    throw error instanceof DefactorError
+      ? new DefactorError(error.diagnostics.map((one) => ({ ...one, file })))
+      : error;
+  }
+}
+
+function inSideFiles(diagnostics: readonly Diagnostic[], sides: readonly SideFile[]): Diagnostic[] {
+  return diagnostics.flatMap((one) => {
+    const side = sides.find(({ path }) => `${one.pointer}/`.startsWith(`/${path[0]}/`));
+    if (!side || one.line !== undefined) return one;
+    const found = locate([{ ...one, pointer: one.pointer.slice(side.outside.length) }], side.text);
+    return found.map((placed) => ({ ...placed, pointer: one.pointer, file: side.file }));
+  });
+}
+
+function sourceFile(file: string, most: number): Context["file"] {
+  return {
+    name: file === "-" ? undefined : basename(file, extname(file)),
+    readInclude(name, from) {
+      const folders = [join(dirname(file), dirname(from ?? ".")), dirname(file)];
+      const paths = isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name));
+      const bytes = paths.map((path) => readIfThere(path, most)).find((found) => found !== undefined);
+      return bytes && decodeText(bytes);
+    },
+  };
+}
+
+function deliver({ name, flags, options }: Call, answer: Answers[OperationName], format: Format): void {
+  const isDesign = name === "synthesize" || name === "vhdl";
+  const isRaw = flags.json || options.some(([option]) => option === "format");
+  const { content } = render(answer, format);
+  const raw = format === "json" ? `${content}\n` : content;
+  if (isDesign && format === "json") {
+    const design = answer as Vhdl;
+    if (flags.out !== undefined) writeDesign(flags.out, design, flags.force ?? false);
+    process.stdout.write(isRaw ? raw : describe<OperationName>(name, answer) + describeFiles(design, flags.out));
+    return;
+  }
+  const output = isRaw ? raw : describe(name, answer);
+  if (flags.out !== undefined && flags.out !== "-") writeWhole(flags.out, output);
+  else if (format === "zip" && process.stdout.isTTY)
+    throw new WrongCall("A zip cannot be shown on a terminal. Name a file with --out.");
+  else process.stdout.write(output);
+}
+
+/** Runs one operation, and gives the exit status. What is wrong with the call itself is thrown. */
+export function operate(call: Call): number {
+  const { name, file, flags } = call;
+  const limits = limitsOf(process.env);
+  const isTargetFile = ([option, text]: readonly [string, string]): boolean =>
+    option === "target" && /\.json$/i.test(text);
+  const { settings, format } = readQuery(
+    name,
+    call.options.filter((option) => !isTargetFile(option)),
+  );
+  if (flags.json && format !== "json" && name !== "export")
+    throw new WrongCall(`--json and --format ${format} cannot both be given.`);
+  const sideFiles = { target: call.options.find(isTargetFile)?.[1], plan: flags.plan, inputs: flags.inputs };
+  const shownName = file === "-" ? "<stdin>" : file;
+  const progress = new Progress(call.showsProgress);
+  const sides: SideFile[] = [];
+  const report = (diagnostics: readonly Diagnostic[]): void => {
+    progress.clear();
+    const included = diagnostics.map((one) =>
+      one.file && one.pointer.startsWith("/files") && !isAbsolute(one.file)
+        ? { ...one, file: join(dirname(file), one.file) }
+        : one,
+    );
+    printDiagnostics(inSideFiles(included, sides), shownName);
+  };
+  try {
+    const bytes = readBytes(file, limits.bodyBytes);
+    for (const [field, path] of Object.entries(sideFiles))
+      if (path !== undefined) sides.push(readSideFile(field, path, limits.bodyBytes));
+    const context = {
+      limits,
+      settings: [...sides, ...settings],
+      onProgress: progress.show,
+      file: sourceFile(file, limits.bodyBytes),
+    };
+    const answer = performOn(name, bytes, context);
+    report(typeof answer === "string" ? [] : (answer.diagnostics ?? []));
+    deliver(call, answer, format);
+    return typeof answer !== "string" && "valid" in answer && !answer.valid ? REFUSED : SUCCESS;
+  } catch (error) {
+    if (!(error instanceof DefactorError)) throw error;
+    report(error.diagnostics);
+    if (flags.json) process.stdout.write(`${JSON.stringify(problemOf(error))}\n`);
+    else if (error instanceof InfeasibleError)
+      process.stderr.write(`\nThe nearest design:\n${describeEstimate(error.best)}`);
+    return REFUSED;
+  }
+}

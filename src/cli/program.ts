@@ -1,0 +1,104 @@
+import { Command, CommanderError, Option as Flag } from "commander";
+import {
+  DefactorError,
+  OPERATION_NAMES,
+  OPERATIONS,
+  OPTIONS,
+  type OperationName,
+  packageVersion,
+  searches,
+  takesNames,
+} from "../operations/index.js";
+import { WrongCall } from "./files.js";
+import { type Call, operate } from "./operate.js";
+import { printDiagnostics } from "./terminal.js";
+
+const [SUCCESS, WRONG_CALL] = [0, 2];
+
+const EXAMPLES: Readonly<Record<OperationName, string>> = {
+  synthesize: "mvp.json --latency-ns 800 --out build",
+  validate: "mvp.json",
+  neighbourhood: "mvp.json --format dot | dot -Tsvg > mvp.svg",
+  simulate: "mvp.json --inputs inputs.json",
+  estimate: "fir.json --target ice40 --factor taps=4",
+  defactorize: "mvp.json --factor rows=2 --out unfolded.json",
+  optimize: "fir.json --target ice40 --clock-ns 80MHz --interval 4",
+  pareto: "mvp.json --device XC4013XL",
+  vhdl: "mvp.json --factor cols=3 --out build",
+  import: "mvp.sdx --type int=s16 --out mvp.json",
+  export: "mvp.json --factor rows=2 | dot -Tsvg > mvp.svg",
+};
+
+const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function addOperation(program: Command, name: OperationName, done: (status: number) => void): void {
+  const { summary, topics, formats } = OPERATIONS[name];
+  const writesVhdl = formats.includes("vhdl");
+  const command = program
+    .command(name)
+    .description(summary)
+    .argument("<file>", "a graph, a request, or a .sdx or .syn file; - for standard input");
+  for (const [key, option] of OPTIONS) {
+    const description = `${option.description}${key === "target" ? ", or a .json file of your own" : takesNames(option) ? " (repeatable)" : ""}`;
+    // Flags that an operation does not read are taken all the same, so that a Makefile can pass one set to all.
+    const flag = new Flag(`${flagOf(key)}${option.value ? ` <${option.value}>` : ""}`, description);
+    if (option.value) flag.argParser(collect);
+    command.addOption(flag.hideHelp(!option.topics.some((topic) => topics.includes(topic))));
+  }
+  if (topics.includes("plan")) command.option("--plan <file>", "a plan, or an answer that holds one");
+  if (topics.includes("steps")) command.option("--inputs <file>", "each input's values, as JSON");
+  if (formats.length > 1 || name === "export") command.option("--format <format>", formats.join(", "), collect);
+  command.option("--json", "print the answer as the service gives it");
+  command.option(
+    "-o, --out <path>",
+    writesVhdl ? "the folder for the files, or with --format the one file" : "write to this file",
+  );
+  if (writesVhdl) command.option("--force", "replace files that defactor did not write");
+  command.addHelpText("after", `\nExample:\n  defactor ${name} ${EXAMPLES[name]}`);
+  command.action((file: string, flags: Record<string, string[] | true> & Call["flags"]) => {
+    const options = [...OPTIONS.keys(), "format"].flatMap((key) =>
+      [flags[key] ?? []].flat().map((value): [string, string] => [key, String(value)]),
+    );
+    done(operate({ name, file, options, flags, showsProgress: searches(name) }));
+  });
+}
+
+/** Runs the command, and gives its exit status. */
+export async function run(args: readonly string[]): Promise<number> {
+  let status = SUCCESS;
+  const program = new Command("defactor")
+    .description("Turns a factorized data-dependence graph into the smallest FPGA hardware that meets a latency limit.")
+    .version(packageVersion())
+    .exitOverride()
+    .showHelpAfterError("Run with --help to see how.")
+    .addHelpText(
+      "after",
+      `\nExample:\n  defactor synthesize ${EXAMPLES.synthesize}\n\nThe exit status is 0, 1 for a wrong graph or a constraint that cannot be met, and 2 for a wrong call.`,
+    );
+  for (const name of OPERATION_NAMES) {
+    addOperation(program, name, (result) => {
+      status = result;
+    });
+  }
+  program
+    .command("serve")
+    .description("Start the service and its workbench")
+    .option("--port <port>", "or PORT (3000)")
+    .option("--host <host>", "or HOST (127.0.0.1)")
+    .action(async ({ port = process.env.PORT, host = process.env.HOST }: { port?: string; host?: string }) => {
+      // Only this subcommand pays for loading the server.
+      const { serve } = await import("../api/server.js");
+      await serve({ ...process.env, PORT: port, HOST: host });
+    });
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : WRONG_CALL;
+    if (error instanceof WrongCall) process.stderr.write(`defactor: ${error.message}\n`);
+    else if (error instanceof DefactorError) printDiagnostics(error.diagnostics, "defactor");
+    else throw error;
+    return WRONG_CALL;
+  }
+}

@@ -1,0 +1,143 @@
+import { join } from "node:path";
+import type { Estimate } from "../estimate/estimate.js";
+import type { GraphDocument } from "../model/document.js";
+import type { Answers, OperationName, Optimum, Vhdl } from "../operations/index.js";
+import { printable } from "./terminal.js";
+
+// Answers as a person reads them.
+
+type Cell = string | number;
+
+const LARGEST_PARTS = 10;
+
+/** Columns of numbers are aligned to the right. */
+function table(rows: readonly (readonly Cell[])[]): string {
+  const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
+  const widths = (rows[0] ?? []).map((_, column) =>
+    texts.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  const isNumeric = (column: number): boolean => typeof rows.at(-1)?.[column] === "number";
+  const pad = (text: string, column: number): string =>
+    text[isNumeric(column) ? "padStart" : "padEnd"](widths[column] ?? 0);
+  return texts.map((row) => `${row.map(pad).join("  ").trimEnd()}\n`).join("");
+}
+
+const regionName = (frontier: string | null): string => frontier ?? "(root)";
+const factorsText = (factors: Readonly<Record<string, number>>): string =>
+  Object.entries(factors)
+    .map(([id, factor]) => `${id}=${factor}`)
+    .join(" ") || "nothing to unfold";
+const pathText = (path: Estimate["criticalPath"]): string =>
+  path
+    .map(({ node, cell }) => node ?? `(${cell})`)
+    .filter((name, position, all) => name !== all[position - 1])
+    .join(" > ");
+
+export function describeEstimate(estimate: Estimate, ...more: [string, string][]): string {
+  const { target, plan, area, cycles, interval, periodNs, criticalPathNs, latencyNs, intervalNs, device, pins } =
+    estimate;
+  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAMs` : "";
+  const summary = table([
+    ["plan", `${factorsText(plan.factors)} (${plan.style})`],
+    ["area", `${area.total} ${area.unit} (${area.luts} LUTs, ${area.flipFlops} flip-flops${rams})`],
+    ["device", `${device ?? `none of ${target}`} (${pins} pins)`],
+    ["latency", `${latencyNs} ns = ${cycles} x ${periodNs} ns (${(1000 / periodNs).toFixed(1)} MHz)`],
+    ["interval", `${intervalNs} ns = ${interval} x ${periodNs} ns`],
+    ["path", `${criticalPathNs} ns: ${pathText(estimate.criticalPath)}`],
+    ...more,
+  ]);
+  const paths = estimate.paths
+    ? `\n${table([["ns", "path"], ...estimate.paths.map(({ delayNs, path }) => [delayNs, pathText(path)])])}`
+    : "";
+  const slack = estimate.slack
+    ? `\n${table([["node", "slack ns"], ...estimate.slack.map(({ node, slackNs }) => [node, slackNs])])}`
+    : "";
+  return summary + paths + slack;
+}
+
+function describeBreakdown({ breakdown, area }: Estimate): string {
+  const largest = breakdown
+    .filter(({ total }) => total > 0)
+    .sort((a, b) => b.total - a.total)
+    .slice(0, LARGEST_PARTS);
+  return table([
+    ["largest parts", "frontier", "copies", area.unit],
+    ...largest.map(({ node, frontier, copies, total }) => [node ?? "(control)", regionName(frontier), copies, total]),
+  ]);
+}
+
+function describeOptimum({ estimate, objective, optimal, lowerBound, evaluated, trace = [] }: Optimum): string {
+  const [what, unit] = objective === "area" ? ["smallest", estimate.area.unit] : ["fastest", "ns"];
+  const proof = optimal ? `proven ${what}` : `not proven ${what}; no plan is below ${lowerBound} ${unit}`;
+  const moves = trace.map(({ factors, area, latencyNs, cost }) => [factorsText(factors), area, latencyNs, cost]);
+  const path = moves.length > 0 ? `\n${table([["move to", estimate.area.unit, "latency ns", "cost"], ...moves])}` : "";
+  return describeEstimate(estimate, ["search", `${proof} (plans priced: ${evaluated})`]) + path;
+}
+
+export function describeFiles({ files, entities }: Vhdl, folder: string | undefined): string {
+  const supplied = entities.length > 0 ? `You supply: ${entities.map(({ name }) => name).join(", ")}\n` : "";
+  if (folder === undefined)
+    return `\n${supplied}No file was written. Give --out FOLDER, or --format vhdl to print the design.\n`;
+  return `\n${table(files.map(({ name, role }) => [role, join(folder, name)]))}${supplied}`;
+}
+
+/** One line for each node, as the examples are laid out. */
+function graphText(graph: GraphDocument): string {
+  const members = Object.entries(graph).map(([key, value]) => {
+    const items =
+      Array.isArray(value) && value.length > 0 ? value.map((item) => `    ${JSON.stringify(item)}`) : undefined;
+    return `  ${JSON.stringify(key)}: ${items ? `[\n${items.join(",\n")}\n  ]` : JSON.stringify(value)}`;
+  });
+  return `{\n${members.join(",\n")}\n}\n`;
+}
+
+const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) => string } = {
+  synthesize: describeOptimum,
+  optimize: describeOptimum,
+  estimate: (estimate) => `${describeEstimate(estimate)}\n${describeBreakdown(estimate)}`,
+  vhdl: ({ estimate }) => (estimate ? describeEstimate(estimate) : "No estimate.\n"),
+  validate: ({ valid, nodes }) =>
+    valid
+      ? `${table([["node", "type", "region"], ...nodes.map(({ id, type, region }) => [id, type, regionName(region)])])}\nThe graph is valid.\n`
+      : "",
+  neighbourhood: ({ vertices, edges }) =>
+    `${table([
+      ["frontier", "parent", "repeat", "cycles", "pinned by"],
+      ...vertices.map(({ frontier, parent, repeat, cycles, pinnedBy }) => [
+        regionName(frontier),
+        frontier === null ? "" : regionName(parent),
+        repeat,
+        cycles,
+        pinnedBy ?? "",
+      ]),
+    ])}\n${table([
+      ["from", "to", "values", "through"],
+      ...edges.map(({ from, to, values, through }) => [
+        ...[from, to].map(({ frontier, side }) => `${regionName(frontier)} ${side}`),
+        values.join(", "),
+        through.join(", "),
+      ]),
+    ])}`,
+  simulate: ({ outputs }) =>
+    Object.entries(outputs)
+      .map(([id, values]) => `${printable(id)}: ${values.map((value) => JSON.stringify(value)).join(" ")}\n`)
+      .join(""),
+  pareto: ({ points, complete }) =>
+    table([
+      [points[0]?.area.unit ?? "area", "latency ns", "cycles", "period ns", "device", "plan"],
+      ...points.map(({ area, latencyNs, cycles, periodNs, device, plan }) => [
+        area.total,
+        latencyNs,
+        cycles,
+        periodNs,
+        device ?? "none",
+        factorsText(plan.factors),
+      ]),
+    ]) + (complete ? "" : "\nThe effort ran out, so there may be better points.\n"),
+  defactorize: ({ graph }) => graphText(graph),
+  import: ({ graph }) => graphText(graph),
+  export: (dot) => dot,
+};
+
+export const describe = <Name extends OperationName>(name: Name, answer: Answers[Name]): string =>
+  DESCRIPTIONS[name](answer);

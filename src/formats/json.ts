@@ -1,0 +1,92 @@
+import { printParseErrorCode, visit } from "jsonc-parser";
+import { at } from "../model/collections.js";
+import { type Code, DefactorError, type Diagnostic, fault, pointerStep, quote } from "../model/diagnostic.js";
+
+/** The parser recurses, so brackets are counted. No valid request comes near this. */
+const DEEPEST = 300;
+const MOST_FAULTS = 100;
+export const TOLERANT = { allowTrailingComma: true } as const;
+
+const SYNTAX_FAULTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
+  PropertyNameExpected: "A key in double quotes is expected",
+  ValueExpected: "A value is expected",
+  ColonExpected: "A colon is expected",
+  CommaExpected: "A comma is expected",
+  CloseBraceExpected: "A closing } is expected",
+  CloseBracketExpected: "A closing ] is expected",
+  EndOfFileExpected: "The end of the text is expected",
+  UnexpectedEndOfComment: "A comment is not closed",
+  UnexpectedEndOfString: "A string is not closed on its line",
+  UnexpectedEndOfNumber: "A number is not complete",
+  InvalidUnicode: "A \\u escape needs four hexadecimal digits",
+  InvalidEscapeCharacter: "A backslash in a string must be doubled",
+  InvalidCharacter: "A string holds a tab or another control character",
+};
+
+function describeSyntax(text: string, name: ReturnType<typeof printParseErrorCode>, offset: number, length: number) {
+  const found = text.slice(offset, offset + length);
+  const digitsBefore = /[\d.]+,$/.exec(text.slice(Math.max(0, offset - 32), offset))?.[0];
+  if (digitsBefore && /^\d/.test(found)) {
+    const message = `${quote(digitsBefore + found)} is ambiguous: the comma may part thousands, or decimals.`;
+    return { message, hint: "Write numbers as 1200 or 1.2." };
+  }
+  const expected = SYNTAX_FAULTS[name] ?? "This is not JSON";
+  const message = `${expected}, at ${found === "" ? "the end of the text" : quote(found)}.`;
+  if (/^['‘’“”]/.test(found)) return { message, hint: 'JSON takes only straight double quotes: ".' };
+  if (/^\s/.test(found)) return { message, hint: "Replace the no-break space or other special space by a plain one." };
+  return { message, hint: undefined };
+}
+
+type Open = { readonly value: unknown[] } | { readonly value: Record<string, unknown>; key: string };
+
+/** Reads JSON that may have comments and trailing commas. A key given twice is refused, since either could be meant. */
+export function parseJson(text: string): unknown {
+  const whole: unknown[] = [];
+  const open: Open[] = [{ value: whole }];
+  const faults: Diagnostic[] = [];
+  const report = (code: Code, message: string, hint: string | undefined, line: number, column: number): void => {
+    const steps = open.slice(1, code === "duplicate-key" ? undefined : Math.min(open.length - 1, 16));
+    const pointer = steps.map((level) => pointerStep("key" in level ? level.key : level.value.length - 1)).join("");
+    faults.push(fault(code, pointer, message, { hint, line: line + 1, column: column + 1 }));
+    // What follows a fault of syntax cannot be trusted.
+    if (code !== "duplicate-key" || faults.length === MOST_FAULTS) throw new DefactorError(faults);
+  };
+  const put = (value: unknown): void => {
+    const level = at(open, open.length - 1);
+    if (!("key" in level)) level.value.push(value);
+    else if (level.key !== "__proto__") level.value[level.key] = value;
+    else Object.defineProperty(level.value, level.key, { value, enumerable: true, writable: true });
+  };
+  const begin = (level: Open, line: number, column: number): void => {
+    if (open.length > DEEPEST) {
+      const message = `Brackets are nested deeper than the limit of ${DEEPEST}.`;
+      report("unreadable", message, "Look for brackets that are not closed.", line, column);
+    }
+    put(level.value);
+    open.push(level);
+  };
+  if (text.trim() === "") report("unreadable", "There is no text to read.", "Send a graph or a request.", 0, 0);
+  visit(
+    text,
+    {
+      onObjectBegin: (_offset, _length, line, column) => begin({ value: {}, key: "" }, line, column),
+      onArrayBegin: (_offset, _length, line, column) => begin({ value: [] }, line, column),
+      onObjectEnd: () => open.pop(),
+      onArrayEnd: () => open.pop(),
+      onLiteralValue: put,
+      onObjectProperty: (key, _offset, _length, line, column) => {
+        const level = at(open, open.length - 1);
+        Object.assign(level, { key });
+        if (Object.hasOwn(level.value, key))
+          report("duplicate-key", `The key ${quote(key)} is given twice.`, "Keep the one you mean.", line, column);
+      },
+      onError: (error, offset, length, line, column) => {
+        const { message, hint } = describeSyntax(text, printParseErrorCode(error), offset, length);
+        report("syntax", message, hint, line, column);
+      },
+    },
+    TOLERANT,
+  );
+  if (faults.length > 0) throw new DefactorError(faults);
+  return whole[0];
+}

@@ -1,0 +1,24 @@
+/** The part of JSON Schema that defactor's own schemas use. */
+export interface Schema {
+  readonly type?: string | readonly string[];
+  readonly title?: string;
+  readonly enum?: readonly unknown[];
+  readonly anyOf?: readonly Schema[];
+  readonly items?: Schema;
+  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly required?: readonly string[];
+  readonly additionalProperties?: Schema | boolean;
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** Of a choice between an object and a word, the one that a value was meant as. */
+export const branchFor = (schema: Schema, value: unknown): Schema =>
+  schema.anyOf?.find(({ type }) => (type === "object") === isObject(value)) ?? schema;
+
+/** Undefined for a key that the schema does not allow. */
+export function memberOf({ properties, additionalProperties }: Schema, key: string): Schema | undefined {
+  if (properties && Object.hasOwn(properties, key)) return properties[key];
+  return typeof additionalProperties === "object" ? additionalProperties : undefined;
+}

@@ -1,0 +1,65 @@
+import { NUMBERS_TITLE, TYPE_TITLE } from "../model/document.js";
+import { parseType, typeText } from "../model/value-type.js";
+import { branchFor, isObject, memberOf, type Schema } from "./schema.js";
+
+// What people type, turned into what the schema asks for, wherever only one reading is possible.
+
+const QUANTITY = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([+-]?\d{1,3}))?\s*([a-zµμ]*)$/i;
+const LONGEST_QUANTITY = 64;
+/** Deeper arrays are refused by the limit on dimensions. */
+const DEEPEST_NUMBERS = 300;
+// biome-ignore format: a table reads better than a column
+const TIME_EXPONENTS = new Map([["ps", -3], ["ns", 0], ["us", 3], ["µs", 3], ["μs", 3], ["ms", 6], ["s", 9]]);
+// biome-ignore format: a table reads better than a column
+const RATE_EXPONENTS = new Map([["hz", 9], ["khz", 6], ["mhz", 3], ["ghz", 0]]);
+
+export const isTime = (key: string): boolean => key.endsWith("Ns");
+export const isPeriod = (key: string): boolean => key === "clockNs" || key === "intervalNs";
+
+/** A number, which for a time may have a unit, and for a period may be a rate. */
+function readQuantity(text: string, key: string): number | undefined {
+  const match = text.length <= LONGEST_QUANTITY ? QUANTITY.exec(text.trim()) : null;
+  if (!match) return undefined;
+  const unit = (match[3] ?? "").toLowerCase();
+  // Moving the exponent, unlike multiplying, leaves no rounding error in 1.1us.
+  const scaled = (exponent: number): number => Number(`${match[1]}e${Number(match[2] ?? 0) + exponent}`);
+  const [time, rate] = [TIME_EXPONENTS.get(unit), RATE_EXPONENTS.get(unit)];
+  if (unit === "") return scaled(0);
+  if (time !== undefined && isTime(key)) return scaled(time);
+  if (rate === undefined || !isPeriod(key)) return undefined;
+  // Rounded down to a femtosecond, so that the rate is met.
+  return Math.floor(1e6 / scaled(-rate) + 1e-6) / 1e6;
+}
+
+function tidyNumbers(value: unknown, depth: number): unknown {
+  if (typeof value === "string") return /^[+-]?\d{1,15}(\.0*)?$/.test(value.trim()) ? Number(value) : value;
+  return Array.isArray(value) && depth < DEEPEST_NUMBERS ? value.map((item) => tidyNumbers(item, depth + 1)) : value;
+}
+
+function tidyText(schema: Schema, text: string, key: string): unknown {
+  if (schema.type === "number" || schema.type === "integer") return readQuantity(text, key) ?? text;
+  if (schema.title === TYPE_TITLE) {
+    const type = parseType(text);
+    return type && [type.width, ...type.shape].every(Number.isSafeInteger) ? typeText(type, type.shape) : text;
+  }
+  if (!schema.enum && schema.type !== "boolean") return text;
+  const word = text.trim().toLowerCase();
+  if (schema.type === "boolean") return word === "true" ? true : word === "false" ? false : text;
+  return schema.enum?.includes(word) ? word : text;
+}
+
+/** A tidy copy of a value. What cannot be read is left for `mismatches` to report. It recurses as deep as the schema. */
+export function tidy(choice: Schema, value: unknown, key = ""): unknown {
+  const schema = branchFor(choice, value);
+  if (schema.title === NUMBERS_TITLE) return tidyNumbers(value, 0);
+  if (typeof value === "string") return tidyText(schema, value, key);
+  const { items } = schema;
+  if (items?.type && Array.isArray(value)) return value.map((item) => tidy(items, item));
+  if (schema.type !== "object" || !isObject(value)) return value;
+  const members: [string, unknown][] = [];
+  for (const name of Object.keys(value)) {
+    if (value[name] === undefined) continue;
+    members.push([name, tidy(memberOf(schema, name) ?? {}, value[name], schema.properties ? name : "")]);
+  }
+  return Object.fromEntries(members);
+}

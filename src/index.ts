@@ -1,0 +1,66 @@
+import type { GraphDocument } from "./model/document.js";
+import { limitsOf } from "./operations/environment.js";
+import type { Answers, OperationName } from "./operations/operations.js";
+import { perform } from "./operations/perform.js";
+import type { Request } from "./operations/request.js";
+
+// The library. All that is exported here is kept in every later release, so add to it with care.
+
+export type { Estimate } from "./estimate/estimate.js";
+export type { Target } from "./estimate/target.js";
+export type { Constraints } from "./heuristic/goal.js";
+export type { Numbers } from "./model/data.js";
+export { DefactorError, type Diagnostic } from "./model/diagnostic.js";
+export type { GraphDocument, Plan } from "./model/document.js";
+export type {
+  Defactorization,
+  Estimation,
+  Import,
+  NeighbourhoodAnswer,
+  Optimum,
+  Pareto,
+  Problem,
+  Simulation,
+  Synthesis,
+  Validation,
+  Vhdl,
+} from "./operations/answers.js";
+export { InfeasibleError } from "./operations/problem.js";
+export type { Request };
+
+/** A graph as `import graph from "./mvp.json"` types it: with plain strings for kinds. It is checked when it is used. */
+type LooseGraph = { readonly name: string; readonly nodes: readonly { readonly id: string; readonly kind: string }[] };
+
+/** A request, or a bare graph. */
+export type Input = Request | GraphDocument | LooseGraph | (Omit<Request, "graph"> & { graph: LooseGraph });
+
+const operation =
+  <Name extends OperationName>(name: Name) =>
+  (input: Input): Answers[Name] =>
+    perform(name, input, { limits: limitsOf(process.env) });
+
+/** Finds the smallest design that meets `constraints`, and writes its VHDL. Throws InfeasibleError if there is none. */
+export const synthesize = operation("synthesize");
+/** Checks a graph. A wrong one gives `valid: false`, where every other operation throws DefactorError. */
+export const validate = operation("validate");
+/** The neighbourhood graph, after `plan`. */
+export const neighbourhood = operation("neighbourhood");
+/** Runs a graph on `inputs`, bit for bit. */
+export const simulate = operation("simulate");
+/** The area, cycles, period and latency of `plan` on `target`. */
+export const estimate = operation("estimate");
+/** The graph after `plan`. */
+export const defactorize = operation("defactorize");
+/** The best plan for `constraints`. Throws InfeasibleError if there is none. */
+export const optimize = operation("optimize");
+/** The whole trade-off of area against latency. */
+export const pareto = operation("pareto");
+/** The VHDL of `plan`, with its test bench. */
+export const vhdl = operation("vhdl");
+/** The graph of the SynDEx text in `source`. */
+export const importGraph = operation("import");
+/** The graph after `plan`, as Graphviz DOT. */
+export const exportGraph = operation("export");
+
+// Under the names of their routes too, which only `defactor.import(...)` can spell.
+export { exportGraph as export, importGraph as import };

@@ -1,0 +1,144 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { EstimateSchema, FrontierId, OrNull } from "../estimate/estimate.js";
+import { TargetSchema } from "../estimate/target.js";
+import { DiagnosticSchema } from "../model/diagnostic.js";
+import { Closed, FactorsSchema, GraphSchema, OneOf } from "../model/document.js";
+import { PortValuesSchema } from "./request.js";
+
+const Diagnostics = Type.Array(DiagnosticSchema);
+const warnings = { diagnostics: Type.Optional(Type.Array(DiagnosticSchema, { description: "Warnings, if any." })) };
+const Ids = (description: string) => Type.Array(Type.String(), { description });
+
+export const ValidationSchema = Closed({
+  valid: Type.Boolean(),
+  diagnostics: Diagnostics,
+  nodes: Type.Array(Closed({ id: Type.String(), type: Type.String(), region: FrontierId }), {
+    description: "Each node's type, declared or inferred. Empty for a wrong graph. A constant's region is null.",
+  }),
+});
+
+const End = Closed({ frontier: FrontierId, side: OneOf(["slow", "fast"], "Outside the frontier, or inside it.") });
+
+export const NeighbourhoodSchema = Closed({
+  vertices: Type.Array(
+    Closed({
+      frontier: FrontierId,
+      parent: FrontierId,
+      repeat: Type.Integer(),
+      parallel: Type.Boolean(),
+      pinned: Type.Boolean({ description: "Whether it must stay at factor 1. The root always must." }),
+      pinnedBy: OrNull(Type.String(), "The input, output or delay that pins a frontier."),
+      cycles: Type.Integer({ description: "For one run of its parent's region." }),
+      rank: Type.Integer({ description: "One more than its parent's, and than that of each sibling that it reads." }),
+    }),
+  ),
+  edges: Type.Array(
+    Closed({
+      from: End,
+      to: End,
+      values: Ids("The values that it carries."),
+      through: Ids("The operations on the way."),
+    }),
+  ),
+  ...warnings,
+});
+
+export const SimulationSchema = Closed({ outputs: PortValuesSchema, ...warnings });
+export const EstimationSchema = Closed({ ...EstimateSchema.properties, ...warnings });
+export const DefactorizationSchema = Closed({ graph: GraphSchema, ...warnings });
+export const ImportSchema = Closed({ graph: GraphSchema, diagnostics: Diagnostics });
+
+export const OptimumSchema = Closed({
+  plan: EstimateSchema.properties.plan,
+  estimate: EstimateSchema,
+  objective: OneOf(["area", "latencyNs"], "What was minimized."),
+  optimal: Type.Boolean({ description: "Whether it is proven that no plan in the search space is better." }),
+  lowerBound: Type.Number({ description: "No plan that meets the constraints has a lower objective." }),
+  evaluated: Type.Integer({ description: "How many plans were priced." }),
+  trace: Type.Optional(
+    Type.Array(
+      Closed({
+        factors: FactorsSchema,
+        area: Type.Integer(),
+        latencyNs: Type.Number(),
+        cost: Type.Number({ description: "Area paid for each unit of time gained, counting none beyond the limit." }),
+      }),
+      { description: "For `greedy`: the plan after each move." },
+    ),
+  ),
+  ...warnings,
+});
+
+export const ParetoSchema = Closed({
+  points: Type.Array(EstimateSchema, { description: "Area strictly rises, and latency strictly falls." }),
+  complete: Type.Boolean({ description: "False if `search.effort` ran out first." }),
+  ...warnings,
+});
+
+const EntityPort = Closed({
+  name: Type.String(),
+  type: Type.String(),
+  width: Type.Integer({ description: "The bits of its std_logic_vector." }),
+});
+
+export const VhdlSchema = Closed({
+  top: Type.String({ description: "The name of the top entity." }),
+  files: Type.Array(
+    Closed({
+      name: Type.String(),
+      role: OneOf(["library", "design", "testbench", "script"], "What the file is for."),
+      content: Type.String(),
+    }),
+    { description: "In the order of analysis." },
+  ),
+  ports: Type.Array(
+    Closed({
+      id: Type.String(),
+      direction: OneOf(["in", "out"], "The way that its data goes."),
+      width: Type.Integer({ description: "The bits of tdata." }),
+      data: Type.String(),
+      valid: Type.String(),
+      ready: Type.String(),
+    }),
+  ),
+  entities: Type.Array(
+    Closed({ name: Type.String(), inputs: Type.Array(EntityPort), outputs: Type.Array(EntityPort) }),
+    {
+      description: "The entities of your own operators, which you must supply.",
+    },
+  ),
+  estimate: OrNull(EstimateSchema, "Null if one of your operators has no cost for the target."),
+  ...warnings,
+});
+
+export const SynthesisSchema = Closed({ ...VhdlSchema.properties, ...OptimumSchema.properties });
+
+export const TargetsSchema = Closed({ targets: Type.Array(TargetSchema) });
+export const ExamplesSchema = Closed({
+  examples: Type.Array(Closed({ name: Type.String(), description: Type.String() })),
+});
+
+export const ProblemSchema = Closed(
+  {
+    type: Type.String(),
+    title: Type.String(),
+    status: Type.Integer(),
+    detail: Type.String(),
+    code: DiagnosticSchema.properties.code,
+    diagnostics: Diagnostics,
+    best: Type.Optional(EstimateSchema),
+  },
+  "An error (RFC 9457). For `infeasible`, `best` is the fastest plan within the limits on area, or else the smallest.",
+);
+
+export type Validation = Static<typeof ValidationSchema>;
+export type NeighbourhoodAnswer = Static<typeof NeighbourhoodSchema>;
+export type Simulation = Static<typeof SimulationSchema>;
+export type Estimation = Static<typeof EstimationSchema>;
+export type Defactorization = Static<typeof DefactorizationSchema>;
+export type Import = Static<typeof ImportSchema>;
+export type Optimum = Static<typeof OptimumSchema>;
+export type Pareto = Static<typeof ParetoSchema>;
+export type Vhdl = Static<typeof VhdlSchema>;
+export type Synthesis = Static<typeof SynthesisSchema>;
+export type Problem = Static<typeof ProblemSchema>;

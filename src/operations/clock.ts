@@ -1,0 +1,81 @@
+import { loopThrough } from "../circuit/pipeline.js";
+import { stopsOn, worstEnds } from "../estimate/paths.js";
+import { type Priced, priceDesign } from "../estimate/price.js";
+import type { Design } from "../model/design.js";
+import { type Diagnostic, fault, quote } from "../model/diagnostic.js";
+import type { GraphNode } from "../model/graph.js";
+import type { Job } from "./job.js";
+
+// What to say of a clock that no pipeline meets.
+
+const BISECTIONS = 10;
+const MOST_NAMED = 24;
+
+export const pathText = (nodes: readonly GraphNode[]): string =>
+  [...nodes.slice(0, MOST_NAMED).map(({ id }) => quote(id)), ...(nodes.length > MOST_NAMED ? ["..."] : [])].join(
+    " -> ",
+  );
+
+/** The shortest clock above `missedNs` that is found to be met, with the design at that clock. */
+export function shortestClock(
+  { target, limits }: Job,
+  design: Design,
+  missedNs: number,
+): { clockNs: number; priced: Priced } {
+  const attempt = (clockNs: number) => ({ clockNs, priced: priceDesign(design, target, clockNs, limits) });
+  const isMet = ({ clockNs, priced }: ReturnType<typeof attempt>): boolean => priced.criticalPathNs <= clockNs;
+  let missed = missedNs;
+  let best = attempt(missedNs);
+  while (!isMet(best)) {
+    missed = best.clockNs;
+    best = attempt(best.priced.criticalPathNs);
+  }
+  // A clock that is too tight cuts a loop's adders into slower pieces, so the first one that is met may not be the best.
+  for (let step = 0; step < BISECTIONS && best.clockNs - missed > 0.015; step++) {
+    const { criticalPathNs } = best.priced;
+    const isSlack = criticalPathNs < best.clockNs && criticalPathNs > missed;
+    const next = attempt(isSlack ? criticalPathNs : Math.round(50 * (missed + best.clockNs)) / 100);
+    if (isMet(next)) best = next;
+    else missed = next.clockNs;
+  }
+  return best;
+}
+
+/** `priced` is the design at its best clock, whose longest path is what no register can cut. */
+export function clockObstacle(
+  { circuit, timer }: Priced,
+  askedNs: number,
+  bestNs: number,
+  pointer: string,
+): Diagnostic {
+  const owners = worstEnds(timer, 1).flatMap((end) => stopsOn(timer, end).map(({ owner }) => owner));
+  const nodesOf = (nodes: readonly (GraphNode | undefined)[]): GraphNode[] =>
+    [...new Set(nodes)].filter((node) => node !== undefined);
+  const end = owners.at(-1)?.net;
+  const loop = nodesOf((end ? loopThrough(circuit, end) : []).map(({ tag }) => tag.node));
+  const path = nodesOf(owners.map(({ node }) => node));
+  const call = path.find(({ kind }) => kind === "call");
+  const verdict = (cause: string): string =>
+    `No pipeline meets a clock of ${askedNs} ns: ${cause}. The best period possible is ${bestNs} ns.`;
+  const [closing] = loop.filter(({ kind }) => kind === "iterate" || kind === "delay");
+  if (closing) {
+    return fault(
+      "infeasible",
+      pointer,
+      verdict(`no register can cut the loop ${pathText([...loop, ...loop.slice(0, 1)])}`),
+      {
+        node: closing.id,
+        hint: `Ask for a clock of ${bestNs} ns, or take work out of the loop.`,
+      },
+    );
+  }
+  const cause = call
+    ? `no register can cut your operator in ${quote(call.id)}`
+    : path.length > 0
+      ? `one stage of ${pathText(path)} takes longer`
+      : "the control takes longer";
+  return fault("infeasible", pointer, verdict(cause), {
+    node: (call ?? path.at(-1))?.id,
+    hint: `Ask for a clock of ${bestNs} ns.`,
+  });
+}

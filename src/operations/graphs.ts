@@ -1,0 +1,90 @@
+import { graphDot } from "../formats/dot.js";
+import { sumOf, sure } from "../model/collections.js";
+import { toJson } from "../model/data.js";
+import type { Design } from "../model/design.js";
+import type { Plan } from "../model/document.js";
+import { type GraphNode, referenceTo } from "../model/graph.js";
+import { enforce } from "../model/limits.js";
+import { type End, Neighbourhood, wavesOf } from "../model/neighbourhood.js";
+import { formatOf } from "../model/numbers.js";
+import { cyclesOfFrontiers, scheduleOf } from "../model/schedule.js";
+import { operationsPerStep, refuseCalls, runsPerStep, simulateSteps } from "../model/simulate.js";
+import { readStimulus } from "../model/stimulus.js";
+import { elementsIn, typeText } from "../model/value-type.js";
+import { defactorize, expand } from "../transform/defactorize.js";
+import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
+import type { NeighbourhoodAnswer, Simulation, Validation } from "./answers.js";
+import type { Job } from "./job.js";
+
+// The operations that need a graph and no hardware.
+
+export const factorsOf = ({ graph }: Job, plan: Plan = {}): Factors =>
+  withDefaults(graph, readFactors(graph, plan.factors ?? {}, "/plan/factors"));
+
+/** The graph after the request's plan. */
+export function unfolded(job: Job): Design {
+  const { graph, request, limits } = job;
+  const design = defactorize(graph, request.plan?.style ?? "lanes", factorsOf(job, request.plan), limits);
+  return request.expand ? expand(design, limits) : design;
+}
+
+function typeOf({ type, value, operator }: GraphNode): string {
+  const declared = type ?? operator?.outputs[0]?.type;
+  return declared ? typeText(declared, declared.shape) : typeText(formatOf(value.range), value.shape);
+}
+
+export function describeNodes(job: Job): Validation["nodes"] {
+  factorsOf(job, job.request.plan);
+  return job.graph.nodes.map((node) => ({
+    id: node.id,
+    type: typeOf(node),
+    region: node.value.region?.frontier?.id ?? null,
+  }));
+}
+
+export function drawNeighbourhood(job: Job): NeighbourhoodAnswer {
+  const neighbourhood = new Neighbourhood(unfolded(job).graph);
+  const schedule = scheduleOf(neighbourhood, job.limits);
+  const cycles = cyclesOfFrontiers(schedule);
+  const drawn = neighbourhood.draw(job.limits);
+  const endOf = ({ frontier, side }: End) => ({ frontier: frontier?.id ?? null, side });
+  return {
+    vertices: wavesOf(drawn).flatMap((wave, rank) =>
+      wave.map((frontier) => ({
+        frontier: frontier?.id ?? null,
+        parent: frontier?.outside.frontier?.id ?? null,
+        repeat: frontier?.repeat ?? 1,
+        parallel: frontier?.parallel ?? false,
+        pinned: !frontier || frontier.pinnedBy !== undefined,
+        pinnedBy: frontier?.pinnedBy?.id ?? null,
+        cycles: frontier ? (cycles.get(frontier) ?? 0) : schedule.cycles,
+        rank,
+      })),
+    ),
+    edges: drawn.mapEdges((_, { from, to, values, through }) => ({
+      from: endOf(from),
+      to: endOf(to),
+      values: values.map((value) => referenceTo(value)),
+      through: through.map(({ id }) => id),
+    })),
+  };
+}
+
+/** About how long the values of some ports are as text, for one step. */
+export const bytesPerStep = (ports: readonly GraphNode[]): number =>
+  sumOf(
+    ports,
+    ({ type, value }) => runsPerStep(value.region) * elementsIn(value.shape) * (2 + Math.ceil(sure(type).width / 3.3)),
+  );
+
+export function simulateRequest({ graph, request, limits }: Job): Simulation {
+  refuseCalls(graph);
+  const { inputs, steps } = readStimulus(graph, request.inputs ?? {}, request.steps, limits);
+  const pointer = request.steps === undefined ? "/inputs" : "/steps";
+  enforce(limits, "operations", steps * operationsPerStep(graph), pointer);
+  enforce(limits, "answerBytes", steps * bytesPerStep(graph.nodes.filter(({ kind }) => kind === "output")), pointer);
+  const outputs = [...simulateSteps(graph, inputs, steps)];
+  return { outputs: Object.fromEntries(outputs.map(([{ id }, values]) => [id, values.map(toJson)])) };
+}
+
+export const exportDot = (job: Job): string => graphDot(unfolded(job).graph);

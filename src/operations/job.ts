@@ -1,0 +1,149 @@
+import { builtInTarget, type Target } from "../estimate/target.js";
+import { trimMarks } from "../formats/decode.js";
+import { parseJson } from "../formats/json.js";
+import { locate } from "../formats/locate.js";
+import { MOST_FAULTS, mismatches } from "../formats/mismatches.js";
+import { isObject } from "../formats/schema.js";
+import { importSyndex, syndexFormatOf } from "../formats/syndex.js";
+import { tidy } from "../formats/tidy.js";
+import { checkGraph, unusedNodes } from "../model/check.js";
+import { DefactorError, type Diagnostic, fault, refuse, refuseIfWrong } from "../model/diagnostic.js";
+import { type GraphDocument, GraphSchema } from "../model/document.js";
+import type { Graph } from "../model/graph.js";
+import { enforce, type Limits } from "../model/limits.js";
+import { applySettings, type Setting } from "./options.js";
+import { withDiagnostics } from "./problem.js";
+import { type Request, RequestSchema } from "./request.js";
+
+/** What the caller knows and the request does not. */
+export interface Context {
+  readonly limits: Limits;
+  readonly settings?: readonly Setting[];
+  /** Told how many plans a search has priced. */
+  readonly onProgress?: ((evaluated: number) => void) | undefined;
+  /** Only the command has these: the service never reads a path that a request names. */
+  readonly file?: {
+    readonly name: string | undefined;
+    readInclude(name: string, from: string | undefined): string | undefined;
+  };
+}
+
+/** A request that fits its schema, with its graph checked. */
+export interface Job extends Context {
+  readonly request: Request;
+  readonly graph: Graph;
+  readonly target: Target;
+  /** An operation adds its own. Those about the graph point into the graph, and the others into the request. */
+  readonly warnings: Diagnostic[];
+}
+
+/** Makes pointers into the graph point into the request. */
+type Placing = (diagnostics: readonly Diagnostic[]) => Diagnostic[];
+
+const INTO_GRAPH = /^\/(nodes|frontiers|operators)(\/|$)/;
+const INTO_NODE = /^\/nodes\/(\d+)/;
+
+const inGraphField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: `/graph${one.pointer}` }));
+const inSourceField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: "/source" }));
+
+/** Runs `work`, and changes the diagnostics of its refusal. */
+export function placing<T>(place: Placing, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof DefactorError ? withDiagnostics(error, place(error.diagnostics)) : error;
+  }
+}
+
+/** Checks as much of a document as fits the schema, so that faults of form and of meaning come in one answer. */
+function checkDocument(document: unknown, limits: Limits): Graph {
+  if (isObject(document) && Array.isArray(document.nodes)) enforce(limits, "nodes", document.nodes.length, "/nodes");
+  const faults = mismatches(GraphSchema, document, "the graph");
+  const isLocal = ({ pointer, code }: Diagnostic): boolean =>
+    INTO_NODE.test(pointer) ||
+    /^\/(name|description)$/.test(pointer) ||
+    (code === "unknown-key" &&
+      pointer.lastIndexOf("/") === 0 &&
+      ["nodes", "frontiers"].every((key) => key in Object(document)));
+  if (faults.length >= MOST_FAULTS || !faults.every(isLocal)) throw new DefactorError(faults);
+
+  const { nodes } = document as { nodes: unknown[] };
+  const unreadable = new Map<number, string>();
+  const named = faults.map((one) => {
+    const index = Number(INTO_NODE.exec(one.pointer)?.[1]);
+    const { id } = Object(nodes[index]);
+    if (index >= 0) unreadable.set(index, typeof id === "string" ? id : "");
+    return typeof id === "string" ? { ...one, node: id } : one;
+  });
+  const { graph, diagnostics } = checkGraph(document as GraphDocument, limits, { unreadable });
+  if (!graph || named.length > 0) throw new DefactorError([...named, ...diagnostics]);
+  return graph;
+}
+
+function readGraph(
+  request: Request,
+  { limits, file }: Context,
+): { graph: Graph; assumed: Diagnostic[]; place: Placing } {
+  const opened = (place: Placing, read: () => unknown, assumed: Diagnostic[] = []) => ({
+    graph: placing(place, () => checkDocument(read(), limits)),
+    assumed,
+    place,
+  });
+  if (request.source === undefined) return opened(inGraphField, () => request.graph);
+  const source = trimMarks(request.source);
+  if (syndexFormatOf(source)) {
+    const { files, types, operators } = request;
+    const { graph, diagnostics } = importSyndex(source, { files, types, operators, ...file }, limits);
+    return opened(inSourceField, () => graph, diagnostics);
+  }
+  const document = placing(inSourceField, () => parseJson(source));
+  return opened(
+    (diagnostics) => inSourceField(locate(diagnostics, source)),
+    () => tidy(GraphSchema, document),
+  );
+}
+
+function readRequest(json: unknown, { settings = [], limits }: Context): Request {
+  const request = tidy(RequestSchema, json);
+  if (!isObject(request)) throw new DefactorError(mismatches(RequestSchema, request, "the request"));
+  applySettings(request, settings);
+  const { graph, ...rest } = request;
+  const faults = mismatches(RequestSchema, rest, "the request");
+  if (faults.length > 0 && graph !== undefined) {
+    const withOwn: Placing = (diagnostics) => [...faults, ...inGraphField(diagnostics)];
+    placing(withOwn, () => checkDocument(graph, limits));
+  }
+  refuseIfWrong(faults);
+  if (graph !== undefined && rest.source !== undefined)
+    refuse("conflicting-options", "/source", 'The request has both "graph" and "source".', { hint: "Keep one." });
+  if (graph === undefined && rest.source === undefined) {
+    const hint = 'Give a graph in "graph", the text of a file in "source", or a bare graph as the whole body.';
+    throw new DefactorError([fault("missing-key", "", 'The key "graph" is missing in the request.', { hint })]);
+  }
+  return request;
+}
+
+/** Reads a request and does `work` on it. Every diagnostic that comes out points into the request. */
+export function runJob<T>(
+  json: unknown,
+  context: Context,
+  work: (job: Job) => T,
+): { answer: T; warnings: Diagnostic[] } {
+  const request = readRequest(json, context);
+  const { graph, assumed, place } = readGraph(request, context);
+  const { target = "xc4000" } = request;
+  const warnings = unusedNodes(graph);
+  const job = {
+    ...context,
+    request,
+    graph,
+    warnings,
+    target: typeof target === "string" ? builtInTarget(target) : target,
+  };
+  const placeEach: Placing = (diagnostics) => {
+    const placed = place(diagnostics.filter(({ pointer }) => INTO_GRAPH.test(pointer))).values();
+    return diagnostics.map((one) => (INTO_GRAPH.test(one.pointer) ? (placed.next().value ?? one) : one));
+  };
+  const answer = placing(placeEach, () => work(job));
+  return { answer, warnings: [...assumed, ...placeEach(warnings)] };
+}

@@ -1,0 +1,153 @@
+import type { TSchema } from "@sinclair/typebox";
+import { DefactorError, type Diagnostic } from "../model/diagnostic.js";
+import * as answers from "./answers.js";
+import { describeNodes, drawNeighbourhood, exportDot, simulateRequest, unfolded } from "./graphs.js";
+import { synthesizeRequest, vhdlRequest } from "./hardware.js";
+import { type Context, type Job, runJob } from "./job.js";
+import type { Topic } from "./options.js";
+import { priceRequest } from "./pricing.js";
+import { optimizeRequest, paretoRequest } from "./searching.js";
+
+// The one table of operations, from which the routes, the subcommands and the library's functions are all made.
+
+export type Format = "json" | "dot" | "zip" | "vhdl";
+
+export interface Operation<T> {
+  readonly summary: string;
+  /** The options that it reads. */
+  readonly topics: readonly Topic[];
+  /** The first is the default. */
+  readonly formats: readonly Format[];
+  /** Of its answer as JSON, if it has that format. */
+  readonly schema: TSchema | undefined;
+  run(request: unknown, context: Context): T;
+}
+
+/** Warnings join the answer only if there are any. */
+function answering<T extends object>(work: (job: Job) => T): Operation<T>["run"] {
+  return (request, context) => {
+    const { answer, warnings } = runJob(request, context, work);
+    return warnings.length > 0 ? { ...answer, diagnostics: warnings } : answer;
+  };
+}
+
+/** A fault of the graph is what the caller asked about. A request that cannot be read is still an error. */
+const isVerdict = ({ code, pointer }: Diagnostic): boolean =>
+  /^\/(graph|source|files)(\/|$)/.test(pointer)
+    ? code !== "syntax" && code !== "unreadable" && code !== "duplicate-key" && code !== "conflicting-options"
+    : code === "pinned" || code === "bad-factor" || code === "unknown-frontier";
+
+function validate(request: unknown, context: Context): answers.Validation {
+  try {
+    const { answer, warnings } = runJob(request, context, describeNodes);
+    return { valid: true, diagnostics: warnings, nodes: answer };
+  } catch (error) {
+    if (!(error instanceof DefactorError) || !error.diagnostics.every(isVerdict)) throw error;
+    return { valid: false, diagnostics: [...error.diagnostics], nodes: [] };
+  }
+}
+
+function importGraph(request: unknown, context: Context): answers.Import {
+  const { answer, warnings } = runJob(request, context, ({ graph }) => graph.document);
+  return { graph: answer, diagnostics: warnings };
+}
+
+export interface Answers {
+  synthesize: answers.Synthesis;
+  validate: answers.Validation;
+  neighbourhood: answers.NeighbourhoodAnswer;
+  simulate: answers.Simulation;
+  estimate: answers.Estimation;
+  defactorize: answers.Defactorization;
+  optimize: answers.Optimum;
+  pareto: answers.Pareto;
+  vhdl: answers.Vhdl;
+  import: answers.Import;
+  export: string;
+}
+
+export type OperationName = keyof Answers;
+
+export const OPERATIONS: { readonly [Name in OperationName]: Operation<Answers[Name]> } = {
+  synthesize: {
+    summary: "Find the smallest design that meets the constraints, and write its VHDL",
+    topics: ["target", "search", "timing", "steps", "source"],
+    formats: ["json", "zip", "vhdl"],
+    schema: answers.SynthesisSchema,
+    run: answering(synthesizeRequest),
+  },
+  validate: {
+    summary: "Check a graph, and give each node's type and region",
+    topics: ["plan", "source"],
+    formats: ["json"],
+    schema: answers.ValidationSchema,
+    run: validate,
+  },
+  neighbourhood: {
+    summary: "Give the neighbourhood graph: which frontier feeds which",
+    topics: ["plan", "expand", "source"],
+    formats: ["json", "dot"],
+    schema: answers.NeighbourhoodSchema,
+    run: answering(drawNeighbourhood),
+  },
+  simulate: {
+    summary: "Run a graph on inputs, bit for bit",
+    topics: ["steps", "source"],
+    formats: ["json"],
+    schema: answers.SimulationSchema,
+    run: answering(simulateRequest),
+  },
+  estimate: {
+    summary: "Price a plan: area, cycles, period and latency",
+    topics: ["target", "plan", "timing", "source"],
+    formats: ["json"],
+    schema: answers.EstimationSchema,
+    run: answering((job) => priceRequest(job).estimate),
+  },
+  defactorize: {
+    summary: "Unfold a graph by a plan, into another graph",
+    topics: ["plan", "expand", "source"],
+    formats: ["json"],
+    schema: answers.DefactorizationSchema,
+    run: answering((job) => ({ graph: unfolded(job).graph.document })),
+  },
+  optimize: {
+    summary: "Find the best plan for the constraints",
+    topics: ["target", "search", "timing", "source"],
+    formats: ["json"],
+    schema: answers.OptimumSchema,
+    run: answering((job) => optimizeRequest(job).optimum),
+  },
+  pareto: {
+    summary: "Give the whole trade-off of area against latency",
+    topics: ["target", "search", "timing", "source"],
+    formats: ["json"],
+    schema: answers.ParetoSchema,
+    run: answering(paretoRequest),
+  },
+  vhdl: {
+    summary: "Write the VHDL of a plan, with its test bench",
+    topics: ["target", "plan", "timing", "steps", "expand", "source"],
+    formats: ["json", "zip", "vhdl"],
+    schema: answers.VhdlSchema,
+    run: answering(vhdlRequest),
+  },
+  import: {
+    summary: "Turn a SynDEx file (.sdx or .syn) into a graph",
+    topics: ["source"],
+    formats: ["json"],
+    schema: answers.ImportSchema,
+    run: importGraph,
+  },
+  export: {
+    summary: "Draw a graph for Graphviz, after a plan",
+    topics: ["plan", "expand", "source"],
+    formats: ["dot"],
+    schema: undefined,
+    run: (request, context) => runJob(request, context, exportDot).answer,
+  },
+};
+
+export const OPERATION_NAMES = Object.keys(OPERATIONS) as OperationName[];
+
+export const searches = (name: OperationName): boolean => OPERATIONS[name].topics.includes("search");

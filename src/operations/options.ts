@@ -1,0 +1,116 @@
+import { mismatches } from "../formats/mismatches.js";
+import { branchFor, isObject, memberOf, type Schema } from "../formats/schema.js";
+import { tidy } from "../formats/tidy.js";
+import { at, sure } from "../model/collections.js";
+import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/diagnostic.js";
+import { RequestSchema } from "./request.js";
+
+// The options of a query and the flags of the command. Each is another way to write one field of a request.
+
+export type Topic = "source" | "target" | "plan" | "search" | "timing" | "steps" | "expand";
+
+export interface Option {
+  readonly topics: readonly Topic[];
+  /** What its value looks like. A flag has none, and one with "=" may be given for several names. */
+  readonly value?: string;
+  readonly description: string;
+  readonly field: string;
+  /** The field that it sets instead, for an operation that searches. */
+  readonly fieldInSearch?: string;
+}
+
+const constraint = (name: string, value: string, description: string): [string, Option] => [
+  name,
+  { topics: ["search"], value, description, field: `constraints.${name}` },
+];
+
+// biome-ignore format: a table reads better than a column
+export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
+  ["target", { topics: ["target"], value: "name", description: "xc4000 (the default) or ice40", field: "target" }],
+  constraint("latencyNs", "time", "the longest latency, such as 800 or 1.2us"),
+  constraint("cycles", "count", "the longest latency, in cycles"),
+  constraint("intervalNs", "time", "the longest time between steps, such as 50 or 20MHz"),
+  constraint("interval", "count", "the most cycles between steps"),
+  constraint("area", "count", "the largest area, in CLBs or logic cells"),
+  constraint("device", "name", "a device that must hold the design, such as XC4013XL or HX1K"),
+  ["clockNs", { topics: ["target"], value: "time", description: "pipeline to this clock, such as 12.5 or 80MHz", field: "plan.clockNs", fieldInSearch: "constraints.clockNs" }],
+  ["style", { topics: ["plan", "search"], value: "style", description: "lanes (the default) or split", field: "plan.style", fieldInSearch: "search.style" }],
+  ["factor", { topics: ["plan", "search"], value: "frontier=factor", description: "unfold a frontier by a factor, which a search keeps", field: "plan.factors", fieldInSearch: "search.fixed" }],
+  ["fixed", { topics: ["search"], value: "frontier=factor", description: "a factor that the search must keep", field: "search.fixed" }],
+  ["strategy", { topics: ["search"], value: "strategy", description: "exact (the default) or greedy", field: "search.strategy" }],
+  ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],
+  ["paths", { topics: ["timing"], value: "count", description: "list this many worst paths", field: "paths" }],
+  ["slack", { topics: ["timing"], description: "list each node's slack", field: "slack" }],
+  ["steps", { topics: ["steps"], value: "count", description: "how many steps to run", field: "steps" }],
+  ["expand", { topics: ["expand"], description: "write parallel frontiers out as copies", field: "expand" }],
+  ["type", { topics: ["source"], value: "name=type", description: "what a SynDEx type means, such as int=s16", field: "types" }],
+  ["operator", { topics: ["source"], value: "name=kind", description: "what a SynDEx leaf means, such as plus=add", field: "operators" }],
+]);
+
+/** A value for one field of a request, from outside its body. */
+export interface Setting {
+  readonly path: readonly string[];
+  readonly value: unknown;
+}
+
+export const takesNames = ({ value }: Option): boolean => value?.includes("=") ?? false;
+
+export const schemaAt = (path: readonly string[]): Schema =>
+  path.reduce<Schema>((schema, key) => sure(memberOf(branchFor(schema, {}), key)), RequestSchema);
+
+export const settingOf = (path: readonly string[], value: unknown): Setting => ({
+  path,
+  value: tidy(schemaAt(path), value, path.at(-1)),
+});
+
+const pointerTo = (path: readonly string[]): string => path.map(pointerStep).join("");
+
+/** Reads options given as names and texts. */
+export function readOptions(given: readonly (readonly [string, string])[], searches: boolean): Setting[] {
+  const diagnostics: Diagnostic[] = [];
+  const settings: Setting[] = [];
+  for (const [name, text] of given) {
+    const option = OPTIONS.get(name);
+    if (!option) {
+      const hint = didYouMean(name, [...OPTIONS.keys(), "format"]);
+      diagnostics.push(fault("unknown-key", "", `There is no option ${quote(name)}. ${hint}`, { hint }));
+      continue;
+    }
+    const path = ((searches && option.fieldInSearch) || option.field).split(".");
+    // An id may hold "=", and a value cannot.
+    const split = takesNames(option) ? text.lastIndexOf("=") : -1;
+    if (split > 0) path.push(text.slice(0, split));
+    else if (takesNames(option)) {
+      const message = `The option ${quote(name)} takes ${option.value}, but it is ${quote(text)}.`;
+      diagnostics.push(fault("wrong-value", pointerTo(path), message, { hint: `Give it once for each name.` }));
+      continue;
+    }
+    const setting = settingOf(path, option.value === undefined && text === "" ? true : text.slice(split + 1));
+    const subject = `the option ${quote(name)}${split > 0 ? ` of ${quote(text.slice(0, split))}` : ""}`;
+    for (const mismatch of mismatches(schemaAt(path), setting.value, subject, name))
+      diagnostics.push({ ...mismatch, pointer: pointerTo(path) });
+    settings.push(setting);
+  }
+  refuseIfWrong(diagnostics);
+  applySettings({}, settings);
+  return settings;
+}
+
+/** Writes settings into a tidy request. A field with two different values is refused, since either could be meant. */
+export function applySettings(request: Record<string, unknown>, settings: readonly Setting[]): void {
+  const conflicts: Diagnostic[] = [];
+  const put = (holder: Record<string, unknown>, path: readonly string[], depth: number, value: unknown): void => {
+    const key = at(path, depth);
+    const isLast = depth === path.length - 1;
+    if (!Object.hasOwn(holder, key))
+      Object.defineProperty(holder, key, { value: isLast ? value : {}, enumerable: true, writable: true });
+    const present = holder[key];
+    if (!isLast && isObject(present)) put(present, path, depth + 1, value);
+    if (!isLast || present === value) return;
+    const values = [present, value].map((one) => (typeof one === "object" ? "an object" : quote(String(one))));
+    const message = `${quote(path.join("."))} is given twice, as ${values.join(" and as ")}.`;
+    conflicts.push(fault("conflicting-options", pointerTo(path), message, { hint: "Keep the one you mean." }));
+  };
+  for (const { path, value } of settings) put(request, path, 0, value);
+  refuseIfWrong(conflicts);
+}

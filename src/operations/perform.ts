@@ -1,0 +1,64 @@
+import { decodeText } from "../formats/decode.js";
+import { parseJson } from "../formats/json.js";
+import { locate } from "../formats/locate.js";
+import { isObject } from "../formats/schema.js";
+import { syndexFormatOf } from "../formats/syndex.js";
+import { type Diagnostic, didYouMean, quote, refuse } from "../model/diagnostic.js";
+import { type Context, placing } from "./job.js";
+import { type Answers, type Format, OPERATIONS, type OperationName, searches } from "./operations.js";
+import { readOptions, type Setting } from "./options.js";
+
+// The way in for all three: a value from the library, or bytes from the service and the command.
+
+const GRAPH_KEYS = ["nodes", "frontiers", "name"];
+
+const isBareGraph = (json: unknown): boolean =>
+  isObject(json) && json.graph === undefined && json.source === undefined && GRAPH_KEYS.some((key) => key in json);
+
+/** For a bare graph, pointers are into the graph itself. */
+const unwrapped = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
+  diagnostics.map((one) => ({ ...one, pointer: one.pointer.replace(/^\/(graph|source)(?=\/|$)/, "") }));
+
+function placed<T>(place: (diagnostics: readonly Diagnostic[]) => Diagnostic[], run: () => T): T {
+  const answer = placing(place, run);
+  if (!isObject(answer) || !Array.isArray(answer.diagnostics)) return answer;
+  return { ...answer, diagnostics: place(answer.diagnostics) };
+}
+
+/** Runs an operation on a request, or on a bare graph. */
+export function perform<Name extends OperationName>(name: Name, json: unknown, context: Context): Answers[Name] {
+  const { run } = OPERATIONS[name];
+  return isBareGraph(json) ? placed(unwrapped, () => run({ graph: json }, context)) : run(json, context);
+}
+
+/** The same on the bytes of a file. Diagnostics get their lines. */
+export function performOn<Name extends OperationName>(name: Name, bytes: Uint8Array, context: Context): Answers[Name] {
+  const text = decodeText(bytes);
+  if (syndexFormatOf(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
+  const json = parseJson(text);
+  return placed(
+    (diagnostics) => locate(diagnostics, text),
+    () => perform(name, json, context),
+  );
+}
+
+/** Reads a query, or the command's flags. */
+export function readQuery(
+  name: OperationName,
+  given: readonly (readonly [string, string])[],
+): { settings: Setting[]; format: Format } {
+  const settings = readOptions(
+    given.filter(([option]) => option !== "format"),
+    searches(name),
+  );
+  const { formats } = OPERATIONS[name];
+  const asked = [
+    ...new Set(given.flatMap(([option, text]) => (option === "format" ? [text.trim().toLowerCase()] : []))),
+  ];
+  if (asked.length > 1) refuse("conflicting-options", "", 'The option "format" is given twice.', { hint: "Keep one." });
+  const [wanted = formats[0] ?? "json"] = asked;
+  const format = formats.find((known) => known === wanted);
+  if (format) return { settings, format };
+  const message = `The option "format" of ${name} must be ${formats.map(quote).join(" or ")}, but it is ${quote(wanted)}.`;
+  return refuse("wrong-value", "", message, { hint: didYouMean(wanted, formats) });
+}

@@ -1,0 +1,61 @@
+import { type Estimate, estimateOf } from "../estimate/estimate.js";
+import { missingCosts } from "../estimate/operator-cost.js";
+import { type Priced, priceDesign } from "../estimate/price.js";
+import { maxOf } from "../model/collections.js";
+import type { Design } from "../model/design.js";
+import { refuseIfWrong, warning } from "../model/diagnostic.js";
+import { factorsById } from "../transform/factors.js";
+import { clockObstacle, shortestClock } from "./clock.js";
+import { factorsOf, unfolded } from "./graphs.js";
+import type { Job } from "./job.js";
+import { InfeasibleError } from "./problem.js";
+
+export type FullPlan = Estimate["plan"];
+
+export const withClock = ({ style, factors }: FullPlan, clockNs: number | undefined): FullPlan =>
+  clockNs === undefined ? { style, factors } : { style, factors, clockNs };
+
+export const estimateFor = ({ target, request }: Job, priced: Priced, plan: FullPlan): Estimate =>
+  estimateOf(priced, target, plan, request);
+
+export function warnIfNoDevice({ target, warnings }: Job, { device, pins, area }: Estimate): void {
+  if (device !== null || target.devices.length === 0) return;
+  const mostPins = maxOf(target.devices, (one) => one.pins);
+  if (pins > mostPins) {
+    const message = `The ports need ${pins} pins, and no ${target.name} package has more than ${mostPins}.`;
+    const hint = "Stream them: put a wide input or output inside a frontier, so that it moves one element at a time.";
+    warnings.push(warning("no-device", "/target", message, { hint }));
+    return;
+  }
+  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAMs` : "";
+  const message = `No ${target.name} device holds ${area.total} ${area.unit}${rams} and ${pins} pins.`;
+  warnings.push(warning("no-device", "/target", message, { hint: "Unfold less, or make the values narrower." }));
+}
+
+/** The design of the request's own plan, for the operations that do not search. */
+export function requestedDesign(job: Job): Design {
+  if (Object.keys(job.request.constraints ?? {}).length > 0) {
+    const message = "The constraints are ignored, because this operation takes the plan as it is given.";
+    job.warnings.push(
+      warning("ignored", "/constraints", message, { hint: "Use synthesize or optimize to meet them." }),
+    );
+  }
+  return unfolded(job);
+}
+
+export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
+  const { graph, request, target, limits } = job;
+  const { style = "lanes", clockNs } = request.plan ?? {};
+  const plan = withClock({ style, factors: factorsById(graph, factorsOf(job, request.plan)) }, clockNs);
+  refuseIfWrong(missingCosts(graph, target));
+  const design = requestedDesign(job);
+  const priced = priceDesign(design, target, clockNs, limits);
+  if (clockNs !== undefined && priced.criticalPathNs > clockNs) {
+    const best = shortestClock(job, design, clockNs);
+    const obstacle = clockObstacle(best.priced, clockNs, best.clockNs, "/plan/clockNs");
+    throw new InfeasibleError([obstacle], estimateFor(job, best.priced, withClock(plan, best.clockNs)));
+  }
+  const estimate = estimateFor(job, priced, plan);
+  warnIfNoDevice(job, estimate);
+  return { priced, estimate };
+}

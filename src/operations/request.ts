@@ -1,0 +1,54 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { TARGET_NAMES, TargetSchema } from "../estimate/target.js";
+import { SyndexOptionsProperties } from "../formats/syndex.js";
+import { ConstraintsSchema } from "../heuristic/goal.js";
+import { DEFAULT_EFFORT } from "../heuristic/search.js";
+import type { Numbers } from "../model/data.js";
+import {
+  Closed,
+  Count,
+  Dictionary,
+  FactorsSchema,
+  GraphSchema,
+  OneOf,
+  PlanSchema,
+  StyleSchema,
+} from "../model/document.js";
+
+export const PortValuesSchema = Dictionary(
+  Type.Unsafe<Numbers[]>({ type: "array", items: {} }),
+  "For each port's id, its values in order. From 2^53, a number is a decimal string.",
+);
+
+export const SearchSchema = Closed(
+  {
+    strategy: Type.Optional(OneOf(["exact", "greedy"], "The proven best plan (the default), or the AAA heuristic's.")),
+    style: Type.Optional(StyleSchema),
+    fixed: Type.Optional(FactorsSchema),
+    effort: Type.Optional(Count(`How many plans the search may price (${DEFAULT_EFFORT}).`)),
+  },
+  "How to search.",
+);
+
+/** One request serves every operation, so a script can keep one and send it anywhere. */
+export const RequestSchema = Closed(
+  {
+    graph: Type.Optional(GraphSchema),
+    source: Type.Optional(Type.String({ description: "In place of `graph`: the text of a .sdx, .syn or JSON file." })),
+    ...SyndexOptionsProperties,
+    target: Type.Optional(Type.Union([OneOf(TARGET_NAMES, "The family of FPGAs (xc4000)."), TargetSchema])),
+    plan: Type.Optional(PlanSchema),
+    constraints: Type.Optional(ConstraintsSchema),
+    search: Type.Optional(SearchSchema),
+    inputs: Type.Optional(PortValuesSchema),
+    steps: Type.Optional(
+      Type.Integer({ minimum: 0, description: "How many steps to run, if `inputs` does not tell." }),
+    ),
+    expand: Type.Optional(Type.Boolean({ description: "Write parallel frontiers out as copies." })),
+    paths: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: "List this many worst paths." })),
+    slack: Type.Optional(Type.Boolean({ description: "List each node's slack." })),
+  },
+  "A graph, and what to do with it.",
+);
+
+export type Request = Static<typeof RequestSchema>;
