@@ -1,0 +1,66 @@
+import { sure } from "../model/collections.js";
+import type { Diagnostic } from "../model/diagnostic.js";
+import type { GraphDocument } from "../model/document.js";
+import type { Limits } from "../model/limits.js";
+import type { Translation } from "./syndex/leaf.js";
+import { readMeanings } from "./syndex/meanings.js";
+import type { ImportOptions } from "./syndex/options.js";
+import { Report, Source } from "./syndex/report.js";
+import { loadApplication } from "./syndex/sdx/application.js";
+import { startsLikeSdx } from "./syndex/sdx/parser.js";
+import { translateSdx } from "./syndex/sdx/translate.js";
+import { link } from "./syndex/syn/netlist.js";
+import { parseSyn, startsLikeSyn } from "./syndex/syn/parser.js";
+import { translateSyn } from "./syndex/syn/translate.js";
+import { Types } from "./syndex/types.js";
+import { UserOperators } from "./syndex/user-operators.js";
+import { Writer } from "./syndex/writer.js";
+
+export { type SyndexOptions, SyndexOptionsProperties } from "./syndex/options.js";
+
+/** Tells the formats apart by their first words after any comments. */
+export function syndexFormatOf(text: string): "sdx" | "syn" | undefined {
+  const source = new Source(text);
+  return startsLikeSdx(source) ? "sdx" : startsLikeSyn(source) ? "syn" : undefined;
+}
+
+/** Turns a .sdx or .syn file into a graph that passes the checker. The warnings say what had to be assumed. */
+export function importSyndex(
+  text: string,
+  options: ImportOptions,
+  limits: Limits,
+): { graph: GraphDocument; diagnostics: Diagnostic[] } {
+  const report = new Report(limits);
+  const writer = new Writer(report);
+  const translation: Translation = {
+    report,
+    writer,
+    types: new Types(options.types ?? {}, report),
+    meanings: readMeanings(options.operators ?? {}, report),
+    operators: new UserOperators(writer),
+  };
+  report.stopIfWrong();
+
+  const source = new Source(text);
+  const start = { source, offset: 0 };
+  const translate = (): Pick<GraphDocument, "name" | "description"> => {
+    // No .sdx file starts with either of these, so a broken .syn file still gets the errors of its own grammar.
+    if (/^\s*["(]/.test(text)) {
+      translateSyn(translation, link(parseSyn(source, report), report), start);
+      return { name: options.name || "main" };
+    }
+    const application = loadApplication(source, options, report);
+    translateSdx(translation, application);
+    const description = application.description || application.main.description;
+    return { name: application.main.name, ...(description && { description }) };
+  };
+  const head = report.attempt(translate);
+  report.stopIfWrong();
+
+  const operators = translation.operators.all;
+  const graph = writer.finish({ ...sure(head), ...(operators.length > 0 && { operators }) }, start);
+  return {
+    graph,
+    diagnostics: [...report.warnings, ...translation.types.given.unused(), ...translation.meanings.unused()],
+  };
+}

@@ -1,0 +1,37 @@
+import type { ValueType } from "../../model/value-type.js";
+import type { Meaning } from "./meanings.js";
+import type { Overrides } from "./overrides.js";
+import type { Report } from "./report.js";
+import type { Types } from "./types.js";
+import type { UserOperators } from "./user-operators.js";
+import type { Site, Wire, Writer } from "./writer.js";
+
+/** What both formats are translated with. */
+export interface Translation {
+  readonly report: Report;
+  readonly writer: Writer;
+  readonly types: Types;
+  readonly meanings: Overrides<Meaning>;
+  readonly operators: UserOperators;
+}
+
+export interface Terminal {
+  readonly name: string;
+  readonly type: ValueType;
+  readonly wire: Wire;
+  /** Its value, where the file gives a single number in place of a connection. */
+  readonly constant?: bigint;
+}
+
+/** One use of something whose meaning is outside the file. Translating it drives the wires of its outputs. */
+export interface Leaf {
+  readonly site: Site;
+  /** Its definition's name, or its procedure's. */
+  readonly name: string;
+  readonly inputs: readonly Terminal[];
+  readonly outputs: readonly Terminal[];
+  /** Its arguments as text. Different arguments may mean different code. */
+  readonly variant: string;
+  /** Its one argument that sizes no port, which a shift takes as its distance. */
+  readonly setting?: number;
+}

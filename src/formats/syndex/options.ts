@@ -1,0 +1,44 @@
+import { type Static, type TObject, Type } from "@sinclair/typebox";
+import { Closed, Dictionary, NodeSchema, OperatorSchema, TypeText } from "../../model/document.js";
+
+const { value, by, start, step } = NodeSchema.properties;
+
+const LeafMeaningSchema = Closed({
+  kind: Type.Optional(Type.String({ description: 'A kind of node. The default is "call": your own VHDL entity.' })),
+  value,
+  by,
+  start,
+  step,
+  name: Type.Optional(OperatorSchema.properties.name),
+  cost: OperatorSchema.properties.cost,
+});
+
+export type LeafMeaning = Static<typeof LeafMeaningSchema>;
+
+/** What a SynDEx file leaves unsaid. */
+export const SyndexOptionsProperties = {
+  files: Type.Optional(Dictionary(Type.String(), "The text of each file that the source includes, by its name.")),
+  types: Type.Optional(
+    Dictionary(TypeText("A scalar type."), 'A type for each SynDEx type name, as in {"int": "s16"}.'),
+  ),
+  operators: Type.Optional(
+    Dictionary(
+      Type.Unsafe<string | LeafMeaning>({
+        type: ["string", "object"],
+        properties: LeafMeaningSchema.properties,
+        additionalProperties: false,
+        description: "A kind of node, or an object with the kind and its fields.",
+      }),
+      'What each leaf computes, as in {"plus": "add", "half": {"kind": "shr", "by": 1}}.',
+    ),
+  ),
+};
+
+export type SyndexOptions = Static<TObject<typeof SyndexOptionsProperties>>;
+
+export type ImportOptions = SyndexOptions & {
+  /** The graph's name, where the file has none of its own. */
+  name?: string;
+  /** Finds an include that `files` lacks. `from` is the include that asks for it, or undefined for the source. */
+  readInclude?: (name: string, from: string | undefined) => string | undefined;
+};

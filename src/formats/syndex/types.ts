@@ -1,0 +1,80 @@
+import { fault, pointerStep, quote } from "../../model/diagnostic.js";
+import { pastLimit } from "../../model/limits.js";
+import type { Format } from "../../model/numbers.js";
+import { parseType, typeText } from "../../model/value-type.js";
+import { Overrides } from "./overrides.js";
+import { faultAt, type Place, type Report } from "./report.js";
+
+const NAMES_OF_TYPE = {
+  u1: "bool boolean logical bit",
+  s8: "char schar",
+  u8: "uchar byte",
+  s16: "short",
+  u16: "ushort",
+  s32: "int integer",
+  u32: "uint unsigned",
+  s64: "long",
+  u64: "ulong",
+};
+
+const USUAL_TYPES = new Map(
+  Object.entries(NAMES_OF_TYPE).flatMap(([type, names]) => names.split(" ").map((name) => [name, type] as const)),
+);
+
+const FLOATING_POINT = /^(float|double|real|dpreal|single|half|complex)[\d_t]*$/i;
+
+/** Lets the rest of the file be checked once a type has been refused. */
+const STAND_IN: Format = { signed: true, width: 32 };
+
+function usualFormat(name: string): Format | undefined {
+  const [, unsigned, width] = /^(u?)int(\d{1,4})(?:_t)?$/i.exec(name) ?? [];
+  return parseType(width ? `${unsigned ? "u" : "s"}${width}` : (USUAL_TYPES.get(name.toLowerCase()) ?? name));
+}
+
+/** Gives a width to each type name, since the file has none. */
+export class Types {
+  readonly given = new Overrides<Format>("types");
+  private readonly known = new Map<string, Format>();
+
+  constructor(
+    types: Readonly<Record<string, string>>,
+    private readonly report: Report,
+  ) {
+    for (const [name, text] of Object.entries(types)) {
+      const pointer = `/types${pointerStep(name)}`;
+      const type = parseType(text);
+      const problem =
+        type?.shape.length === 0
+          ? pastLimit(report.limits, "width", type.width, pointer)
+          : fault("import-invalid", pointer, `${quote(text)} is not the type of one number.`, {
+              hint: "Write u (unsigned) or s (signed) and a width, such as s16. Sizes come from the file.",
+            });
+      if (problem) report.add(problem);
+      this.given.set(name, type ?? STAND_IN);
+    }
+  }
+
+  formatOf(name: string, place: Place): Format {
+    const format = this.known.get(name) ?? this.given.find([name])?.value ?? this.guess(name, place);
+    this.known.set(name, format);
+    return format;
+  }
+
+  private guess(name: string, place: Place): Format {
+    const format = usualFormat(name);
+    const option = `"types": {${quote(name)}: "s16"}, or --type ${name.slice(0, 80)}=s16`;
+    if (format) {
+      this.report.enforce("width", format.width, place);
+      this.report.assume(place, `The type ${quote(name)} is taken as ${typeText(format)}.`, `Choose with ${option}.`);
+      return format;
+    }
+    const [message, hint] = FLOATING_POINT.test(name)
+      ? [
+          `The type ${quote(name)} is floating point, and only integers can be built.`,
+          `Scale its values to integers, and map it with ${option}.`,
+        ]
+      : [`The width of the type ${quote(name)} is not known.`, `Map it with ${option}.`];
+    this.report.add(faultAt("import-unsupported", place, message, hint));
+    return STAND_IN;
+  }
+}
