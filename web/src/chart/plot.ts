@@ -1,0 +1,214 @@
+import {
+  Chart,
+  type ChartDataset,
+  LinearScale,
+  LineElement,
+  LogarithmicScale,
+  PointElement,
+  type Scale,
+  ScatterController,
+} from "chart.js";
+import { html } from "../ui/dom.js";
+import { number, timeUnit } from "../ui/words.js";
+
+Chart.register(ScatterController, PointElement, LineElement, LinearScale, LogarithmicScale);
+
+/** Latency in nanoseconds, and area. */
+export interface Spot {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface Capacity {
+  readonly label: string;
+  readonly area: number;
+}
+
+export interface Plotted {
+  readonly unit: string;
+  readonly isLogarithmic: boolean;
+  readonly best: readonly (Spot & { readonly isAllowed: boolean })[];
+  readonly greedy: readonly Spot[];
+  readonly current: Spot | undefined;
+  readonly limit: Partial<Spot>;
+  /** By rising area. */
+  readonly capacities: readonly Capacity[];
+}
+
+const COLOURS = ["text", "muted", "line", "edge", "surface", "accent", "greedy", "error", "error-tint"] as const;
+type Palette = Record<(typeof COLOURS)[number], string>;
+
+/** A limit or a device this many times beyond the plans is left off, or it would squeeze them into a corner. */
+const [LIMIT_REACH, DEVICE_REACH] = [3, 1.4];
+const LABEL_HEIGHT = 13;
+
+/** A canvas cannot read the page's variables, so an element resolves them for the theme in force. */
+function readPalette(): Palette {
+  const probe = document.body.appendChild(html("i"));
+  const entries = COLOURS.map((name) => {
+    probe.style.color = `var(--${name})`;
+    return [name, getComputedStyle(probe).color];
+  });
+  probe.remove();
+  return Object.fromEntries(entries);
+}
+
+function rangeOf(values: readonly number[], extras: readonly (number | undefined)[], isLogarithmic: boolean) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const near = extras.filter((extra): extra is number => extra !== undefined && extra <= LIMIT_REACH * most);
+  const [low, high] = [Math.min(least, ...near), Math.max(most, ...near)];
+  return isLogarithmic
+    ? { min: Math.max(low, 0.1) / 1.3, max: Math.max(high, 1) * 1.3 }
+    : { min: 0, max: Math.max(high, 1) * 1.08 };
+}
+
+/** The chart of area against latency. */
+export class Plot {
+  private readonly chart: Chart<"scatter", Spot[]>;
+  private shown: { readonly plotted: Plotted; readonly palette: Palette } | undefined;
+
+  constructor(canvas: HTMLCanvasElement, onDrawn: () => void) {
+    Chart.defaults.font = { ...Chart.defaults.font, family: getComputedStyle(document.body).fontFamily, size: 11 };
+    this.chart = new Chart(canvas, {
+      type: "scatter",
+      data: { datasets: [] },
+      options: {
+        animation: false,
+        maintainAspectRatio: false,
+        events: [],
+        layout: { padding: { top: 8, right: 12, left: 4 } },
+      },
+      plugins: [{ id: "guides", beforeDatasetsDraw: () => this.drawGuides(), afterDraw: onDrawn }],
+    });
+  }
+
+  pixelOf({ x, y }: Spot): Spot {
+    const { scales } = this.chart;
+    return { x: scales.x?.getPixelForValue(x) ?? 0, y: scales.y?.getPixelForValue(y) ?? 0 };
+  }
+
+  show(plotted: Plotted): void {
+    const palette = readPalette();
+    this.shown = { plotted, palette };
+    const { best, greedy, current, limit, capacities, isLogarithmic, unit } = plotted;
+    const spots = [...best, ...greedy, ...(current ? [current] : [])];
+    const [latencies, areas] = [spots.map(({ x }) => x), spots.map(({ y }) => y)];
+    const largest = Math.max(...areas);
+    const nextDevice = capacities.find(({ area }) => area >= largest && area <= DEVICE_REACH * largest);
+    const [tick, tickUnit] = timeUnit(Math.max(0, ...latencies));
+    const axis = (title: string, range: { min: number; max: number }, size: number, maxTicksLimit: number) => ({
+      type: isLogarithmic ? ("logarithmic" as const) : ("linear" as const),
+      display: spots.length > 0,
+      ...(spots.length > 0 ? range : {}),
+      title: { display: true, text: title, color: palette.muted, padding: 2 },
+      grid: { color: palette.line, drawOnChartArea: false, tickLength: 5 },
+      border: { color: palette.edge },
+      afterBuildTicks: (scale: Scale) => {
+        if (isLogarithmic) scale.ticks = roundTicks(scale.min, scale.max, maxTicksLimit);
+        else scale.ticks = scale.ticks.filter(({ value }) => value !== scale.max);
+      },
+      ticks: {
+        color: palette.muted,
+        maxRotation: 0,
+        maxTicksLimit,
+        callback: (value: number | string) => number(Number(value) / size),
+      },
+    });
+    this.chart.options.scales = {
+      x: axis(`Latency, ${tickUnit}`, rangeOf(latencies, [limit.x], isLogarithmic), tick, 9),
+      y: axis(`Area, ${unit}`, rangeOf(areas, [limit.y, nextDevice?.area], isLogarithmic), 1, 7),
+    };
+    this.chart.data.datasets = datasetsOf(plotted, palette);
+    this.chart.update();
+  }
+
+  private drawGuides(): void {
+    if (!this.shown?.plotted.best.length) return;
+    const { ctx, chartArea } = this.chart;
+    const { left, right, top, bottom } = chartArea;
+    const { plotted, palette } = this.shown;
+    const line = (x1: number, y1: number, x2: number, y2: number): void =>
+      ctx.stroke(new Path2D(`M${x1} ${y1}L${x2} ${y2}`));
+    const crisp = (pixel: number): number => Math.round(pixel) + 0.5;
+    ctx.save();
+    const { x = Infinity, y = Infinity } = plotted.limit;
+    const wall = x === Infinity ? right : Math.min(right, crisp(this.pixelOf({ x, y: 1 }).x));
+    const ceiling = y === Infinity ? top : Math.max(top, crisp(this.pixelOf({ x: 1, y }).y));
+    [ctx.fillStyle, ctx.strokeStyle] = [palette["error-tint"], palette.error];
+    ctx.fillRect(wall, top, right - wall, bottom - top);
+    ctx.fillRect(left, top, wall - left, ceiling - top);
+    if (wall < right) line(wall, ceiling, wall, bottom);
+    if (ceiling > top) line(left, ceiling, wall, ceiling);
+
+    ctx.font = `10px ${Chart.defaults.font.family}`;
+    [ctx.fillStyle, ctx.strokeStyle] = [palette.muted, palette.edge];
+    ctx.setLineDash([2, 3]);
+    const taken = [...plotted.best, ...plotted.greedy, ...(plotted.current ? [plotted.current] : [])].map((spot) =>
+      this.pixelOf(spot),
+    );
+    let above = -Infinity;
+    for (const { label, area } of plotted.capacities.toReversed()) {
+      const level = crisp(this.pixelOf({ x: 1, y: area }).y);
+      if (level < top || level > bottom - LABEL_HEIGHT / 2 || level - above < LABEL_HEIGHT) continue;
+      above = level;
+      // The name interrupts its line, as far right as it can stand clear of the plans and the limit.
+      const width = ctx.measureText(label).width + 8;
+      const obstacles = [
+        ...taken.filter((spot) => Math.abs(spot.y - level) < 14).map((spot) => spot.x),
+        ...(wall < right ? [wall] : []),
+      ];
+      let end = right;
+      for (const obstacle of obstacles.sort((a, b) => b - a))
+        if (obstacle < end + 8 && obstacle > end - width - 8) end = obstacle - 12;
+      if (end - width < left) end = right;
+      line(left, level, end - width, level);
+      line(end, level, right, level);
+      ctx.fillText(label, end - width + 4, level + 3);
+    }
+    ctx.restore();
+  }
+}
+
+/** 1, 2 and 5 times the powers of ten, or the powers alone if that is too many. */
+function roundTicks(min: number, max: number, most: number): { value: number }[] {
+  const first = Math.floor(Math.log10(min));
+  const powers = Array.from({ length: Math.ceil(Math.log10(max)) - first + 1 }, (_, index) => 10 ** (first + index));
+  const within = (values: number[]): number[] => values.filter((value) => value >= min && value <= max);
+  const fine = within(powers.flatMap((power) => [power, 2 * power, 5 * power]));
+  return (fine.length <= most ? fine : within(powers)).map((value) => ({ value }));
+}
+
+function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): ChartDataset<"scatter", Spot[]>[] {
+  const copy = (spots: readonly Spot[]): Spot[] => spots.map(({ x, y }) => ({ x, y }));
+  return [
+    {
+      data: copy(current ? [current] : []),
+      pointRadius: 8,
+      pointBorderWidth: 2,
+      borderColor: palette.text,
+      backgroundColor: "transparent",
+      clip: false,
+    },
+    {
+      data: copy(best),
+      showLine: true,
+      borderWidth: 1.5,
+      pointRadius: best.length > 40 ? 2.5 : 3.5,
+      pointBorderWidth: 1.5,
+      borderColor: palette.accent,
+      pointBackgroundColor: best.map(({ isAllowed }) => (isAllowed ? palette.accent : palette.surface)),
+      clip: false,
+    },
+    {
+      data: copy(greedy),
+      showLine: true,
+      borderWidth: 1.5,
+      borderDash: [5, 4],
+      pointStyle: "rectRot",
+      pointRadius: 7,
+      borderColor: palette.greedy,
+      backgroundColor: "transparent",
+      clip: false,
+    },
+  ];
+}

@@ -1,0 +1,149 @@
+import { json } from "@codemirror/lang-json";
+import { lintGutter, setDiagnostics } from "@codemirror/lint";
+import { Compartment, EditorState, type Text } from "@codemirror/state";
+import { EditorView, tooltips, type ViewUpdate } from "@codemirror/view";
+import { basicSetup } from "codemirror";
+import { stemOf } from "../service/curl.js";
+import type { Diagnostic } from "../service/types.js";
+import { graphText, isJson, type Span } from "../state/json-text.js";
+import type { Session } from "../state/session.js";
+import { button, byId, changeDetector, fill, html, setText } from "../ui/dom.js";
+import { count } from "../ui/words.js";
+import { look, syndex } from "./look.js";
+
+const MOST_LISTED = 200;
+/** What a diagnostic points at: a key with its plain value, a text, a word, or else the rest of the line. */
+const TOKEN = /^(?:"(?:[^"\\]|\\.)*"(?:\s*:\s*(?:"(?:[^"\\]|\\.)*"|[\w.+-]+))?|[\w.+-]+|.*[^,\s])/;
+
+function spanOf({ line, column, file }: Diagnostic, text: Text): Span | undefined {
+  if (line === undefined || file !== undefined) return undefined;
+  const row = text.line(Math.min(line, text.lines));
+  const from = Math.min(row.from + (column ?? 1) - 1, row.to);
+  return { from, to: from + (TOKEN.exec(text.sliceString(from, Math.min(row.to, from + 400)))?.[0].length ?? 0) };
+}
+
+function summaryOf(session: Session): [tone: string, text: string] {
+  const reading = session.reading.value;
+  if (!reading) return ["", ""];
+  const errors = reading.diagnostics.filter(({ severity }) => severity === "error").length;
+  const warnings = reading.diagnostics.length - errors;
+  if (errors > 0) return ["error", count(errors, "error")];
+  if (warnings > 0) return ["warning", count(warnings, "warning")];
+  return ["", `${count(reading.outline?.nodes.size ?? 0, "node")}, ${count(session.frontiers.length, "frontier")}`];
+}
+
+/** The editor, with the diagnostics on its lines and listed under it. */
+export class SourcePane {
+  private readonly view = new EditorView({ parent: byId("source-text") });
+  private readonly language = new Compartment();
+  private readonly graphChanged = changeDetector();
+  private readonly languageChanged = changeDetector();
+  private readonly readingChanged = changeDetector();
+  private readonly selectionChanged = changeDetector();
+
+  constructor(private readonly session: Session) {
+    byId("convert").addEventListener("click", () => this.convert());
+    session.watch(() => this.show());
+  }
+
+  /** Moves the keyboard to the editor, at the selected node. */
+  focus(): void {
+    if (this.session.settings.maximized !== "") this.session.update({ maximized: "" });
+    queueMicrotask(() => this.view.focus());
+  }
+
+  private show(): void {
+    const { settings, reading, selection, opened } = this.session;
+    if (this.graphChanged(opened)) this.load(settings.text);
+    if (this.languageChanged(opened, isJson(settings.text)))
+      this.view.dispatch({ effects: this.language.reconfigure(isJson(settings.text) ? json() : syndex) });
+    // Marks for an older text are left to move with the edits.
+    if (this.readingChanged(reading.fresh, opened) && (reading.fresh || !reading.value))
+      this.mark(reading.fresh?.diagnostics ?? []);
+    if (this.selectionChanged(selection) && selection && selection.by !== "source") {
+      const span = reading.fresh?.spans?.[selection.kind].get(selection.id);
+      if (span) this.reveal({ from: span.from, to: span.from });
+    }
+    const [tone, summary] = summaryOf(this.session);
+    const included = settings.includes.length > 0 ? ` + ${count(settings.includes.length, "include")}` : "";
+    setText(byId("file-name"), settings.fileName + included);
+    setText(byId("source-state"), summary);
+    byId("source-state").className = tone;
+    byId("convert").hidden = !reading.fresh?.imported;
+  }
+
+  private load(doc: string): void {
+    const extensions = [
+      basicSetup,
+      look,
+      lintGutter(),
+      this.language.of([]),
+      tooltips({ parent: document.body }),
+      EditorView.contentAttributes.of({ "aria-label": "Source text" }),
+      EditorView.updateListener.of((update) => this.follow(update)),
+    ];
+    this.view.setState(EditorState.create({ doc, extensions }));
+    this.view.scrollDOM.scrollTo(0, 0);
+  }
+
+  private follow({ docChanged, state, transactions }: ViewUpdate): void {
+    const { session } = this;
+    if (docChanged) session.update({ text: state.doc.toString(), example: "", isEdited: true });
+    else if (transactions.some((transaction) => transaction.isUserEvent("select"))) {
+      const { head } = state.selection.main;
+      for (const kind of ["node", "frontier"] as const) {
+        for (const [id, { from, to }] of session.reading.fresh?.spans?.[kind] ?? []) {
+          if (from <= head && head <= to + 1) session.select({ kind, id, by: "source" });
+        }
+      }
+    }
+  }
+
+  private reveal({ from, to }: Span): void {
+    this.view.dispatch({
+      selection: { anchor: to, head: from },
+      effects: EditorView.scrollIntoView(from, { y: "center", xMargin: 120 }),
+    });
+  }
+
+  private mark(diagnostics: readonly Diagnostic[]): void {
+    const { state } = this.view;
+    const marks = diagnostics.flatMap((diagnostic) => {
+      const { severity, message, hint, code } = diagnostic;
+      const span = spanOf(diagnostic, state.doc);
+      return span ? [{ ...span, severity, source: code, message: hint ? `${message} ${hint}` : message }] : [];
+    });
+    this.view.dispatch(setDiagnostics(state, marks));
+    const errorsFirst = diagnostics.toSorted((a, b) => a.severity.localeCompare(b.severity));
+    const rest = diagnostics.length - MOST_LISTED;
+    fill(byId("problems"), [
+      ...errorsFirst.slice(0, MOST_LISTED).map((diagnostic) => this.listItem(diagnostic)),
+      rest > 0 && html("li", { class: "hint" }, `and ${rest} more`),
+    ]);
+  }
+
+  private listItem(diagnostic: Diagnostic): HTMLElement {
+    const { severity, message, hint, file, line, column, node } = diagnostic;
+    const item = button("", () => {
+      const span = spanOf(diagnostic, this.view.state.doc);
+      if (node !== undefined) this.session.select({ kind: "node", id: node, by: "source" });
+      if (span) this.reveal(span);
+      this.view.focus();
+    });
+    const place = [file, line, column].filter((part) => part !== undefined).join(":");
+    item.append(
+      html("b", {}, place || severity),
+      html("span", {}, message, hint && html("span", { class: "hint" }, ` ${hint}`)),
+    );
+    return html("li", { class: severity }, item);
+  }
+
+  /** Replaces SynDEx text with the graph that it means, and keeps the plan. */
+  private convert(): void {
+    const { settings, reading } = this.session;
+    const graph = reading.fresh?.imported;
+    if (!graph) return;
+    const fileName = `${stemOf(settings.fileName)}.json`;
+    this.session.open({ ...settings, fileName, text: graphText(graph), includes: [], isEdited: true });
+  }
+}

@@ -1,0 +1,144 @@
+import { StreamLanguage } from "@codemirror/language";
+import { vhdl } from "@codemirror/legacy-modes/mode/vhdl";
+import { EditorState } from "@codemirror/state";
+import { EditorView } from "@codemirror/view";
+import { basicSetup } from "codemirror";
+import { routeUrl } from "../service/client.js";
+import { curlLine, plainName, stemOf } from "../service/curl.js";
+import type { Vhdl } from "../service/types.js";
+import type { Job } from "../state/job.js";
+import { graphText } from "../state/json-text.js";
+import type { Session } from "../state/session.js";
+import { markTab } from "../ui/controls.js";
+import { Cover } from "../ui/cover.js";
+import { button, byId, changeDetector, fill, html, roveAmongButtons, saveFile, setText } from "../ui/dom.js";
+import { showNotice } from "../ui/notice.js";
+import { look } from "./look.js";
+
+type VhdlFile = Vhdl["files"][number];
+
+const ROLES = [
+  ["design", "Design"],
+  ["testbench", "Test bench"],
+  ["script", "Scripts"],
+  ["library", "Library"],
+] as const;
+const VHDL = StreamLanguage.define(vhdl);
+const COPIED_MS = 1500;
+
+/** The generated files, their zip, and the command that fetches it. */
+export class VhdlPane {
+  private readonly view = new EditorView({ parent: byId("vhdl-text") });
+  private readonly files: Job<Vhdl>;
+  private readonly zip: Job<Blob>;
+  private readonly cover: Cover;
+  private readonly answerChanged = changeDetector();
+  private readonly nameChanged = changeDetector();
+  private readonly contentChanged = changeDetector();
+  private tabs = new Map<VhdlFile, HTMLElement>();
+
+  constructor(private readonly session: Session) {
+    this.files = session.job("Writing the VHDL");
+    this.zip = session.job("Packing the zip");
+    this.cover = new Cover(byId("vhdl"), session);
+    roveAmongButtons(byId("vhdl-files"), (tab) => tab.click());
+    byId("download").addEventListener("click", () => this.download());
+    byId("copy-curl").addEventListener("click", () => this.copyCommand());
+    byId("save-body").addEventListener("click", () => saveFile(this.inputName, new Blob([this.inputText])));
+    session.watch(() => this.show());
+  }
+
+  private get options(): object {
+    return { target: this.session.target?.name, plan: this.session.plan };
+  }
+
+  /** A bare body cannot carry includes, so the command then sends the imported graph. */
+  private get inputName(): string {
+    const { fileName, includes } = this.session.settings;
+    return includes.length > 0 ? `${stemOf(fileName)}.json` : plainName(fileName);
+  }
+
+  private get inputText(): string {
+    const { settings, valid } = this.session;
+    return settings.includes.length > 0 && valid?.imported ? graphText(valid.imported) : settings.text;
+  }
+
+  private show(): void {
+    const { session, files, zip } = this;
+    if (zip.fresh) saveFile(`${stemOf(this.inputName)}.zip`, zip.fresh);
+    if (zip.refusal) showNotice(zip.refusal.message);
+    if (zip.status !== "running") zip.clear();
+    const isShown = session.settings.view === "vhdl";
+    session.post(files, "vhdl", isShown ? this.options : undefined);
+    if (!isShown) return;
+    this.cover.follow(files);
+    byId("download", HTMLButtonElement).disabled = !session.valid || files.status === "failed";
+    const { plan, target, client } = session;
+    const request = { url: routeUrl("vhdl"), fileName: this.inputName, plan, usesToken: client.usesToken };
+    setText(byId("curl"), target ? curlLine({ ...request, target: target.name }) : "");
+    if (this.answerChanged(files.value)) this.list(files.value);
+    const all = files.value?.files ?? [];
+    const chosen =
+      all.find(({ name }) => name === session.settings.vhdlFile) ?? all.findLast(({ role }) => role === "design");
+    for (const [file, tab] of this.tabs) markTab(tab, file === chosen);
+    this.display(chosen);
+  }
+
+  private list(answer: Vhdl | undefined): void {
+    const tabFor = ({ name }: VhdlFile) =>
+      button(name, () => this.session.update({ vhdlFile: name }), { role: "tab", title: name });
+    this.tabs = new Map(answer?.files.map((file) => [file, tabFor(file)]));
+    const groups = ROLES.flatMap(([role, title]) => {
+      const tabs = [...this.tabs].filter(([file]) => file.role === role).map(([, tab]) => tab);
+      return tabs.length > 0 ? [html("span", { role: "presentation" }, title), ...tabs] : [];
+    });
+    fill(byId("vhdl-files"), groups);
+    // Warnings about the graph itself are under the source already.
+    const known = new Set(this.session.reading.value?.diagnostics.map(({ message }) => message));
+    const warnings = answer?.diagnostics?.filter(({ message }) => !known.has(message)) ?? [];
+    fill(
+      byId("vhdl-warnings"),
+      warnings.map(({ message }) => html("p", {}, message)),
+    );
+  }
+
+  private display(file: VhdlFile | undefined): void {
+    const doc = file?.content ?? "";
+    const isNewContent = this.contentChanged(doc);
+    if (this.nameChanged(file?.name)) {
+      const label = EditorView.contentAttributes.of({ "aria-label": "Generated file" });
+      const language = file?.role === "script" ? [] : VHDL;
+      this.view.setState(
+        EditorState.create({ doc, extensions: [basicSetup, look, language, label, EditorState.readOnly.of(true)] }),
+      );
+      this.view.scrollDOM.scrollTo(0, 0);
+    } else if (isNewContent) {
+      // The same file under another plan stays where it was scrolled to.
+      const { scrollTop } = this.view.scrollDOM;
+      this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: doc } });
+      this.view.scrollDOM.scrollTop = scrollTop;
+    }
+  }
+
+  private download(): void {
+    const { valid, client } = this.session;
+    if (!valid) return;
+    const body = { ...valid.body, ...this.options };
+    this.zip.want(JSON.stringify(this.options), async (signal) =>
+      (await client.send("vhdl?format=zip", body, signal)).blob(),
+    );
+  }
+
+  private async copyCommand(): Promise<void> {
+    const [command, copy] = [byId("curl"), byId("copy-curl")];
+    try {
+      await navigator.clipboard.writeText(command.textContent ?? "");
+      copy.textContent = "Copied";
+      setTimeout(() => setText(copy, "Copy"), COPIED_MS);
+    } catch {
+      // Browsers keep the clipboard from pages on plain HTTP.
+      getSelection()?.selectAllChildren(command);
+      showNotice("The command is selected. Press Ctrl+C to copy it.");
+    }
+  }
+}

@@ -1,0 +1,32 @@
+import type { Session } from "../state/session.js";
+import { byId, setText } from "../ui/dom.js";
+
+/** Quicker work would only make the bar flicker. */
+const SHOWN_AFTER_MS = 400;
+const TICK_MS = 100;
+
+/** What is running, for how long, and the button that stops it. The service tells nothing of how far it is. */
+export function mountActivity(session: Session): void {
+  const activity = byId("activity");
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const show = (): void => {
+    const running = session.jobs.filter(({ status }) => status === "running").sort((a, b) => a.since - b.since);
+    const [oldest] = running;
+    const elapsed = oldest ? performance.now() - oldest.since : 0;
+    document.body.dataset.busy = String(oldest !== undefined);
+    activity.hidden = elapsed < SHOWN_AFTER_MS;
+    clearTimeout(timer);
+    if (!oldest) return;
+    setText(byId("activity-label"), oldest.label + (running.length > 1 ? ` and ${running.length - 1} more` : ""));
+    setText(byId("activity-time"), `${(elapsed / 1000).toFixed(1)} s`);
+    timer = setTimeout(show, TICK_MS);
+  };
+  const cancel = (): void => {
+    for (const job of session.jobs) job.cancel();
+  };
+  byId("cancel").addEventListener("click", cancel);
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape" && !event.defaultPrevented && !activity.hidden) cancel();
+  });
+  session.watch(show);
+}

@@ -1,0 +1,97 @@
+import type { Constraints, Estimate, TargetSummary } from "../service/types.js";
+import { brokenLimits } from "../state/limits.js";
+import type { Session } from "../state/session.js";
+import { Cover } from "../ui/cover.js";
+import { byId, html, setText } from "../ui/dom.js";
+import { area, count, number, percent, rate, time } from "../ui/words.js";
+
+interface Figure {
+  readonly name: string;
+  readonly meaning: string;
+  readonly limits: readonly (keyof Constraints)[];
+  show(estimate: Estimate, target: TargetSummary | undefined): readonly [value: string, detail: string];
+}
+
+function deviceFigure(
+  { device, pins, area: { total } }: Estimate,
+  target: TargetSummary | undefined,
+): [string, string] {
+  const devices = target?.devices ?? [];
+  const chosen = devices.find(({ name }) => name === device);
+  if (chosen) return [chosen.name, `${percent(total / chosen.area)} full · ${pins}/${chosen.pins} pins`];
+  if (device !== null) return [device, count(pins, "pin")];
+  if (devices.every((other) => other.pins < pins)) return ["none fits", `needs ${count(pins, "pin")}`];
+  return ["none fits", devices.every((other) => other.area < total) ? "too much area" : "too many block RAMs"];
+}
+
+const FIGURES: readonly Figure[] = [
+  {
+    name: "Area",
+    meaning: "What the design occupies",
+    limits: ["area"],
+    show: (estimate) => {
+      const { luts, flipFlops, blockRams } = estimate.area;
+      return [area(estimate), `${number(luts)} LUT · ${number(flipFlops)} FF${blockRams ? ` · ${blockRams} RAM` : ""}`];
+    },
+  },
+  {
+    name: "Device",
+    meaning: "The smallest that holds the area, the RAMs and the pins",
+    limits: ["device"],
+    show: deviceFigure,
+  },
+  {
+    name: "Cycles",
+    meaning: "From a step's first input to its last output",
+    limits: ["cycles"],
+    show: ({ cycles }) => [number(cycles), "from input to output"],
+  },
+  {
+    name: "Period",
+    meaning: "The clock if one is given, and else the longest path",
+    limits: ["clockNs"],
+    show: ({ periodNs, criticalPathNs, plan }) => [
+      time(periodNs),
+      rate(periodNs) + (plan.clockNs === undefined ? "" : ` · path ${time(criticalPathNs)}`),
+    ],
+  },
+  {
+    name: "Latency",
+    meaning: "Cycles times the period",
+    limits: ["latencyNs"],
+    show: ({ latencyNs, cycles, periodNs }) => [time(latencyNs), `${number(cycles)} × ${time(periodNs)}`],
+  },
+  {
+    name: "Interval",
+    meaning: "From one step to the next",
+    limits: ["interval", "intervalNs"],
+    show: ({ interval, intervalNs }) => [count(interval, "cycle"), `${time(intervalNs)} · ${rate(intervalNs)}`],
+  },
+];
+
+/** The row of figures for the current plan. */
+export function mountFigures(session: Session): void {
+  const cells = FIGURES.map((figure) => {
+    const value = html("output", { "aria-label": figure.name, "aria-live": "off" });
+    const [detail, flag] = [html("small"), html("em")];
+    const title = html("span", { title: figure.meaning }, figure.name, flag);
+    return { figure, value, detail, flag, element: html("div", { class: "figure" }, title, value, detail) };
+  });
+  byId("figures").append(...cells.map(({ element }) => element));
+  const cover = new Cover(byId("figures"), session);
+  session.watch(() => {
+    cover.follow(session.estimate);
+    const estimate = session.estimate.value;
+    const target = session.catalogue.value?.targets.find(({ name }) => name === estimate?.target);
+    const broken = estimate && brokenLimits(estimate, session.limits.constraints, target);
+    for (const { figure, value, detail, flag, element } of cells) {
+      const [main, more] = estimate ? figure.show(estimate, target) : ["", ""];
+      const isOver = figure.limits.some((limit) => broken?.has(limit));
+      setText(value, main);
+      setText(detail, more);
+      setText(flag, isOver ? "over the limit" : "");
+      [value.title, detail.title] = [main, more];
+      element.classList.toggle("over", isOver);
+    }
+  });
+}

@@ -1,0 +1,123 @@
+import { asRefusal } from "../service/client.js";
+import { plainName } from "../service/curl.js";
+import { isJson } from "../state/json-text.js";
+import { mainOf, type OpenedFile, readFile } from "../state/opened-file.js";
+import type { Session } from "../state/session.js";
+import { BLANK_GRAPH } from "../state/settings.js";
+import { byId, changeDetector, fill, html, saveFile, setText } from "../ui/dom.js";
+import { hideNotice, showNotice } from "../ui/notice.js";
+
+const FIRST_EXAMPLE = "mvp";
+
+/** Opens a graph, and offers the way back if that puts unsaved edits away. */
+export function replaceGraph(session: Session, graph: Parameters<Session["open"]>[0]): void {
+  const before = session.settings;
+  session.open(graph);
+  if (!before.isEdited) {
+    hideNotice();
+    return;
+  }
+  const own = Object.entries(before).filter(([name]) => name in BLANK_GRAPH);
+  const restore = (): void => replaceGraph(session, { ...BLANK_GRAPH, ...Object.fromEntries(own) });
+  showNotice(`Your edits to ${before.fileName} were not saved.`, ["Bring them back", restore]);
+}
+
+function mountExamples(session: Session): void {
+  const select = byId("example", HTMLSelectElement);
+  const loading = session.job<{ name: string; text: string }>("Loading the example");
+  const load = (name: string): void =>
+    loading.want(name, async (signal) => {
+      const response = await session.client.send(`examples/${encodeURIComponent(name)}`, undefined, signal);
+      return { name, text: await response.text() };
+    });
+  select.addEventListener("change", () => load(select.value));
+  const [listChanged, choiceChanged] = [changeDetector(), changeDetector()];
+  session.watch(() => {
+    const examples = session.catalogue.value?.examples;
+    if (listChanged(examples)) {
+      const options = examples?.map(({ name, description }) =>
+        html("option", { value: name, title: description }, name),
+      );
+      fill(select, [html("option", { value: "", disabled: "" }, "Examples"), ...(options ?? [])]);
+    }
+    const { fresh, refusal, status } = loading;
+    const { example, fileName } = session.settings;
+    if (fresh) replaceGraph(session, { fileName: `${fresh.name}.json`, example: fresh.name, text: fresh.text });
+    else if (refusal || status === "cancelled") {
+      if (refusal) showNotice(refusal.message);
+      loading.clear();
+      if (fileName === "") session.open({ fileName: "graph.json", text: "" });
+    } else if (examples && fileName === "" && status === "idle") load(FIRST_EXAMPLE);
+    else if (choiceChanged(example, examples, status) && status === "idle") select.value = example;
+  });
+}
+
+async function openFiles(session: Session, files: readonly File[]): Promise<void> {
+  let opened: OpenedFile[];
+  try {
+    opened = await Promise.all(files.map(readFile));
+  } catch (error) {
+    showNotice(asRefusal(error).message);
+    return;
+  }
+  const main = mainOf(opened);
+  if (!main) return;
+  const others = isJson(main.text) ? [] : opened.filter((file) => file !== main);
+  replaceGraph(session, {
+    fileName: main.name,
+    text: main.text,
+    includes: others.map(({ name, text }) => [name, text]),
+  });
+}
+
+function mountDropping(session: Session): void {
+  const veil = byId("drop");
+  const onFiles = (type: "dragover" | "dragleave" | "drop", act: (event: DragEvent) => void): void =>
+    addEventListener(
+      type,
+      (event) => {
+        if (!event.dataTransfer?.types.includes("Files")) return;
+        // Or the editor would paste the file, and the browser would leave the page for it.
+        event.preventDefault();
+        event.stopPropagation();
+        act(event);
+      },
+      { capture: true },
+    );
+  onFiles("dragover", () => veil.removeAttribute("hidden"));
+  onFiles("dragleave", ({ target }) => veil.toggleAttribute("hidden", target === veil));
+  onFiles("drop", ({ dataTransfer }) => {
+    veil.hidden = true;
+    void openFiles(session, [...(dataTransfer?.files ?? [])]);
+  });
+}
+
+/** How graphs come and go: examples, the file chooser, dropping and saving. */
+export function mountFiles(session: Session): void {
+  mountExamples(session);
+  mountDropping(session);
+  const chooser = byId("files", HTMLInputElement);
+  chooser.addEventListener("change", () => {
+    void openFiles(session, [...(chooser.files ?? [])]);
+    chooser.value = "";
+  });
+  const save = (): void => {
+    saveFile(plainName(session.settings.fileName), new Blob([session.settings.text]));
+    session.update({ isEdited: false });
+  };
+  byId("open").addEventListener("click", () => chooser.click());
+  byId("save").addEventListener("click", save);
+  addEventListener("keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.shiftKey || !["o", "s"].includes(event.key)) return;
+    event.preventDefault();
+    if (event.key === "o") chooser.click();
+    else save();
+  });
+  session.watch(() => {
+    const { name, description } = session.outline ?? {};
+    const about = byId("about");
+    setText(about, description ?? name ?? "");
+    about.title = description ?? "";
+    document.title = name ? `${name} – defactor` : "defactor workbench";
+  });
+}

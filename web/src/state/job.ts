@@ -1,0 +1,114 @@
+import { asRefusal, type Refusal } from "../service/client.js";
+
+export type Work<T> = (signal: AbortSignal) => Promise<T>;
+export type Status = "idle" | "running" | "done" | "failed" | "cancelled";
+
+/**
+ * A request this young is left to finish before the next one starts. Figures then keep up with a dragged slider,
+ * and the service is not made to drop work that is nearly done.
+ */
+const GRACE_MS = 300;
+
+interface Question<T> {
+  readonly key: string;
+  readonly work: Work<T>;
+  readonly notBefore: number;
+}
+
+/** One question that keeps changing, and its newest answer. Only one request is alive, so answers come in order. */
+export class Job<T> {
+  status: Status = "idle";
+  /** Unless the status is `done`, this answers an earlier question. */
+  value: T | undefined;
+  refusal: Refusal | undefined;
+  /** Since when the user has been waiting. */
+  since = 0;
+  private question: Question<T> | undefined;
+  private flight: { readonly controller: AbortController; readonly start: number } | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(
+    /** What the job does, as in "Pricing the plan". */
+    readonly label: string,
+    private readonly onChange: () => void,
+  ) {}
+
+  /** The answer to the present question, if it has come. */
+  get fresh(): T | undefined {
+    return this.status === "done" ? this.value : undefined;
+  }
+
+  /** Asks a question, unless `key` shows it to be the present one. */
+  want(key: string, work: Work<T>, delayMs = 0): void {
+    if (key === this.question?.key) return;
+    this.question = { key, work, notBefore: performance.now() + delayMs };
+    this.since = this.question.notBefore;
+    this.settle("running");
+    this.startWhenDue();
+  }
+
+  /** Stops asking, but keeps the last answer. */
+  rest(): void {
+    if (this.status === "idle") return;
+    this.abort();
+    this.question = undefined;
+    this.settle("idle");
+  }
+
+  clear(): void {
+    this.rest();
+    this.value = undefined;
+  }
+
+  cancel(): void {
+    if (this.status !== "running") return;
+    this.abort();
+    this.settle("cancelled");
+  }
+
+  /** Asks again what was cancelled or has failed. */
+  retry(): void {
+    const { question, status } = this;
+    if (!question || (status !== "cancelled" && status !== "failed")) return;
+    this.question = undefined;
+    this.want(question.key, question.work);
+  }
+
+  private settle(status: Status, refusal?: Refusal): void {
+    [this.status, this.refusal] = [status, refusal];
+    this.onChange();
+  }
+
+  private abort(): void {
+    clearTimeout(this.timer);
+    this.flight?.controller.abort();
+    this.flight = undefined;
+  }
+
+  private startWhenDue(): void {
+    const { question, flight } = this;
+    if (!question) return;
+    clearTimeout(this.timer);
+    const due = Math.max(question.notBefore, flight ? flight.start + GRACE_MS : 0);
+    this.timer = setTimeout(() => this.run(question), due - performance.now());
+  }
+
+  private async run(question: Question<T>): Promise<void> {
+    this.abort();
+    const flight = { controller: new AbortController(), start: performance.now() };
+    this.flight = flight;
+    const outcome = await question.work(flight.controller.signal).then(
+      (value) => ({ value }),
+      (error: unknown) => asRefusal(error),
+    );
+    if (this.flight !== flight) return;
+    this.flight = undefined;
+    const isAnswer = "value" in outcome;
+    if (isAnswer) this.value = outcome.value;
+    if (question !== this.question) {
+      this.startWhenDue();
+      this.onChange();
+    } else if (isAnswer) this.settle("done");
+    else this.settle("failed", outcome);
+  }
+}

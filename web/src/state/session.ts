@@ -1,0 +1,181 @@
+import type { Outline } from "../graph/outline.js";
+import type { Client } from "../service/client.js";
+import type { Constraints, Estimate, Example, Optimum, Pareto, TargetSummary } from "../service/types.js";
+import { Job } from "./job.js";
+import { type Limits, readClock, readLimits } from "./limits.js";
+import { type Frontier, type Reading, read } from "./reading.js";
+import { BLANK_GRAPH, type Settings } from "./settings.js";
+
+const TYPING_PAUSE_MS = 250;
+/** Lets the estimate, which the user is watching, reach the service before a search does. */
+const SEARCH_DELAY_MS = 120;
+
+export interface Selection {
+  readonly kind: "node" | "frontier";
+  readonly id: string;
+  /** The part of the page that made it, and so need not scroll to it. */
+  readonly by: "graph" | "source" | "list";
+}
+
+export type Factors = Readonly<Record<string, number>>;
+
+export const canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean => !pinned && !parallel && repeat > 1;
+
+/** The settings, and the service's answers for them. Every change asks what is newly needed, and redraws the page. */
+export class Session {
+  readonly jobs: Job<unknown>[] = [];
+  readonly catalogue = this.job<{ targets: TargetSummary[]; examples: Example[] }>("Reaching the service");
+  readonly reading = this.job<Reading>("Checking the graph");
+  readonly estimate = this.job<Estimate>("Pricing the plan");
+  readonly optimum = this.job<Optimum>("Searching for the best plan");
+  readonly pareto = this.job<Pareto>("Searching for the trade-off");
+  readonly greedy = this.job<Optimum>("Following the greedy search");
+  selection: Selection | undefined;
+  /** Counts the graphs opened, so that a part of the page can tell a new graph from an edit. */
+  opened = 0;
+  /** From the last text that had them, so that the page holds still while the text is broken. */
+  outline: Outline | undefined;
+  frontiers: readonly Frontier[] = [];
+  private revision = 0;
+  private readonly watchers: (() => void)[] = [];
+  private isDue = false;
+
+  constructor(
+    readonly client: Client,
+    public settings: Settings,
+  ) {
+    this.catalogue.want("catalogue", async (signal) => ({
+      ...(await client.ask<{ targets: TargetSummary[] }>("targets", undefined, signal)),
+      ...(await client.ask<{ examples: Example[] }>("examples", undefined, signal)),
+    }));
+  }
+
+  /** A job that the page shows the progress of, and can cancel. */
+  job<T>(label: string): Job<T> {
+    const job = new Job<T>(label, () => this.changed());
+    this.jobs.push(job);
+    return job;
+  }
+
+  watch(watcher: () => void): void {
+    this.watchers.push(watcher);
+    this.changed();
+  }
+
+  update(change: Partial<Settings>): void {
+    if (change.text !== undefined) this.revision++;
+    this.settings = { ...this.settings, ...change };
+    this.changed();
+  }
+
+  /** Starts on another graph. */
+  open(graph: Partial<Settings> & Pick<Settings, "fileName" | "text">): void {
+    for (const job of this.jobs) if (job !== this.catalogue) job.clear();
+    [this.selection, this.outline, this.frontiers] = [undefined, undefined, []];
+    this.opened++;
+    // The editor knows one kind of line end, and places in the text must agree with its own.
+    this.update({ ...BLANK_GRAPH, ...graph, text: graph.text.replace(/\r\n?/g, "\n") });
+  }
+
+  select(selection: Selection | undefined): void {
+    this.selection = selection;
+    this.changed();
+  }
+
+  /** Takes a plan that the user chose, which no search under way may then replace. */
+  choose(factors: Factors): void {
+    this.update({ factors: Object.entries(factors), followsSearch: false });
+  }
+
+  get target(): TargetSummary | undefined {
+    const targets = this.catalogue.value?.targets;
+    return targets?.find(({ name }) => name === this.settings.target) ?? targets?.[0];
+  }
+
+  get limits(): Limits {
+    return readLimits(this.settings.limits);
+  }
+
+  /** The plan on the sliders, made to fit the frontiers as they are now. */
+  get plan(): Estimate["plan"] {
+    const { style, clock, factors } = this.settings;
+    const chosen = new Map(factors);
+    const fitting = this.frontiers
+      .filter(canUnfold)
+      .map(({ frontier, repeat }) => [frontier, Math.min(chosen.get(frontier) ?? 1, repeat)]);
+    return { style, factors: Object.fromEntries(fitting), clockNs: readClock(clock) };
+  }
+
+  /** The reading of the text as it stands, if that is a valid graph. */
+  get valid(): Reading | undefined {
+    return this.reading.fresh?.isValid ? this.reading.fresh : undefined;
+  }
+
+  hasFactors(factors: Factors): boolean {
+    const other = new Map(Object.entries(factors));
+    return Object.entries(this.plan.factors).every(([id, factor]) => factor === (other.get(id) ?? 1));
+  }
+
+  /** Has a job post the present graph to a route. Without a valid graph, or without `options`, the job rests. */
+  post<T>(job: Job<T>, route: string, options: object | undefined, delayMs = 0): void {
+    const { valid } = this;
+    if (!valid || !options) job.rest();
+    else {
+      const key = JSON.stringify([valid.revision, options]);
+      job.want(key, (signal) => this.client.ask<T>(route, { ...valid.body, ...options }, signal), delayMs);
+    }
+  }
+
+  private changed(): void {
+    if (this.isDue) return;
+    this.isDue = true;
+    queueMicrotask(() => {
+      try {
+        this.ask();
+      } finally {
+        this.isDue = false;
+      }
+      for (const watcher of this.watchers) watcher();
+    });
+  }
+
+  private ask(): void {
+    const { fileName, text, includes, isEdited } = this.settings;
+    const { revision, target } = this;
+    if (!target || fileName === "") return;
+    const body = { source: text, files: includes.length > 0 ? Object.fromEntries(includes) : undefined };
+    const pause = isEdited && this.reading.value ? TYPING_PAUSE_MS : 0;
+    this.reading.want(String(revision), (signal) => read(this.client, revision, body, signal), pause);
+    this.outline = this.reading.value?.outline ?? this.outline;
+    this.frontiers = this.reading.value?.frontiers ?? this.frontiers;
+    this.search(target.name);
+    this.post(this.estimate, "estimate", { target: target.name, plan: this.plan });
+  }
+
+  private search(target: string): void {
+    const { style, strategy, locked, followsSearch, costView, maximized } = this.settings;
+    const { constraints, faults } = this.limits;
+    const { factors, clockNs } = this.plan;
+    const fixed = Object.fromEntries(Object.entries(factors).filter(([id]) => locked.includes(id)));
+    const request = (limits: Constraints, how?: Settings["strategy"]) => ({
+      target,
+      constraints: { ...limits, clockNs },
+      search: { style, fixed, strategy: how },
+    });
+    const isLimited = Object.keys(constraints).length > 0;
+    const isWanted = faults.size === 0 && (isLimited || followsSearch);
+    this.post(this.optimum, "optimize", isWanted ? request(constraints, strategy) : undefined);
+    const found = this.optimum.fresh?.plan.factors;
+    if (followsSearch && found && !this.hasFactors(found)) this.update({ factors: Object.entries(found) });
+
+    const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
+    this.post(this.pareto, "pareto", showsChart ? request({}) : undefined, SEARCH_DELAY_MS);
+    const points = this.pareto.fresh?.points ?? [];
+    const isNext = points.length > 1 && this.optimum.status !== "running";
+    // Greedy needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
+    // takes a limit on time: the clock is one itself, and the smallest plan would meet it.
+    const speed = clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : { latencyNs: points.at(-1)?.latencyNs };
+    const goal = isLimited && found ? constraints : speed;
+    this.post(this.greedy, "optimize", isNext ? request(goal, "greedy") : undefined);
+  }
+}

@@ -1,0 +1,129 @@
+// Everything that the user has typed or chosen. It is plain JSON, so that a reload can bring it back.
+
+export const VIEWS = ["graph", "defactorized", "neighbourhood", "vhdl"] as const;
+export const COST_VIEWS = ["tradeoff", "area", "path"] as const;
+export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
+export const THEMES = ["system", "light", "dark"] as const;
+export const STYLES = ["lanes", "split"] as const;
+export const STRATEGIES = ["exact", "greedy"] as const;
+
+export type View = (typeof VIEWS)[number];
+export type CostView = (typeof COST_VIEWS)[number];
+
+/** The fields of the limits, as typed. */
+export interface LimitTexts {
+  readonly latency: string;
+  readonly cycles: string;
+  readonly interval: string;
+  readonly area: string;
+  readonly device: string;
+}
+
+/** The point of the drawing that is in the middle of the pane, and the zoom. */
+export type Viewpoint = readonly [x: number, y: number, scale: number];
+
+export interface Settings {
+  readonly fileName: string;
+  /** The example that the text is, or "" once it is the user's own. */
+  readonly example: string;
+  readonly text: string;
+  readonly includes: readonly (readonly [name: string, text: string])[];
+  readonly isEdited: boolean;
+  readonly target: string;
+  readonly style: (typeof STYLES)[number];
+  readonly clock: string;
+  readonly factors: readonly (readonly [frontier: string, factor: number])[];
+  /** Frontiers whose factors the search must keep. */
+  readonly locked: readonly string[];
+  readonly limits: LimitTexts;
+  readonly strategy: (typeof STRATEGIES)[number];
+  /** Whether the sliders take each plan that the search finds. Choosing a plan by hand ends that. */
+  readonly followsSearch: boolean;
+  readonly view: View;
+  readonly costView: CostView;
+  readonly viewpoints: readonly (readonly [view: string, viewpoint: Viewpoint])[];
+  readonly showsPath: boolean;
+  readonly showsArea: boolean;
+  readonly showsCopies: boolean;
+  readonly isLogarithmic: boolean;
+  readonly vhdlFile: string;
+  readonly theme: (typeof THEMES)[number];
+  readonly maximized: (typeof PANES)[number] | "";
+  /** The upper and the left pane's shares of the space, in percent. */
+  readonly rowSplit: number;
+  readonly columnSplit: number;
+}
+
+export const NO_LIMITS: LimitTexts = { latency: "", cycles: "", interval: "", area: "", device: "" };
+
+/** What belongs to one graph, and starts afresh with the next. */
+export const BLANK_GRAPH = {
+  fileName: "",
+  example: "",
+  text: "",
+  includes: [],
+  isEdited: false,
+  clock: "",
+  factors: [],
+  locked: [],
+  limits: NO_LIMITS,
+  followsSearch: false,
+  viewpoints: [],
+  vhdlFile: "",
+} satisfies Partial<Settings>;
+
+export const DEFAULTS: Settings = {
+  ...BLANK_GRAPH,
+  target: "xc4000",
+  style: "lanes",
+  strategy: "exact",
+  view: "graph",
+  costView: "tradeoff",
+  showsPath: true,
+  showsArea: true,
+  showsCopies: false,
+  isLogarithmic: false,
+  theme: "system",
+  maximized: "",
+  rowSplit: 55,
+  columnSplit: 50,
+};
+
+type Check = (value: unknown) => boolean;
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+export const isText = (value: unknown): value is string => typeof value === "string";
+const among =
+  (words: readonly unknown[]): Check =>
+  (value) =>
+    words.includes(value);
+const listOf =
+  (check: Check): Check =>
+  (value) =>
+    Array.isArray(value) && value.every(check);
+const pairsOf = (check: Check): Check => listOf((pair) => Array.isArray(pair) && isText(pair[0]) && check(pair[1]));
+
+/** For the settings of which not every value of the default's type will do. */
+const CHECKS: Partial<Record<string, Check>> = {
+  includes: pairsOf(isText),
+  factors: pairsOf((factor) => Number.isInteger(factor) && Number(factor) >= 1),
+  locked: listOf(isText),
+  limits: (value) => isRecord(value) && Object.keys(NO_LIMITS).every((name) => isText(value[name])),
+  viewpoints: pairsOf((point) => Array.isArray(point) && point.length === 3 && point.every(Number.isFinite)),
+  style: among(STYLES),
+  strategy: among(STRATEGIES),
+  view: among(VIEWS),
+  costView: among(COST_VIEWS),
+  theme: among(THEMES),
+  maximized: among(PANES),
+};
+
+/** Keeps what still makes sense of stored settings, which another version may have written. */
+export function settingsFrom(stored: unknown): Settings {
+  if (!isRecord(stored)) return DEFAULTS;
+  const sound = Object.entries(DEFAULTS)
+    .filter(([name, usual]) => CHECKS[name]?.(stored[name]) ?? typeof stored[name] === typeof usual)
+    .map(([name]) => [name, stored[name]]);
+  return { ...DEFAULTS, ...Object.fromEntries(sound) };
+}
