@@ -108,6 +108,7 @@ export function writeLeaf(
 
 /** A number of the file as an integer. Long digit strings are refused by their length, since parsing them is slow. */
 export function wholeNumber({ report }: Translation, site: Pick<Site, "place">, number: number | string): bigint {
+  if (typeof number === "string") report.spend("operations", number.length, site.place);
   if (typeof number === "string" && /^[+-]?\d+$/.test(number)) {
     report.enforce("width", (number.replace(/^[+-]?0*/, "").length - 1) * 3, site.place);
     return BigInt(number);

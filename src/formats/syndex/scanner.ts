@@ -3,18 +3,20 @@ import { fail, type Place, type Source } from "./report.js";
 
 /** Deeper brackets are refused, which is what lets the parsers recurse. */
 const DEEPEST_BRACKETS = 128;
-const SPACE = /\s*/y;
+/** A name is read again for each use of its definition, so its length multiplies the work. */
+const LONGEST_NAME = 1_024;
 const INTEGER = /[+-]?\d+/y;
 const SHOWN = /\w{1,40}|[\s\S]/uy;
 
 /** What differs between the two formats. Both patterns are sticky. */
 export interface Lexicon {
-  readonly comment: RegExp;
+  /** Some space and comments. The count is bounded to keep the stack of the regular expression small. */
+  readonly filler: RegExp;
   readonly name: RegExp;
 }
 
-export const SDX_LEXICON: Lexicon = { comment: /#[^\r\n]*/y, name: /[A-Za-z_][\w*-]*(?<!-(?=>))/y };
-export const SYN_LEXICON: Lexicon = { comment: /"[^"]*"/y, name: /[A-Za-z_]\w*/y };
+export const SDX_LEXICON: Lexicon = { filler: /(?:\s+|#[^\r\n]*){1,1000}/y, name: /[A-Za-z_][\w*-]*(?<!-(?=>))/y };
+export const SYN_LEXICON: Lexicon = { filler: /(?:\s+|"[^"]*"){1,1000}/y, name: /[A-Za-z_]\w*/y };
 
 /** Reads tokens on demand, since what a token is depends on where it stands. It always rests on the start of one. */
 export class Scanner {
@@ -37,13 +39,10 @@ export class Scanner {
   }
 
   private advance(length: number): void {
+    const { filler } = this.lexicon;
     this.offset += length;
-    for (;;) {
-      this.offset += this.peek(SPACE)?.length ?? 0;
-      const comment = this.peek(this.lexicon.comment);
-      if (comment === undefined) return;
-      this.offset += comment.length;
-    }
+    filler.lastIndex = this.offset;
+    while (filler.test(this.source.text)) this.offset = filler.lastIndex;
   }
 
   rewind(place: Place): void {
@@ -80,7 +79,11 @@ export class Scanner {
   }
 
   name(what: string): string {
-    return this.match(this.lexicon.name) ?? this.expected(what);
+    const name = this.peekName() ?? this.expected(what);
+    if (name.length > LONGEST_NAME)
+      fail("limit-exceeded", this.place, `This name has more than ${LONGEST_NAME} characters.`);
+    this.advance(name.length);
+    return name;
   }
 
   takeWord(word: string): boolean {

@@ -317,7 +317,7 @@ describe("refusals", () => {
     const text = energy(
       "(execroots Tick)",
       "(function Low less integer ?a ?'0', logical !c) (connect Each/item Low/a) (exec Low/c Square)",
-    );
+    ).replace("{Each", "{Each Low");
     const messages = faultsOf(text).map(({ message }) => message);
     expect(messages).toContainEqual(expect.stringContaining('iterate "Acc" lacks its next value'));
     expect(messages).toContainEqual(expect.stringContaining('join "Gather" lacks a value'));

@@ -14,7 +14,7 @@ type Operator = "+" | "-" | "*" | "/" | "%";
 type Step =
   | { readonly is: "value"; readonly value: Argument }
   | { readonly is: "parameter"; readonly name: string; readonly place: Place }
-  | { readonly is: "list"; readonly length: number }
+  | { readonly is: "append"; readonly length: number }
   | { readonly is: Operator | "negate" | "length" };
 
 /** Steps for a stack machine, so that a sum of a million terms needs no recursion. */
@@ -31,6 +31,8 @@ export interface Scope {
 
 const NUMBER = /\d+(?:\.(?!\.)\d*)?(?:[eE][+-]?\d+)?/y;
 const PARAMETER = /[A-Za-z_]\w*/y;
+/** An item of a list that needs no parsing, with its comma. Tables are mostly made of these. */
+const PLAIN_ITEM = /-?\d{1,15},/y;
 const SIGN = /[+-]/y;
 const FACTOR = /[*/%]/y;
 
@@ -55,14 +57,19 @@ export function parseExpression(scanner: Scanner): Expression {
     scanner.nested(sum);
     scanner.expect(closer);
   };
+  // A table of literals becomes one step, however often the hierarchy evaluates it.
   const list = (): void => {
+    const literals: Argument[] = [];
+    for (let item = scanner.match(PLAIN_ITEM); item; item = scanner.match(PLAIN_ITEM))
+      literals.push(Number.parseInt(item, 10));
+    steps.push({ is: "value", value: literals });
+    if (literals.length === 0 && scanner.take("}")) return;
     const start = steps.length;
-    const { length } = scanner.sees("}") ? [] : scanner.separated(",", () => scanner.nested(sum));
+    const { length } = scanner.separated(",", () => scanner.nested(sum));
     scanner.expect("}");
-    // A table of literals becomes one step, however often the hierarchy evaluates it.
-    const literals = steps.slice(start).flatMap((step) => (step.is === "value" ? [step.value] : []));
-    if (literals.length === steps.length - start) steps.splice(start, length, { is: "value", value: literals });
-    else steps.push({ is: "list", length });
+    const isLiteral = steps.length - start === length && steps.slice(start).every(({ is }) => is === "value");
+    if (!isLiteral) steps.push({ is: "append", length });
+    else for (const step of steps.splice(start)) if (step.is === "value") literals.push(step.value);
   };
   const signed = (): void => {
     let isNegative = false;
@@ -124,8 +131,12 @@ export function evaluate({ steps, place }: Expression, scope: Scope | undefined,
   for (const step of steps) {
     if (step.is === "value") stack.push(step.value);
     else if (step.is === "parameter") stack.push(lookUp(step.name, scope, step.place, report));
-    else if (step.is === "list") stack.push(stack.splice(stack.length - step.length));
-    else if (step.is === "negate") stack.push(negated(numeric(pop(), place)));
+    else if (step.is === "append") {
+      const items = stack.splice(stack.length - step.length);
+      const head = pop() as readonly Argument[];
+      report.spend("operations", head.length, place);
+      stack.push(head.concat(items));
+    } else if (step.is === "negate") stack.push(negated(numeric(pop(), place)));
     else if (step.is === "length") {
       const list = pop();
       stack.push(isList(list) ? list.length : invalid(place, "Only a list has a length between bars."));

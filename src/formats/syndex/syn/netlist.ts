@@ -146,7 +146,8 @@ class Linker {
         continue;
       }
       const vertex = this.vertex(item.vertex, place);
-      if (condition) remember(this.conditions, vertex, () => []).push(condition);
+      if (condition && this.conditions.get(vertex)?.at(-1) !== condition)
+        remember(this.conditions, vertex, () => []).push(condition);
       if (!parent) continue;
       if (this.homes.has(vertex)) invalid(place, `The ${describe(vertex)} is listed between braces twice.`);
       this.homes.set(vertex, parent);
