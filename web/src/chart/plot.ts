@@ -20,8 +20,10 @@ export interface Spot {
 }
 
 export interface Capacity {
-  readonly label: string;
+  readonly name: string;
   readonly area: number;
+  /** Whether it has enough for the graph's ports, which no plan changes. */
+  readonly hasPins: boolean;
 }
 
 export interface Plotted {
@@ -39,8 +41,10 @@ const COLOURS = ["text", "muted", "line", "edge", "surface", "accent", "greedy",
 type Palette = Record<(typeof COLOURS)[number], string>;
 
 /** A limit or a device this many times beyond the plans is left off, or it would squeeze them into a corner. */
-const [LIMIT_REACH, DEVICE_REACH] = [3, 1.4];
-const LABEL_HEIGHT = 13;
+const LIMIT_REACH = 3;
+export const DEVICE_REACH = 1.4;
+const [LABEL_HEIGHT, LABEL_GAP] = [11, 5];
+const labelFont = (): string => `10px ${Chart.defaults.font.family}`;
 
 /** A canvas cannot read the page's variables, so an element resolves them for the theme in force. */
 function readPalette(): Palette {
@@ -76,7 +80,6 @@ export class Plot {
         animation: false,
         maintainAspectRatio: false,
         events: [],
-        layout: { padding: { top: 8, right: 12, left: 4 } },
       },
       plugins: [{ id: "guides", beforeDatasetsDraw: () => this.drawGuides(), afterDraw: onDrawn }],
     });
@@ -105,12 +108,13 @@ export class Plot {
       border: { color: palette.edge },
       afterBuildTicks: (scale: Scale) => {
         if (isLogarithmic) scale.ticks = roundTicks(scale.min, scale.max, maxTicksLimit);
-        else scale.ticks = scale.ticks.filter(({ value }) => value !== scale.max);
+        else scale.ticks = scale.ticks.filter(({ value }) => value < scale.max);
       },
       ticks: {
         color: palette.muted,
         maxRotation: 0,
         maxTicksLimit,
+        includeBounds: false,
         callback: (value: number | string) => number(Number(value) / size),
       },
     });
@@ -118,6 +122,11 @@ export class Plot {
       x: axis(`Latency, ${tickUnit}`, rangeOf(latencies, [limit.x], isLogarithmic), tick, 9),
       y: axis(`Area, ${unit}`, rangeOf(areas, [limit.y, nextDevice?.area], isLogarithmic), 1, 7),
     };
+    // The devices' names stand beside the plot, where no plan can run into them.
+    const { ctx } = this.chart;
+    ctx.font = labelFont();
+    const names = Math.max(0, ...capacities.map(({ name }) => ctx.measureText(name).width));
+    this.chart.options.layout = { padding: { top: 10, left: 4, right: names + 3 * LABEL_GAP } };
     this.chart.data.datasets = datasetsOf(plotted, palette);
     this.chart.update();
   }
@@ -131,6 +140,7 @@ export class Plot {
       ctx.stroke(new Path2D(`M${x1} ${y1}L${x2} ${y2}`));
     const crisp = (pixel: number): number => Math.round(pixel) + 0.5;
     ctx.save();
+    ctx.lineWidth = 1;
     const { x = Infinity, y = Infinity } = plotted.limit;
     const wall = x === Infinity ? right : Math.min(right, crisp(this.pixelOf({ x, y: 1 }).x));
     const ceiling = y === Infinity ? top : Math.max(top, crisp(this.pixelOf({ x: 1, y }).y));
@@ -140,30 +150,16 @@ export class Plot {
     if (wall < right) line(wall, ceiling, wall, bottom);
     if (ceiling > top) line(left, ceiling, wall, ceiling);
 
-    ctx.font = `10px ${Chart.defaults.font.family}`;
+    ctx.font = labelFont();
     [ctx.fillStyle, ctx.strokeStyle] = [palette.muted, palette.edge];
     ctx.setLineDash([2, 3]);
-    const taken = [...plotted.best, ...plotted.greedy, ...(plotted.current ? [plotted.current] : [])].map((spot) =>
-      this.pixelOf(spot),
-    );
     let above = -Infinity;
-    for (const { label, area } of plotted.capacities.toReversed()) {
+    for (const { name, area, hasPins } of plotted.capacities.toReversed()) {
       const level = crisp(this.pixelOf({ x: 1, y: area }).y);
-      if (level < top || level > bottom - LABEL_HEIGHT / 2 || level - above < LABEL_HEIGHT) continue;
+      if (level < top || level > bottom || level - above < LABEL_HEIGHT) continue;
       above = level;
-      // The name interrupts its line, as far right as it can stand clear of the plans and the limit.
-      const width = ctx.measureText(label).width + 8;
-      const obstacles = [
-        ...taken.filter((spot) => Math.abs(spot.y - level) < 14).map((spot) => spot.x),
-        ...(wall < right ? [wall] : []),
-      ];
-      let end = right;
-      for (const obstacle of obstacles.sort((a, b) => b - a))
-        if (obstacle < end + 8 && obstacle > end - width - 8) end = obstacle - 12;
-      if (end - width < left) end = right;
-      line(left, level, end - width, level);
-      line(end, level, right, level);
-      ctx.fillText(label, end - width + 4, level + 3);
+      line(left, level, right, level);
+      ctx.fillText(hasPins ? name : `${name}*`, right + LABEL_GAP, level + 3);
     }
     ctx.restore();
   }
@@ -193,7 +189,7 @@ function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): Chart
       data: copy(best),
       showLine: true,
       borderWidth: 1.5,
-      pointRadius: best.length > 40 ? 2.5 : 3.5,
+      pointRadius: best.length > 16 ? 2.5 : 3.5,
       pointBorderWidth: 1.5,
       borderColor: palette.accent,
       pointBackgroundColor: best.map(({ isAllowed }) => (isAllowed ? palette.accent : palette.surface)),
@@ -205,7 +201,7 @@ function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): Chart
       borderWidth: 1.5,
       borderDash: [5, 4],
       pointStyle: "rectRot",
-      pointRadius: 7,
+      pointRadius: greedy.length > 12 ? 4.5 : 6.5,
       borderColor: palette.greedy,
       backgroundColor: "transparent",
       clip: false,

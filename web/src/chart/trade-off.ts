@@ -2,11 +2,11 @@ import type { Estimate } from "../service/types.js";
 import { brokenLimits } from "../state/limits.js";
 import type { Factors, Session } from "../state/session.js";
 import { bindCheckbox } from "../ui/controls.js";
-import { Cover } from "../ui/cover.js";
+import { Cover, hasSetback } from "../ui/cover.js";
 import { button, byId, changeDetector, fill, html, roveAmongButtons } from "../ui/dom.js";
 import { type Card, cardText, hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { area, count, factorsText, number, time } from "../ui/words.js";
-import { Plot, type Plotted, type Spot } from "./plot.js";
+import { DEVICE_REACH, Plot, type Plotted, type Spot } from "./plot.js";
 
 /** A plan that can be taken from the chart. */
 interface Offer extends Spot {
@@ -16,17 +16,20 @@ interface Offer extends Spot {
 
 const spotOf = ({ latencyNs, area }: Estimate): Spot => ({ x: latencyNs, y: area.total });
 
+function offerOf(estimate: Estimate): Offer {
+  const { plan, latencyNs, cycles, periodNs, interval, device } = estimate;
+  const facts: Card["facts"] = [
+    ["area", area(estimate)],
+    ["latency", `${time(latencyNs)} (${number(cycles)} × ${time(periodNs)})`],
+    ["interval", count(interval, "cycle")],
+    ["device", device ?? "none fits"],
+  ];
+  return { ...spotOf(estimate), factors: plan.factors, card: { title: factorsText(plan.factors), facts } };
+}
+
 function offersOf({ pareto, greedy, target }: Session): Offer[] {
-  const best = (pareto.value?.points ?? []).map((estimate): Offer => {
-    const { plan, latencyNs, cycles, periodNs, interval, device } = estimate;
-    const facts: Card["facts"] = [
-      ["area", area(estimate)],
-      ["latency", `${time(latencyNs)} (${number(cycles)} × ${time(periodNs)})`],
-      ["interval", count(interval, "cycle")],
-      ["device", device ?? "none fits"],
-    ];
-    return { ...spotOf(estimate), factors: plan.factors, card: { title: factorsText(plan.factors), facts } };
-  });
+  const best = (pareto.value?.points ?? []).map(offerOf);
+  const start = greedy.fresh ? [offerOf(greedy.fresh.start)] : [];
   const moves = (greedy.fresh?.trace ?? []).map(({ factors, area, latencyNs }, index): Offer => {
     const facts: Card["facts"] = [
       ["area", `${number(area)} ${target?.unit}`],
@@ -35,7 +38,7 @@ function offersOf({ pareto, greedy, target }: Session): Offer[] {
     ];
     return { x: latencyNs, y: area, factors, card: { title: factorsText(factors), facts } };
   });
-  const others = moves.filter((move) => !best.some(({ x, y }) => x === move.x && y === move.y));
+  const others = [...start, ...moves].filter((move) => !best.some(({ x, y }) => x === move.x && y === move.y));
   return [...best, ...others].sort((a, b) => a.x - b.x);
 }
 
@@ -49,12 +52,13 @@ function plottedOf(session: Session): Plotted {
   const device = target?.devices.find(({ name }) => name === constraints.device);
   const least = (...amounts: (number | undefined)[]): number | undefined =>
     amounts.filter((amount) => amount !== undefined).sort((a, b) => a - b)[0];
+  const start = greedy.fresh?.start;
   const moves = greedy.fresh?.trace?.map(({ area, latencyNs }) => ({ x: latencyNs, y: area })) ?? [];
   return {
     unit: target?.unit ?? "",
     isLogarithmic: settings.isLogarithmic,
     best: points.map((point) => ({ ...spotOf(point), isAllowed: brokenLimits(point, constraints, target).size === 0 })),
-    greedy: moves,
+    greedy: moves.length > 0 && start ? [spotOf(start), ...moves] : moves,
     current:
       estimate.value && !estimate.refusal && estimate.value.target === target?.name
         ? spotOf(estimate.value)
@@ -64,12 +68,12 @@ function plottedOf(session: Session): Plotted {
       y: least(constraints.area, device?.area),
     },
     capacities: (target?.devices ?? [])
-      .map(({ name, area, pins }) => ({ area, label: pins < (smallest?.pins ?? 0) ? `${name}, too few pins` : name }))
+      .map(({ name, area, pins }) => ({ name, area, hasPins: pins >= (smallest?.pins ?? 0) }))
       .sort((a, b) => a.area - b.area),
   };
 }
 
-function legendOf({ best, greedy, limit }: Plotted, isComplete: boolean): (HTMLElement | false)[] {
+function legendOf({ best, greedy, limit, capacities }: Plotted, isComplete: boolean): (HTMLElement | false)[] {
   const key = (kind: string, meaning: string, title?: string) =>
     html("span", { title }, html("i", { class: `key ${kind}` }), meaning);
   return [
@@ -80,6 +84,8 @@ function legendOf({ best, greedy, limit }: Plotted, isComplete: boolean): (HTMLE
     greedy.length > 0 && key("greedy", "greedy's path"),
     (limit.x ?? limit.y) !== undefined && key("limit", "limit"),
     best.some(({ isAllowed }) => !isAllowed) && key("barred", "over a limit"),
+    capacities.some(({ area, hasPins }) => !hasPins && area <= DEVICE_REACH * (best.at(-1)?.y ?? 0)) &&
+      html("span", {}, "* too few pins"),
   ];
 }
 
@@ -124,6 +130,7 @@ export function mountTradeOff(session: Session): void {
       !plotChanged(
         pareto.value,
         greedy.fresh,
+        greedy.status,
         estimate.value,
         estimate.refusal,
         limits,
@@ -136,7 +143,10 @@ export function mountTradeOff(session: Session): void {
     const plotted = plottedOf(session);
     plot ??= new Plot(byId("chart", HTMLCanvasElement), placePoints);
     plot.show(plotted);
-    fill(byId("chart-legend"), pareto.value ? legendOf(plotted, pareto.value.complete) : []);
+    const again =
+      hasSetback(greedy) &&
+      button("Run greedy again", () => greedy.retry(), { class: "link", title: greedy.refusal?.message });
+    fill(byId("chart-legend"), pareto.value ? [...legendOf(plotted, pareto.value.complete), again] : []);
     for (const [{ factors }, point] of points) point.ariaPressed = String(session.hasFactors(factors));
     const buttons = [...points.values()];
     const stop =

@@ -6,7 +6,7 @@ import type { Rectangle } from "./scene.js";
 const MARGIN = 14;
 const [SMALLEST, LARGEST, LARGEST_FIT] = [0.01, 4, 1.3];
 /** Below the first scale, text is only noise; from the second, it is easy to read. */
-const [DISTANT, READABLE] = [0.3, 0.85];
+const [DISTANT, READABLE] = [0.27, 0.85];
 
 /** Pan and zoom. Until the user moves it, it keeps the whole drawing in view. */
 export class Camera {

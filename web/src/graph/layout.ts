@@ -1,16 +1,13 @@
 import type { Diagram, Link, Region } from "./diagram.js";
 import { type ElkNode, type Engine, portAt, routeOf } from "./engine.js";
 import { BADGE_RADIUS, BOX_HEADER, type Box, type Point, type Scene, type Shape, textWidth } from "./scene.js";
+import { PANE, wrapped } from "./wrap.js";
 
 // Values cross a frontier only at its border nodes, so each region can be laid out alone, from the inside out.
 // To its parent, it is one node with a port for each border node.
 
 /** How far inside the border an iterate's carry leaves its badge. */
 const CARRY_INSET = 6;
-/** The usual room for a drawing. It is fixed, so that resizing the pane never rearranges the graph. */
-const PANE = { width: 1040, height: 380 };
-/** A drawing that would be shown smaller than this is wrapped into rows, if that makes it larger by the gain. */
-const [WRAP_BELOW, WRAP_GAIN] = [0.62, 1.2];
 /** Regions with more wires than this get quicker and rougher methods. */
 const MANY_LINKS = 250;
 
@@ -119,23 +116,6 @@ function problemOf(region: Region, diagram: Diagram): ElkNode {
   return { id: "region", children, edges, layoutOptions: { ...optionsFor(region), "elk.padding": padding } };
 }
 
-const scaleOf = ({ width = 1, height = 1 }: ElkNode): number => Math.min(PANE.width / width, PANE.height / height);
-
-async function solve(problem: ElkNode, mayWrap: boolean, engine: Engine, signal: AbortSignal): Promise<ElkNode> {
-  const straight = await engine.layOut(problem, signal);
-  const isLong = (straight.width ?? 0) / (straight.height ?? 1) > (2 * PANE.width) / PANE.height;
-  if (!mayWrap || !isLong || scaleOf(straight) >= WRAP_BELOW) return straight;
-  const layoutOptions = {
-    ...problem.layoutOptions,
-    "elk.layered.wrapping.strategy": "MULTI_EDGE",
-    "elk.layered.wrapping.additionalEdgeSpacing": "4",
-    "elk.layered.nodePlacement.strategy": "BRANDES_KOEPF",
-  };
-  // Wrapping is a nicety, which ELK gives up on for some graphs.
-  const wrapped = await engine.layOut({ ...problem, layoutOptions }, signal).catch(() => straight);
-  return scaleOf(wrapped) > WRAP_GAIN * scaleOf(straight) ? wrapped : straight;
-}
-
 /** Carries a wire on from the edge of a border shape, between its two lines of text, to its badge. */
 function reachBadges({ wire }: Link, own: ReadonlySet<Shape>): void {
   const { from, to, role, points } = wire;
@@ -185,7 +165,7 @@ export async function layOutDiagram(diagram: Diagram, engine: Engine, signal: Ab
   for (const region of regions) regions.push(...region.children);
   let size = { width: 0, height: 0 };
   for (const region of regions.toReversed()) {
-    const solution = await solve(problemOf(region, diagram), !region.box, engine, signal);
+    const solution = await engine.layOut(problemOf(region, diagram), signal);
     place(region, solution);
     size = { width: solution.width ?? 0, height: solution.height ?? 0 };
   }
@@ -194,11 +174,12 @@ export async function layOutDiagram(diagram: Diagram, engine: Engine, signal: Ab
     const inside = [shapes, links.flatMap(({ wire }) => wire.points), children.flatMap((child) => child.box ?? [])];
     for (const point of inside.flat()) [point.x, point.y] = [point.x + box.x, point.y + box.y];
   }
-  for (const wire of diagram.strays) wire.points = strayRoute(wire.from, wire.to);
-  return {
+  const scene = wrapped({
     ...size,
     boxes: regions.flatMap(({ box }) => box ?? []),
     shapes: regions.flatMap(({ shapes }) => shapes),
-    wires: [...regions.flatMap(({ links }) => links.map(({ wire }) => wire)), ...diagram.strays],
-  };
+    wires: regions.flatMap(({ links }) => links.map(({ wire }) => wire)),
+  });
+  for (const wire of diagram.strays) wire.points = strayRoute(wire.from, wire.to);
+  return { ...scene, wires: [...scene.wires, ...diagram.strays] };
 }

@@ -1,4 +1,5 @@
 import type { Diagnostic, Estimate } from "../service/types.js";
+import { groupBy } from "../state/collections.js";
 import type { Selection, Session } from "../state/session.js";
 import type { Card } from "../ui/tooltip.js";
 import { count, number, percent, time } from "../ui/words.js";
@@ -17,15 +18,6 @@ type Subject = Pick<Selection, "kind" | "id">;
 const FREE_KINDS = new Set([...WIRING_KINDS, "shl", "shr", "cast", "output"]);
 
 export const isNode = (item: Item): item is NodeShape => "form" in item && item.form !== "vertex";
-
-function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V) => K): Map<K, V[]> {
-  const groups = new Map<K, V[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}
 
 export class Marks {
   constructor(
@@ -131,24 +123,14 @@ export class Marks {
     return [];
   }
 
-  private faultsOf(): (item: Item) => Diagnostic[] {
-    const reading = this.session.reading.value;
-    const diagnostics = this.drawing.view === "graph" ? (reading?.diagnostics ?? []) : [];
-    const [nodes, frontiers] = [
-      [...(reading?.outline?.nodes.keys() ?? [])],
-      [...(reading?.outline?.frontiers.keys() ?? [])],
-    ];
-    const pointedAt = (list: string, ids: readonly string[], pointer: string): string | undefined =>
-      ids[Number(new RegExp(`/${list}/(\\d+)`).exec(pointer)?.[1])];
-    const byNode = groupBy(diagnostics, ({ node, pointer }) => node ?? pointedAt("nodes", nodes, pointer));
-    const byFrontier = groupBy(diagnostics, ({ pointer }) => pointedAt("frontiers", frontiers, pointer));
-    return (item) => (isNode(item) ? byNode : byFrontier).get(item.id ?? "") ?? [];
+  private faultsOf(item: Item): readonly Diagnostic[] {
+    const faults = this.drawing.view === "graph" ? this.session.reading.value?.faults : undefined;
+    return faults?.[isNode(item) ? "node" : "frontier"].get(item.id ?? "") ?? [];
   }
 
   showFaults(): void {
-    const faults = this.faultsOf();
     for (const [item, element] of [...this.picture.boxes, ...this.picture.shapes]) {
-      const severities = faults(item).map(({ severity }) => severity);
+      const severities = this.faultsOf(item).map(({ severity }) => severity);
       for (const severity of ["error", "warning"] as const)
         element.classList.toggle(severity, severities.includes(severity));
     }
@@ -177,7 +159,7 @@ export class Marks {
         `${number(total)} ${estimate.area.unit}, ${percent(total / estimate.area.total)} of the design`
       );
     };
-    const faults = this.faultsOf()(item)
+    const faults = this.faultsOf(item)
       .slice(0, 3)
       .map(({ severity, message }) => [severity, message] as const);
     const common = [["stands for", origin !== item.id && origin] as const, ...faults];

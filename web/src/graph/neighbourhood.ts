@@ -1,7 +1,9 @@
 import type { NeighbourhoodAnswer, Vertex } from "../service/types.js";
+import type { Card } from "../ui/tooltip.js";
 import { count, list, number, shorten } from "../ui/words.js";
 import { type ElkExtendedEdge, type ElkNode, type Engine, portAt, routeOf } from "./engine.js";
 import { labelWidth, type Scene, type Shape, textWidth, VERTEX_HEADER, type Wire } from "./scene.js";
+import { wrapped } from "./wrap.js";
 
 // Each vertex has the method's four corners: what it consumes and what it produces, on its slow and its fast side.
 // The slow side faces left, toward the parent, and the fast side right, toward the children.
@@ -10,7 +12,7 @@ type Edge = NeighbourhoodAnswer["edges"][number];
 
 const VERTEX_HEIGHT = VERTEX_HEADER + 42;
 const [UPPER, LOWER] = [VERTEX_HEADER + 11, VERTEX_HEADER + 31];
-const LINE_HEIGHT = 13;
+const [LINE_HEIGHT, LONGEST_LINE] = [13, 20];
 
 function shapeOf({ frontier, repeat, parallel, pinned, cycles }: Vertex): Shape {
   const title = frontier === null ? "root ×∞" : `${shorten(frontier, 24)} ×${number(repeat)}`;
@@ -20,13 +22,26 @@ function shapeOf({ frontier, repeat, parallel, pinned, cycles }: Vertex): Shape 
   return { form: "vertex", id: frontier, title, subtitle, x: 0, y: 0, width, height: VERTEX_HEIGHT };
 }
 
-function linesOf({ values, through }: Edge): string[] {
-  const names = (ids: readonly string[]): string =>
-    list(
-      ids.map((id) => shorten(id, 18)),
-      ids.length > 2 ? 1 : 2,
-    );
-  return through.length > 0 ? [names(values), `via ${names(through)}`] : [names(values)];
+/** As many names as fit a label, and the number of the others. */
+function namesOf(ids: readonly string[]): string {
+  let shown = Math.min(ids.length, 5);
+  while (shown > 1 && ids.slice(0, shown).join(", ").length > LONGEST_LINE) shown--;
+  const names = ids.slice(0, shown).map((id) => shorten(id, LONGEST_LINE));
+  return names.join(", ") + (shown < ids.length ? ` +${ids.length - shown}` : "");
+}
+
+const linesOf = ({ values, through }: Edge): string[] =>
+  through.length > 0 ? [namesOf(values), `via ${namesOf(through)}`] : [namesOf(values)];
+
+function cardOf({ from, to, values, through }: Edge): Card {
+  const [source, target] = [from, to].map(({ frontier, side }) => `${frontier ?? "root"} (${side})`);
+  return {
+    title: `${source} → ${target}`,
+    facts: [
+      ["carries", list(values, 30)],
+      ["through", list(through, 30)],
+    ],
+  };
 }
 
 const nodeOf = (id: string, { width, height }: Shape): ElkNode => ({
@@ -87,8 +102,8 @@ export async function layOutNeighbourhood(
     const { x = 0, y = 0, width = 0, height = 0 } = routed?.labels?.[0] ?? {};
     const points = isReturn(edge) ? routeOf(routed).reverse() : routeOf(routed);
     return from && to
-      ? [{ from, to, role: "scalar", points, label: { x, y, width, height, lines: linesOf(edge) } }]
+      ? [{ from, to, role: "scalar", points, label: { x, y, width, height, lines: linesOf(edge), card: cardOf(edge) } }]
       : [];
   });
-  return { width: solution.width ?? 0, height: solution.height ?? 0, boxes: [], shapes, wires };
+  return wrapped({ width: solution.width ?? 0, height: solution.height ?? 0, boxes: [], shapes, wires });
 }

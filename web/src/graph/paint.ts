@@ -6,6 +6,7 @@ import {
   type Point,
   type Scene,
   type Shape,
+  textWidth,
   VERTEX_HEADER,
   type Wire,
 } from "./scene.js";
@@ -20,6 +21,7 @@ export interface Picture {
 }
 
 const CORNER = 5;
+const LARGEST_BANNER = 64;
 const [ARROW_LENGTH, ARROW_HALF_WIDTH] = [5.5, 2.8];
 
 const at = ({ x, y }: Point): string => `${x.toFixed(1)} ${y.toFixed(1)}`;
@@ -122,6 +124,19 @@ function boxElement(box: Box): SVGGElement {
   );
 }
 
+/** Seen from afar, an outermost frontier shows its name in large type instead of its details. */
+function bannersOf(boxes: readonly Box[]): SVGElement {
+  const outermost: Box[] = [];
+  const holds = (outer: Box, { x, y }: Box): boolean =>
+    x > outer.x && y > outer.y && x < outer.x + outer.width && y < outer.y + outer.height;
+  for (const box of boxes) if (!outermost.some((outer) => holds(outer, box))) outermost.push(box);
+  const banners = outermost.map(({ x, y, width, height, title }) => {
+    const size = Math.min(LARGEST_BANNER, height / 2, (10 * width) / textWidth(title, "title"));
+    return svg("text", { x: x + width / 2, y: y + size, "font-size": size, "stroke-width": size / 5 }, title);
+  });
+  return svg("g", { class: "banners" }, ...banners);
+}
+
 export function paint(scene: Scene): Picture {
   const boxes = new Map(scene.boxes.map((box) => [box, boxElement(box)]));
   const wires = new Map(scene.wires.map((wire) => [wire, wireElement(wire)]));
@@ -131,5 +146,5 @@ export function paint(scene: Scene): Picture {
     fill(layer, [...elements.values()]);
     return layer;
   });
-  return { scene, element: svg("g", {}, ...layers), boxes, shapes, wires };
+  return { scene, element: svg("g", {}, ...layers, bannersOf(scene.boxes)), boxes, shapes, wires };
 }

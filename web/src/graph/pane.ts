@@ -169,9 +169,14 @@ export class GraphPane {
     };
     this.canvas.addEventListener("click", (event) => this.choose(itemAt(event)));
     this.canvas.addEventListener("dblclick", (event) => (itemAt(event) ? this.goToSource() : this.camera.fit()));
-    this.canvas.addEventListener("pointerover", (event) =>
-      this.describe(event.buttons === 0 ? itemAt(event) : undefined),
-    );
+    this.canvas.addEventListener("pointerover", (event) => {
+      const { target, buttons } = event;
+      const label = target instanceof SVGTextElement && target.closest(".wire") ? target : undefined;
+      const [wire] =
+        (label && [...(this.marks?.picture.wires ?? [])].find(([, element]) => element.contains(label))) ?? [];
+      if (label && wire?.label) showTooltip(wire.label.card, label);
+      else this.describe(buttons === 0 ? itemAt(event) : undefined);
+    });
     this.canvas.addEventListener("pointerleave", hideTooltip);
     this.canvas.addEventListener("blur", hideTooltip);
   }

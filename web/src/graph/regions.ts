@@ -30,7 +30,7 @@ function breakRings(parents: Map<string, RegionId>): void {
 
 /**
  * The service gives regions for valid graphs alone, and says null of both the root and constants. The rest is found
- * here by letting each value's region flow to its readers, where the first to arrive wins.
+ * here by letting each value's region flow to its readers, where the first to arrive wins, or else the first operand.
  */
 export function regionsOf({ nodes, frontiers }: Outline): Regions {
   const homes = new Map<string, RegionId>();
@@ -69,7 +69,7 @@ export function regionsOf({ nodes, frontiers }: Outline): Regions {
           else waiting.get(home)?.push([reader, position]);
         }
       }
-      for (const [reader, position, region] of arrivals.splice(0)) {
+      for (const [reader, position, region] of arrivals.splice(0).sort((a, b) => a[1] - b[1])) {
         const home = homes.get(reader.id);
         if (home === undefined) settle(reader, region);
         else if (home !== null && isEntry(reader) && position === 0 && !parents.has(home)) adopt(home, region);

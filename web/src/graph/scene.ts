@@ -1,3 +1,5 @@
+import type { Card } from "../ui/tooltip.js";
+
 // A drawing as plain geometry: what the layouts make and the painter paints.
 
 export interface Point {
@@ -38,7 +40,7 @@ export interface Wire {
   /** `carry` takes an iterate's value to the next repetition; `stray` crosses a frontier as no value may. */
   readonly role: "scalar" | "array" | "carry" | "stray";
   points: Point[];
-  readonly label?: Rectangle & { readonly lines: readonly string[] };
+  readonly label?: Rectangle & { readonly lines: readonly string[]; readonly card: Card };
 }
 
 export interface Scene {

@@ -23,6 +23,7 @@ export class Job<T> {
   refusal: Refusal | undefined;
   /** Since when the user has been waiting. */
   since = 0;
+  private answered: string | undefined;
   private question: Question<T> | undefined;
   private flight: { readonly controller: AbortController; readonly start: number } | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -43,8 +44,13 @@ export class Job<T> {
     if (key === this.question?.key) return;
     this.question = { key, work, notBefore: performance.now() + delayMs };
     this.since = this.question.notBefore;
-    this.settle("running");
-    this.startWhenDue();
+    if (key === this.answered) {
+      this.abort();
+      this.settle("done");
+    } else {
+      this.settle("running");
+      this.startWhenDue();
+    }
   }
 
   /** Stops asking, but keeps the last answer. */
@@ -57,7 +63,7 @@ export class Job<T> {
 
   clear(): void {
     this.rest();
-    this.value = undefined;
+    [this.value, this.answered] = [undefined, undefined];
   }
 
   cancel(): void {
@@ -104,7 +110,7 @@ export class Job<T> {
     if (this.flight !== flight) return;
     this.flight = undefined;
     const isAnswer = "value" in outcome;
-    if (isAnswer) this.value = outcome.value;
+    if (isAnswer) [this.value, this.answered] = [outcome.value, question.key];
     if (question !== this.question) {
       this.startWhenDue();
       this.onChange();

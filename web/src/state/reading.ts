@@ -9,6 +9,7 @@ import type {
   Validation,
   Vertex,
 } from "../service/types.js";
+import { groupBy } from "./collections.js";
 import { isJson, parseJson, type Span, spansOf } from "./json-text.js";
 
 /** All that is known of one version of the text. */
@@ -22,6 +23,8 @@ export interface Reading {
   /** What SynDEx text comes to. */
   readonly imported?: GraphDocument;
   readonly spans?: Record<"node" | "frontier", ReadonlyMap<string, Span>>;
+  /** The diagnostics by the id that they are about. */
+  readonly faults?: Record<"node" | "frontier", ReadonlyMap<string | undefined, Diagnostic[]>>;
   /** Missing unless the graph is valid. */
   readonly frontiers?: readonly Frontier[];
 }
@@ -38,6 +41,27 @@ async function validate(client: Client, body: SourceBody, signal: AbortSignal): 
   }
 }
 
+/** Not every diagnostic names a node, and none names a frontier, but each has a place in the text. */
+function faultsOf(diagnostics: readonly Diagnostic[], text: string, spans: Reading["spans"]): Reading["faults"] {
+  const lineStarts = diagnostics.length > 0 ? [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)] : [];
+  const idAt = (kind: "node" | "frontier", { line = 0, column = 1 }: Diagnostic): string | undefined => {
+    const offset = (lineStarts[line - 1] ?? -Infinity) + column - 1;
+    for (const [id, { from, to }] of spans?.[kind] ?? []) if (from <= offset && offset < to) return id;
+    return undefined;
+  };
+  return {
+    node: groupBy(diagnostics, (diagnostic) => diagnostic.node ?? idAt("node", diagnostic)),
+    frontier: groupBy(diagnostics, (diagnostic) => idAt("frontier", diagnostic)),
+  };
+}
+
+function inWrittenOrder(vertices: readonly Vertex[], outline: Outline | undefined): Frontier[] {
+  const places = new Map([...(outline?.frontiers.keys() ?? [])].map((id, place) => [id, place]));
+  return vertices
+    .filter((vertex): vertex is Frontier => vertex.frontier !== null)
+    .sort((a, b) => (places.get(a.frontier) ?? 0) - (places.get(b.frontier) ?? 0));
+}
+
 export async function read(client: Client, revision: number, body: SourceBody, signal: AbortSignal): Promise<Reading> {
   const json = isJson(body.source) ? parseJson(body.source) : undefined;
   if (json && "fault" in json) return { revision, body, isValid: false, diagnostics: [json.fault] };
@@ -46,14 +70,17 @@ export async function read(client: Client, revision: number, body: SourceBody, s
     valid ? client.ask<NeighbourhoodAnswer>("neighbourhood", body, signal) : undefined,
     valid && !json ? client.ask<{ graph: GraphDocument }>("import", body, signal) : undefined,
   ]);
+  const outline = outlineOf(json ? getNodeValue(json.tree) : imported?.graph, nodes);
+  const spans = json && { node: spansOf(json.tree, "nodes"), frontier: spansOf(json.tree, "frontiers") };
   return {
     revision,
     body,
     isValid: valid,
     diagnostics,
-    outline: outlineOf(json ? getNodeValue(json.tree) : imported?.graph, nodes),
+    outline,
     imported: imported?.graph,
-    spans: json && { node: spansOf(json.tree, "nodes"), frontier: spansOf(json.tree, "frontiers") },
-    frontiers: neighbourhood?.vertices.filter((vertex): vertex is Frontier => vertex.frontier !== null),
+    spans,
+    faults: faultsOf(diagnostics, body.source, spans),
+    frontiers: neighbourhood && inWrittenOrder(neighbourhood.vertices, outline),
   };
 }

@@ -17,6 +17,9 @@ export interface Selection {
   readonly by: "graph" | "source" | "list";
 }
 
+/** The moves of the greedy search, and the plan that it set out from. */
+export type GreedyPath = Pick<Optimum, "trace"> & { readonly start: Estimate };
+
 export type Factors = Readonly<Record<string, number>>;
 
 export const canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean => !pinned && !parallel && repeat > 1;
@@ -29,7 +32,7 @@ export class Session {
   readonly estimate = this.job<Estimate>("Pricing the plan");
   readonly optimum = this.job<Optimum>("Searching for the best plan");
   readonly pareto = this.job<Pareto>("Searching for the trade-off");
-  readonly greedy = this.job<Optimum>("Following the greedy search");
+  readonly greedy = this.job<GreedyPath>("Following the greedy search");
   selection: Selection | undefined;
   /** Counts the graphs opened, so that a part of the page can tell a new graph from an edit. */
   opened = 0;
@@ -171,11 +174,19 @@ export class Session {
     const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
     this.post(this.pareto, "pareto", showsChart ? request({}) : undefined, SEARCH_DELAY_MS);
     const points = this.pareto.fresh?.points ?? [];
-    const isNext = points.length > 1 && this.optimum.status !== "running";
+    const isNext = points.length > 0 && this.optimum.status !== "running";
     // Greedy needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
     // takes a limit on time: the clock is one itself, and the smallest plan would meet it.
     const speed = clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : { latencyNs: points.at(-1)?.latencyNs };
     const goal = isLimited && found ? constraints : speed;
-    this.post(this.greedy, "optimize", isNext ? request(goal, "greedy") : undefined);
+    const { valid, client } = this;
+    if (!valid || !isNext) this.greedy.rest();
+    else {
+      const [moves, start] = [request(goal, "greedy"), { target, plan: { style, factors: fixed, clockNs } }];
+      this.greedy.want(JSON.stringify([valid.revision, moves]), async (signal) => ({
+        trace: (await client.ask<Optimum>("optimize", { ...valid.body, ...moves }, signal)).trace,
+        start: await client.ask<Estimate>("estimate", { ...valid.body, ...start }, signal),
+      }));
+    }
   }
 }
