@@ -94,13 +94,12 @@ test("a limit gives the best plan or the reason why there is none, and a point o
   await bench.press("Take this plan");
   await bench.shows(fastest);
 
+  await bench.press("Clear");
   await bench.slider("rows").fill("3");
   await bench.press("Keep the factor of rows in searches");
   await bench.enter("Latency", "1ms");
   const kept = { graph: mvp, constraints: { latencyNs: 1e6 }, search: { fixed: { rows: 3 } } };
   await bench.shows((await ask<Optimum>("optimize", kept)).estimate);
-  await bench.settled();
-  await bench.excuse(422);
 });
 
 test("a clock and an interval give the smallest pipelined design", async () => {
@@ -164,10 +163,12 @@ test("dropped SynDEx files are drawn and priced, and convert to JSON", async () 
 
   const whole = exampleText("syndex/mvp.sdx");
   const [start, end] = [whole.indexOf("def sensor"), whole.indexOf("def algorithm")];
-  const main = `${whole.slice(0, start)}include "ports.sdx";\n${whole.slice(end)}`;
+  const main = `${whole.slice(0, start)}include "ports.sdx";\n${whole.slice(end).replace(/^ (?=(cst|input|output)<)/gm, " ports/")}`;
   await bench.drop({ "ports.sdx": `syndex_version : "6.8.5"\n${whole.slice(start, end)}`, "main.sdx": main });
   await bench.opened("main.sdx + 1 include");
-  const estimate = await ask<Estimate>("estimate", { source: whole });
+  await bench.shows(await ask("estimate", { source: whole }));
+  await bench.enter("Types", "int=u4");
+  const estimate = await ask<Estimate>("estimate", { source: whole, types: { int: "u4" } });
   await bench.shows(estimate);
   await bench.press("Convert to JSON");
   await bench.opened("main.json");

@@ -7,6 +7,7 @@ import { stemOf } from "../service/curl.js";
 import type { Diagnostic } from "../service/types.js";
 import { graphText, isJson, type Span } from "../state/json-text.js";
 import type { Session } from "../state/session.js";
+import { showInField } from "../ui/controls.js";
 import { button, byId, changeDetector, fill, html, setText } from "../ui/dom.js";
 import { count } from "../ui/words.js";
 import { look, syndex } from "./look.js";
@@ -43,6 +44,11 @@ export class SourcePane {
 
   constructor(private readonly session: Session) {
     byId("convert").addEventListener("click", () => this.convert());
+    for (const name of ["types", "operators"] as const) {
+      const field = byId(name, HTMLInputElement);
+      field.addEventListener("change", () => session.update({ [name]: field.value }));
+      showInField(session, field, () => session.settings[name]);
+    }
     session.watch(() => this.show());
   }
 
@@ -69,6 +75,7 @@ export class SourcePane {
     setText(byId("file-name"), settings.fileName + included);
     setText(byId("source-state"), summary);
     byId("source-state").className = tone;
+    byId("meanings").hidden = isJson(settings.text);
     byId("convert").hidden = !reading.fresh?.imported;
   }
 

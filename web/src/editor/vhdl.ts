@@ -5,7 +5,7 @@ import { EditorView } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 import { routeUrl } from "../service/client.js";
 import { curlLine, plainName, stemOf } from "../service/curl.js";
-import type { Vhdl } from "../service/types.js";
+import type { GraphDocument, Vhdl } from "../service/types.js";
 import type { Job } from "../state/job.js";
 import { graphText } from "../state/json-text.js";
 import type { Session } from "../state/session.js";
@@ -44,7 +44,7 @@ export class VhdlPane {
     roveAmongButtons(byId("vhdl-files"), (tab) => tab.click());
     byId("download").addEventListener("click", () => this.download());
     byId("copy-curl").addEventListener("click", () => this.copyCommand());
-    byId("save-body").addEventListener("click", () => saveFile(this.inputName, new Blob([this.inputText])));
+    byId("save-body").addEventListener("click", () => this.saveInput());
     session.watch(() => this.show());
   }
 
@@ -52,20 +52,23 @@ export class VhdlPane {
     return { target: this.session.target?.name, plan: this.session.plan };
   }
 
-  /** A bare body cannot carry includes, so the command then sends the imported graph. */
-  private get inputName(): string {
-    const { fileName, includes } = this.session.settings;
-    return includes.length > 0 ? `${stemOf(fileName)}.json` : plainName(fileName);
+  /** SynDEx text that needs more than itself is sent by the command as the graph that it comes to. */
+  private get input(): { name: string; graph?: GraphDocument } {
+    const { settings, valid } = this.session;
+    const { files, types, operators } = valid?.body ?? {};
+    return (files ?? types ?? operators)
+      ? { name: `${stemOf(settings.fileName)}.json`, graph: valid?.imported }
+      : { name: plainName(settings.fileName) };
   }
 
-  private get inputText(): string {
-    const { settings, valid } = this.session;
-    return settings.includes.length > 0 && valid?.imported ? graphText(valid.imported) : settings.text;
+  private saveInput(): void {
+    const { name, graph } = this.input;
+    saveFile(name, new Blob([graph ? graphText(graph) : this.session.settings.text]));
   }
 
   private show(): void {
     const { session, files, zip } = this;
-    if (zip.fresh) saveFile(`${stemOf(this.inputName)}.zip`, zip.fresh);
+    if (zip.fresh) saveFile(`${stemOf(this.input.name)}.zip`, zip.fresh);
     if (zip.refusal) showNotice(zip.refusal.message);
     if (zip.status !== "running") zip.clear();
     const isShown = session.settings.view === "vhdl";
@@ -74,7 +77,7 @@ export class VhdlPane {
     this.cover.follow(files);
     byId("download", HTMLButtonElement).disabled = !session.valid || files.status === "failed";
     const { plan, target, client } = session;
-    const request = { url: routeUrl("vhdl"), fileName: this.inputName, plan, usesToken: client.usesToken };
+    const request = { url: routeUrl("vhdl"), fileName: this.input.name, plan, usesToken: client.usesToken };
     setText(byId("curl"), target ? curlLine({ ...request, target: target.name }) : "");
     if (this.answerChanged(files.value)) this.list(files.value);
     const all = files.value?.files ?? [];

@@ -27,5 +27,8 @@ export interface Example {
 /** The user's text, as every request carries it. */
 export interface SourceBody {
   readonly source: string;
+  /** For SynDEx text: its includes, and what its types and leaves mean. */
   readonly files?: Record<string, string>;
+  readonly types?: Record<string, string>;
+  readonly operators?: Record<string, string>;
 }

@@ -11,6 +11,7 @@ import type {
 } from "../service/types.js";
 import { groupBy } from "./collections.js";
 import { isJson, parseJson, type Span, spansOf } from "./json-text.js";
+import type { Settings } from "./settings.js";
 
 /** All that is known of one version of the text. */
 export interface Reading {
@@ -30,6 +31,24 @@ export interface Reading {
 }
 
 export type Frontier = Vertex & { readonly frontier: string };
+
+/** Pairs as in `int=s16, coef=s8`. The service says what is wrong with a name that is left without a meaning. */
+function meaningsOf(text: string): Record<string, string> | undefined {
+  const pairs = text
+    .replace(/\s*=\s*/g, "=")
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map((pair) => pair.split("="));
+  return pairs.length > 0
+    ? Object.fromEntries(pairs.map(([name, ...meaning]) => [name, meaning.join("=")]))
+    : undefined;
+}
+
+export function bodyOf({ text, includes, types, operators }: Settings): SourceBody {
+  if (isJson(text)) return { source: text };
+  const files = includes.length > 0 ? Object.fromEntries(includes) : undefined;
+  return { source: text, files, types: meaningsOf(types), operators: meaningsOf(operators) };
+}
 
 /** Text that the service cannot even parse is one more wrong graph. */
 async function validate(client: Client, body: SourceBody, signal: AbortSignal): Promise<Validation> {

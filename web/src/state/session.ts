@@ -3,7 +3,7 @@ import type { Client } from "../service/client.js";
 import type { Constraints, Estimate, Example, Optimum, Pareto, TargetSummary } from "../service/types.js";
 import { Job } from "./job.js";
 import { type Limits, readClock, readLimits } from "./limits.js";
-import { type Frontier, type Reading, read } from "./reading.js";
+import { bodyOf, type Frontier, type Reading, read } from "./reading.js";
 import { BLANK_GRAPH, type Settings } from "./settings.js";
 
 const TYPING_PAUSE_MS = 250;
@@ -66,7 +66,7 @@ export class Session {
   }
 
   update(change: Partial<Settings>): void {
-    if (change.text !== undefined) this.revision++;
+    if ((change.text ?? change.types ?? change.operators) !== undefined) this.revision++;
     this.settings = { ...this.settings, ...change };
     this.changed();
   }
@@ -143,12 +143,12 @@ export class Session {
   }
 
   private ask(): void {
-    const { fileName, text, includes, isEdited } = this.settings;
+    const { fileName, isEdited } = this.settings;
     const { revision, target } = this;
     if (!target || fileName === "") return;
-    const body = { source: text, files: includes.length > 0 ? Object.fromEntries(includes) : undefined };
     const pause = isEdited && this.reading.value ? TYPING_PAUSE_MS : 0;
-    this.reading.want(String(revision), (signal) => read(this.client, revision, body, signal), pause);
+    const { settings } = this;
+    this.reading.want(String(revision), (signal) => read(this.client, revision, bodyOf(settings), signal), pause);
     this.outline = this.reading.value?.outline ?? this.outline;
     this.frontiers = this.reading.value?.frontiers ?? this.frontiers;
     this.search(target.name);
@@ -174,7 +174,7 @@ export class Session {
     const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
     this.post(this.pareto, "pareto", showsChart ? request({}) : undefined, SEARCH_DELAY_MS);
     const points = this.pareto.fresh?.points ?? [];
-    const isNext = points.length > 0 && this.optimum.status !== "running";
+    const isNext = points.length > 0 && !["running", "cancelled"].includes(this.optimum.status);
     // Greedy needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
     // takes a limit on time: the clock is one itself, and the smallest plan would meet it.
     const speed = clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : { latencyNs: points.at(-1)?.latencyNs };

@@ -28,6 +28,9 @@ export interface Settings {
   readonly example: string;
   readonly text: string;
   readonly includes: readonly (readonly [name: string, text: string])[];
+  /** What the types and the leaves of SynDEx text mean, as typed. */
+  readonly types: string;
+  readonly operators: string;
   readonly isEdited: boolean;
   readonly target: string;
   readonly style: (typeof STYLES)[number];
@@ -62,6 +65,8 @@ export const BLANK_GRAPH = {
   example: "",
   text: "",
   includes: [],
+  types: "",
+  operators: "",
   isEdited: false,
   clock: "",
   factors: [],
