@@ -9,6 +9,7 @@ import type { Request } from "./operations/request.js";
 export type { Estimate } from "./estimate/estimate.js";
 export type { Target } from "./estimate/target.js";
 export type { Constraints } from "./heuristic/goal.js";
+export * from "./model/builder.js";
 export type { Numbers } from "./model/data.js";
 export { DefactorError, type Diagnostic } from "./model/diagnostic.js";
 export type { GraphDocument, Plan } from "./model/document.js";

@@ -14,7 +14,7 @@ entity PREFIX_rom is
 end entity;
 
 architecture rtl of PREFIX_rom is
-  type words_type is array (0 to VALUES'length - 1) of std_logic_vector(WIDTH - 1 downto 0);
+  type words_type is array (VALUES'range) of std_logic_vector(WIDTH - 1 downto 0);
 
   function filled return words_type is
     variable result : words_type := (others => (others => '0'));

@@ -61,6 +61,16 @@ begin
       run_until(STEPS);
     end procedure;
 
+    procedure interrupt(moment : positive; outputs : pace_type) is
+    begin
+      reset(eager, outputs);
+      for i in 1 to moment loop
+        tick;
+      end loop;
+      reset(eager, eager);
+      run_until(1);
+    end procedure;
+
     variable measured_cycles, step_edge : integer;
   begin
     -- The inputs come late, which must not change the count.
@@ -96,13 +106,13 @@ begin
     run_all(slow, eager);
 
     for cut in 1 to 3 loop
-      reset(eager, pace_type'val(cut mod 3));
-      for i in 1 to cut + (CYCLES + INTERVAL) * cut / 3 loop
-        tick;
-      end loop;
-      reset(eager, eager);
-      run_until(1);
+      interrupt(cut + (CYCLES + INTERVAL) * cut / 3, pace_type'val(cut mod 3));
     end loop;
+    -- Just before the first output, its value is on its way through a pipeline.
+    if CYCLES > INTERVAL then
+      interrupt(INTERVAL + 1, eager);
+      interrupt(CYCLES, eager);
+    end if;
     run_all(fitful, slow);
 
     report "PASS: steps=" & integer'image(STEPS) & " cycles=" & integer'image(measured_cycles)

@@ -2,7 +2,7 @@ import { createHash, randomUUID, timingSafeEqual } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import cors from "@fastify/cors";
 import staticFiles from "@fastify/static";
-import { type FastifyBaseLogger, type FastifyInstance, fastify } from "fastify";
+import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from "fastify";
 import type { Config } from "./config.js";
 import { Dispatcher } from "./dispatch.js";
 import { type Metrics, newMetrics } from "./metrics.js";
@@ -60,7 +60,7 @@ export async function buildApp(config: Config, logger: FastifyBaseLogger): Promi
   const onError = errorHandler(config);
   const app = fastify({
     loggerInstance: logger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: config.limits.bodyBytes,
     return503OnClosing: false,
     frameworkErrors: onError,

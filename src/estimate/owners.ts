@@ -18,7 +18,7 @@ export function ownerOf(net: Net, inside: CellKind | undefined): Owner {
   const own =
     cell.kind === "block"
       ? cell.block.kind
-      : cell.kind === "mux" && isConstant(at(net.operands, 0))
+      : (cell.kind === "mux" && isConstant(at(net.operands, 0))) || (cell.kind === "delay" && cell.inRam)
         ? "table"
         : KIND_OF_CELL[cell.kind];
   const isPortRegister = cell.kind === "capture" || cell.kind === "hold";

@@ -31,7 +31,8 @@ function describeSyntax(text: string, name: ReturnType<typeof printParseErrorCod
     return { message, hint: "Write numbers as 1200 or 1.2." };
   }
   const expected = SYNTAX_FAULTS[name] ?? "This is not JSON";
-  const message = `${expected}, at ${found === "" ? "the end of the text" : quote(found)}.`;
+  const shown = found.length > 1 && found.startsWith('"') && found.endsWith('"') ? found.slice(1, -1) : found;
+  const message = `${expected}, at ${found === "" ? "the end of the text" : quote(shown)}.`;
   if (/^['‘’“”]/.test(found)) return { message, hint: 'JSON takes only straight double quotes: ".' };
   if (/^\s/.test(found)) return { message, hint: "Replace the no-break space or other special space by a plain one." };
   return { message, hint: undefined };

@@ -72,8 +72,10 @@ export function mismatches(whole: Schema, root: unknown, rootName: string, rootK
       else if (faults.length < MOST_FAULTS) {
         const near = nearest(key, known);
         meant.add(near);
-        const message = `Unknown key ${quote(key)} in ${name}: the nearest known key is ${quote(near ?? "")}.`;
-        faults.push(fault("unknown-key", pointer + pointerStep(key), message, { hint: didYouMean(key, known) }));
+        const hint = `Did you mean ${quote(near ?? "")}?`;
+        faults.push(
+          fault("unknown-key", pointer + pointerStep(key), `Unknown key ${quote(key)} in ${name}. ${hint}`, { hint }),
+        );
       }
     }
     for (const key of schema.required ?? []) {

@@ -116,13 +116,17 @@ export function quote(text: string): string {
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** The known word that is fewest edits away. */
+/** The known word that is fewest edits away. A word cut short, as "mul" is of "multiply", counts as under two. */
 export function nearest(word: string, known: Iterable<string>): string | undefined {
   const wanted = word.slice(0, 64).toLowerCase();
   let best: string | undefined;
   let least = Infinity;
   for (const candidate of known) {
-    const edits = distance(wanted, candidate.slice(0, 64).toLowerCase());
+    const other = candidate.slice(0, 64).toLowerCase();
+    const isShortened =
+      Math.min(wanted.length, other.length) > 1 && (wanted.startsWith(other) || other.startsWith(wanted));
+    const all = distance(wanted, other);
+    const edits = isShortened ? Math.min(all, 1.5 + all / 1000) : all;
     if (edits < least) [best, least] = [candidate, edits];
   }
   return best;

@@ -4,7 +4,7 @@ import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { MOST_FAULTS, mismatches } from "../formats/mismatches.js";
 import { isObject } from "../formats/schema.js";
-import { importSyndex, syndexFormatOf } from "../formats/syndex.js";
+import { importSyndex, isSyndex } from "../formats/syndex.js";
 import { tidy } from "../formats/tidy.js";
 import { checkGraph, unusedNodes } from "../model/check.js";
 import { DefactorError, type Diagnostic, fault, refuse, refuseIfWrong } from "../model/diagnostic.js";
@@ -91,7 +91,7 @@ function readGraph(
   });
   if (request.source === undefined) return opened(inGraphField, () => request.graph);
   const source = trimMarks(request.source);
-  if (syndexFormatOf(source)) {
+  if (isSyndex(source)) {
     const { files, types, operators } = request;
     const { graph, diagnostics } = importSyndex(source, { files, types, operators, ...file }, limits);
     return opened(inSourceField, () => graph, diagnostics);

@@ -9,7 +9,6 @@ import { pathText } from "./clock.js";
 // Why no plan meets the constraints, told from the best plan that there is.
 
 const MOST_OF_A_KIND = 8;
-const UNITS = { latencyNs: "ns", intervalNs: "ns", cycles: "cycles", interval: "cycles" } as const;
 
 const missedTimes = (goal: Goal, best: Figures) => goal.times.filter(([name, limit]) => best[name] > limit);
 
@@ -31,7 +30,7 @@ export function verdict(goal: Goal, best: Figures, { area, pins }: Estimate, isP
     return say("device", text, "Choose a larger device.");
   }
   const missed = missedTimes(goal, best);
-  const figures = missed.map(([name, limit]) => `${name} is ${best[name]} ${UNITS[name]}, against a limit of ${limit}`);
+  const figures = missed.map(([name, limit]) => `${name} is ${best[name]}, against a limit of ${limit}`);
   const among = device || constraints.area !== undefined ? " that fits" : "";
   const allowed = missed.map(([name]) => `${name} ${best[name]}`).join(" and ");
   const text = `for the fastest design${among}, ${figures.join(", and ") || "a larger search is needed"}`;
@@ -86,7 +85,7 @@ export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Est
       : `A clock of ${clockNs} ns cuts the critical path into ${plural(best.cycles - best.interval + 1, "stage")}.`;
   const hint =
     clockNs === undefined ? 'Narrower values shorten it, and "clockNs" pipelines it.' : "A slower clock needs fewer.";
-  const isAboutCycles = clockNs === undefined && missedTimes(goal, best).every(([name]) => UNITS[name] === "cycles");
+  const isAboutCycles = clockNs === undefined && missedTimes(goal, best).every(([name]) => !name.endsWith("Ns"));
   const slow = first && !isAboutCycles ? [fault("infeasible", `/constraints/${first[0]}`, timing, { hint })] : [];
   return [...pinned, ...fixed, ...chained, ...slow];
 }

@@ -2,7 +2,7 @@ import { decodeText } from "../formats/decode.js";
 import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { isObject } from "../formats/schema.js";
-import { syndexFormatOf } from "../formats/syndex.js";
+import { isSyndex } from "../formats/syndex.js";
 import { type Diagnostic, didYouMean, quote, refuse } from "../model/diagnostic.js";
 import { type Context, placing } from "./job.js";
 import { type Answers, type Format, OPERATIONS, type OperationName, searches } from "./operations.js";
@@ -34,7 +34,7 @@ export function perform<Name extends OperationName>(name: Name, json: unknown, c
 /** The same on the bytes of a file. Diagnostics get their lines. */
 export function performOn<Name extends OperationName>(name: Name, bytes: Uint8Array, context: Context): Answers[Name] {
   const text = decodeText(bytes);
-  if (syndexFormatOf(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
+  if (isSyndex(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
   const json = parseJson(text);
   return placed(
     (diagnostics) => locate(diagnostics, text),

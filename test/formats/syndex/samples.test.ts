@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { runBench, runIcarus } from "../../../scripts/flow/simulators.js";
+import { inWorkspace } from "../../../scripts/flow/workspace.js";
+import { vhdl } from "../../../src/index.js";
 import { syndexFormatOf } from "../../../src/formats/syndex.js";
 import { times } from "../../../src/model/collections.js";
 import { bordersOf, imported, run, sample } from "./support.js";
@@ -35,6 +38,16 @@ const CASES = [
 describe.each(CASES)("$name", ({ name, inputs, outputs }) => {
   test("gives the values that were worked out for it", () => {
     expect(run(sample(name), inputs)).toEqual(outputs);
+  });
+
+  test("gives them in GHDL, and in Icarus", async () => {
+    const design = vhdl({ source: sample(name), inputs });
+    await inWorkspace(design, async (workspace) => {
+      const { cycles } = await runBench(workspace);
+      await workspace.exportVerilog();
+      const steps = Object.values(outputs)[0].length;
+      expect((await runIcarus(workspace, design, { ...inputs, ...outputs }, steps, 1000 * cycles)).cycles).toBe(design.estimate.cycles);
+    });
   });
 
   test.each(["\r\n", "\r"])("imports alike with %j at the ends of lines and a byte order mark", (end) => {

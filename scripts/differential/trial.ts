@@ -1,0 +1,89 @@
+import { deepStrictEqual } from "node:assert";
+import {
+  defactorize,
+  type GraphDocument,
+  InfeasibleError,
+  type Plan,
+  simulate,
+  type Vhdl,
+  vhdl,
+} from "../../src/index.js";
+import { graphOf } from "../../src/model/check.js";
+import { sure } from "../../src/model/collections.js";
+import { toJson } from "../../src/model/data.js";
+import { Random } from "../../src/model/random.js";
+import { seededStimulus } from "../../src/model/stimulus.js";
+import { analyse, checkNetlist, runBench, runIcarus } from "../flow/simulators.js";
+import { inWorkspace } from "../flow/workspace.js";
+import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
+
+/** One graph and plan, on which the simulator, the rewrites and the hardware must all agree. */
+export interface Trial {
+  readonly seed: number;
+  readonly graph: GraphDocument;
+  readonly plan: Plan;
+  readonly target: "xc4000" | "ice40";
+  /** Whether the hardware is built from the graph that the rewrite gave back, as if a user had sent it again. */
+  readonly resend?: "unfolded" | "expanded" | undefined;
+}
+
+export function drawTrial(seed: number, hasClock: boolean): Trial {
+  const random = new Random(~seed);
+  const graph = randomGraph(seed, random.chance(0.08) ? LONG : AWKWARD);
+  const target = random.pick(["xc4000", "ice40"] as const);
+  const clockNs = random.between(50, 200) / (target === "ice40" ? 10 : 3);
+  const plan = { ...randomPlan(random, graph), ...(hasClock ? { clockNs } : {}) };
+  return {
+    seed,
+    graph,
+    plan,
+    target,
+    resend: random.chance(0.85) ? undefined : random.pick(["unfolded", "expanded"] as const),
+  };
+}
+
+/** Throws at the first disagreement. Gives the design, for those who count what was tried. */
+export async function runTrial({ seed, graph, plan, target, resend }: Trial): Promise<Vhdl> {
+  const steps = graph.nodes.some(({ depth = 1 }) => depth > 5) ? 40 : 5;
+  const streams = seededStimulus(graphOf(graph), steps, seed).inputs;
+  const inputs = Object.fromEntries([...streams].map(([{ id }, values]) => [id, values.map(toJson)]));
+  const { outputs } = simulate({ graph, inputs, steps });
+  const rewritten = {
+    unfolded: defactorize({ graph, plan }).graph,
+    expanded: defactorize({ graph, plan, expand: true }).graph,
+  };
+  for (const [name, other] of Object.entries(rewritten))
+    deepStrictEqual(
+      simulate({ graph: other, inputs, steps }).outputs,
+      outputs,
+      `The ${name} graph computes something else`,
+    );
+
+  const request = {
+    graph: resend ? rewritten[resend] : graph,
+    plan: resend ? { clockNs: plan.clockNs } : plan,
+    target,
+    inputs,
+    steps,
+  };
+  let design: Vhdl;
+  try {
+    design = vhdl(request);
+  } catch (error) {
+    if (!(error instanceof InfeasibleError)) throw error;
+    design = vhdl({ ...request, plan: error.best.plan });
+  }
+  const { cycles, interval } = sure(design.estimate);
+  await inWorkspace(design, async (workspace) => {
+    deepStrictEqual(await runBench(workspace, seed % 2 ? "93" : "08"), { cycles, interval });
+    await analyse(workspace, seed % 2 ? "08" : "93");
+    await workspace.exportVerilog();
+    await checkNetlist(workspace, plan.clockNs !== undefined);
+    const patience = 100 * (steps + 2) * cycles;
+    deepStrictEqual(await runIcarus(workspace, design, { ...inputs, ...outputs }, steps, patience), {
+      cycles,
+      interval,
+    });
+  });
+  return design;
+}

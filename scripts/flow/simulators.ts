@@ -1,0 +1,107 @@
+import type { Numbers, Vhdl } from "../../src/index.js";
+import { sure } from "../../src/model/collections.js";
+import type { Workspace } from "./workspace.js";
+
+export type PortValues = Readonly<Record<string, readonly Numbers[]>>;
+
+export interface Counts {
+  readonly cycles: number;
+  readonly interval: number;
+}
+
+/** Runs a design's own script, as a user would. It throws unless the bench passes. */
+export async function runBench(workspace: Workspace, standard: "93" | "08" = "08"): Promise<Counts> {
+  const script = sure(workspace.sources.files.find(({ role }) => role === "script"));
+  const printed = await workspace.run("sh", [script.name], { env: { ...process.env, STD: standard } });
+  const [, cycles, interval] = sure(/^PASS: steps=\d+ cycles=(\d+) interval=(\d+)/.exec(printed));
+  return { cycles: Number(cycles), interval: Number(interval) };
+}
+
+export async function analyse(workspace: Workspace, standard: "93" | "08"): Promise<void> {
+  const names = workspace.sources.files.filter(({ role }) => role !== "script").map(({ name }) => name);
+  await workspace.run("ghdl", ["-a", `--std=${standard}`, ...names]);
+}
+
+/** Throws if Yosys finds a latch, a loop, or a wire with no driver or two. With `isCut`, also for a path from pin to pin. */
+export async function checkNetlist(workspace: Workspace, isCut = false): Promise<void> {
+  const { top } = workspace.sources;
+  const throughLogic = "i:* w:rst %d %co*:-$dff,$memwr_v2,$memwr o:* %i";
+  const pins = isCut ? `; splitnets; opt_clean; select -assert-none ${throughLogic}` : "";
+  await workspace.yosys(
+    `hierarchy -top ${top}; proc; flatten; opt_clean; check -assert; select -assert-none t:$dlatch t:$adlatch${pins}`,
+  );
+}
+
+/** As `tdata` carries it. This is written apart from the generated bench, so that each checks the other. */
+function hexOf(value: Numbers, width: number): string {
+  const elements = ([value] as unknown[]).flat(Infinity as 1) as (number | string)[];
+  const bits = width / elements.length;
+  return elements
+    .reduceRight((word: bigint, element) => (word << BigInt(bits)) | BigInt.asUintN(bits, BigInt(element)), 0n)
+    .toString(16);
+}
+
+/**
+ * Runs the exported Verilog in Icarus, first without stalls and then with them, and throws unless each output gives
+ * `values`. Gives the counts that it measured in the first run, over `steps` steps.
+ */
+export async function runIcarus(
+  workspace: Workspace,
+  { top, ports }: Vhdl,
+  values: PortValues,
+  steps: number,
+  patience: number,
+): Promise<Counts> {
+  const streams = new Map(Object.entries(values));
+  const lines: string[] = [];
+  const finished: string[] = [];
+  const stepsDone: string[] = [];
+  for (const [n, { id, direction, width }] of ports.entries()) {
+    const stream = sure(streams.get(id));
+    await workspace.write(`${n}.hex`, stream.map((value) => hexOf(value, width)).join("\n"));
+    lines.push(
+      `reg [${width - 1}:0] m${n} [0:${stream.length - 1}]; initial $readmemh("${n}.hex", m${n});`,
+      `integer p${n}; reg go${n}; wire v${n}, r${n}; wire [${width - 1}:0] d${n};`,
+      `always @(posedge clk) begin`,
+      `  p${n} <= rst ? 0 : p${n} + (v${n} && r${n});`,
+      `  go${n} <= !stalls || ${direction === "in" ? `(!rst && v${n} && !r${n}) || ` : ""}$random % 3 == 0;`,
+      direction === "in"
+        ? `end assign v${n} = !rst && go${n} && p${n} < ${stream.length}; assign d${n} = v${n} ? m${n}[p${n}] : {${width}{edges[0]}};`
+        : `  if (!rst && v${n} !== 0 && p${n} < ${stream.length} && (v${n} !== 1 || d${n} !== m${n}[p${n}]))
+            $fatal(1, "value %0d of port ${n} is %h instead of %h", p${n}, d${n}, m${n}[p${n}]);
+          end assign r${n} = go${n};`,
+    );
+    if (direction === "in") continue;
+    finished.push(`p${n} >= ${stream.length}`);
+    stepsDone.push(`p${n} >= ${stream.length / steps} * (done + 1)`);
+  }
+  const connections = ports.map(({ data, valid, ready }, n) => `.${data}(d${n}), .${valid}(v${n}), .${ready}(r${n})`);
+  const moves = ports.flatMap(({ direction }, n) => (direction === "in" ? [`v${n} && r${n}`] : []));
+  await workspace.write(
+    "tb.v",
+    `module \\tb! ; reg clk = 0, rst = 1, stalls = 0; integer edges = 0, done, first;
+    ${lines.join("\n")}
+    ${top} \\dut! (.clk(clk), .rst(rst), ${connections.join(", ")});
+    task tick; begin
+      #1 if (first < 0 && (${moves.join(" || ") || "1"})) first = edges + ${moves.length > 0 ? 1 : 0};
+      clk = 1; #1 clk = 0; edges = edges + 1;
+    end endtask
+    initial begin
+      repeat (2) begin
+        rst = 1; first = 0; tick; rst = 0; edges = 0; done = 0; first = -1;
+        while (!(${finished.join(" && ")})) begin
+          tick;
+          if (edges > ${patience}) $fatal(1, "the design hangs");
+          if (${stepsDone.join(" && ")}) begin done = done + 1; if (!stalls) $display("step %0d", edges - 1 - first); end
+        end
+        stalls = 1;
+      end
+      $finish;
+    end endmodule`,
+  );
+  await workspace.run("iverilog", ["-o", "tb.vvp", "tb.v", "d.v"]);
+  const ends = [...(await workspace.run("vvp", ["-n", "tb.vvp"])).matchAll(/^step (\d+)/gm)].map(([, edge]) =>
+    Number(edge),
+  );
+  return { cycles: sure(ends[0]), interval: sure(ends.at(-1)) - (ends.at(-2) ?? 0) };
+}

@@ -1,0 +1,144 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { isObject } from "../../src/formats/schema.js";
+import { times } from "../../src/model/collections.js";
+import { KINDS, NodeSchema } from "../../src/model/document.js";
+import { Random } from "../../src/model/random.js";
+import { listExamples, listTargets, OPERATION_NAMES, OPERATIONS, OPTIONS } from "../../src/operations/index.js";
+
+// Requests made by damaging the examples, in their text or in their structure.
+
+const read = (path: string): string => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
+const NAMES = listExamples().map(({ name }) => name);
+const SYNDEX = readdirSync(new URL("../../examples/syndex", import.meta.url)).map((file) =>
+  read(`examples/syndex/${file}`),
+);
+
+// biome-ignore format: a table reads better than a column
+const ODD_VALUES: unknown[] = [
+  null, true, 0, 1, 1, 2, 2, 3, 5, 17, -1, 0.5, 1e-9, 2 ** 24, 2 ** 31, 2 ** 53, 1e308, "", " ", "0", "7", "-3", "1,200", "2us",
+  "99999999999999999999999", "u1", "s1", "u64", "s8[6]", "u4096", "u0", "u8[0]", "u1[4194304]", "__proto__", "a.b", "\ud800",
+  [], [[]], [1], [1, [2]], ["x"], {}, { id: "x" }, "lanes", "split", "greedy", "ice40", "HX1K", ...KINDS,
+];
+const ODD_TEXTS = [
+  '"',
+  "\\",
+  "{",
+  "}",
+  "[",
+  "]",
+  "(",
+  ")",
+  ",",
+  ";",
+  ":",
+  "/*",
+  "//",
+  "\0",
+  "\r",
+  "\n",
+  "é",
+  "-",
+  "e999",
+  "0",
+  "9999999",
+  " ",
+];
+const KEYS = [
+  ...Object.keys(NodeSchema.properties),
+  "repeat",
+  "parent",
+  "parallel",
+  "clockNs",
+  "area",
+  "cycles",
+  "device",
+  "fixed",
+  "__proto__",
+];
+
+type Holder = Record<string, unknown>;
+
+function placesIn(root: unknown): [Holder, string][] {
+  const holders = [root as Holder];
+  const places: [Holder, string][] = [];
+  for (const holder of holders) {
+    // Long lists of numbers would draw all the damage.
+    for (const key of Object.keys(holder).slice(
+      0,
+      typeof holder[0] === "number" || Array.isArray(holder[0]) ? 1 : undefined,
+    )) {
+      places.push([holder, key]);
+      if (typeof holder[key] === "object" && holder[key] !== null) holders.push(holder[key] as Holder);
+    }
+  }
+  return places;
+}
+
+function damageStructure(random: Random, request: object): void {
+  const places = placesIn(request);
+  if (places.length === 0) return;
+  const [holder, key] = random.pick(places);
+  const old = holder[key];
+  const put = (into: object, name: string, value: unknown): void =>
+    void Object.defineProperty(into, name, {
+      value: structuredClone(value),
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
+  // What another place of the same name holds often leaves the graph valid, and so reaches the deepest code.
+  const [otherHolder, otherKey] = random.pick(places.filter(([, name]) => name === key));
+  const way = random.between(0, 9);
+  if (way < 3) put(holder, key, otherHolder[otherKey]);
+  else if (way < 6 && typeof old === "number") put(holder, key, random.pick([old + 1, old - 1, 2 * old, 1]));
+  else if (way < 5 && typeof old === "string") put(holder, key, old.replace(/\d+/, String(random.between(1, 40))));
+  else if (way === 6 && Array.isArray(holder)) holder.splice(Number(key), 1);
+  else if (way === 6) delete holder[key];
+  else if (way === 7 && isObject(old)) put(old, random.pick(KEYS), random.pick(ODD_VALUES));
+  else put(holder, key, random.pick(ODD_VALUES));
+}
+
+function damageText(random: Random, text: string): Buffer {
+  let damaged = text;
+  for (let left = random.between(0, 2); left > 0; left--) {
+    const start = random.between(0, damaged.length);
+    const end = start + random.pick([0, 0, 1, 1, 5, 60, damaged.length]);
+    damaged =
+      damaged.slice(0, start) +
+      random.pick(["", random.pick(ODD_TEXTS), damaged.slice(start, end).repeat(2)]) +
+      damaged.slice(end);
+  }
+  return Buffer.from(damaged, random.pick(["utf8", "utf8", "utf8", "latin1", "utf16le"] as const));
+}
+
+export function drawRequest(seed: number): { url: string; body: Buffer } {
+  const random = new Random(seed);
+  const [operation, name] = [random.pick(OPERATION_NAMES), random.pick(NAMES)];
+  const query = new URLSearchParams({ format: random.pick(OPERATIONS[operation].formats), effort: "12" });
+  if (random.chance(0.1)) query.append(random.pick([...OPTIONS.keys()]), String(random.pick(ODD_VALUES)));
+  const url = `/v1/${operation}?${query}`;
+  if (random.chance(0.3))
+    return { url, body: damageText(random, random.chance(0.5) ? random.pick(SYNDEX) : read(`examples/${name}.json`)) };
+
+  const { inputs, plans } = JSON.parse(read(`test/cases/${name}.expected.json`));
+  const sometimes = <T>(chance: number, value: T): T | undefined => (random.chance(chance) ? value : undefined);
+  const request = JSON.parse(
+    JSON.stringify({
+      graph: JSON.parse(read(`examples/${name}.json`)),
+      target: random.pick(["xc4000", "ice40", random.pick(listTargets())]),
+      plan: {
+        style: random.pick(["lanes", "split"]),
+        factors: random.pick<Holder>(plans).factors,
+        clockNs: sometimes(0.1, random.between(5, 80)),
+      },
+      constraints: sometimes(0.7, {
+        [random.pick(["latencyNs", "cycles", "intervalNs", "area"])]: random.between(1, 1500),
+      }),
+      inputs: sometimes(operation === "simulate" ? 1 : 0.2, inputs),
+      expand: sometimes(0.1, true),
+      slack: sometimes(0.1, true),
+    }),
+  );
+  times(random.between(1, 2), () => damageStructure(random, request));
+  return { url, body: Buffer.from(JSON.stringify(request)) };
+}

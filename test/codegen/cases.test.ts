@@ -1,0 +1,60 @@
+import { describe, test } from "vitest";
+import { analyse, checkNetlist, runBench, runIcarus } from "../../scripts/flow/simulators.js";
+import { inWorkspace } from "../../scripts/flow/workspace.js";
+import { synthesize, vhdl } from "../../src/index.js";
+import { CASES, caseNamed, STYLES, TARGETS } from "../support/cases.js";
+
+/** The bench holds the hardware to the simulator, and Icarus holds it to the independent outputs. */
+async function check(expect, design, { inputs, outputs }) {
+  const { cycles, interval } = design.estimate;
+  const steps = Number(/STEPS => (\d+)/.exec(design.files.find(({ role }) => role === "testbench").content)[1]);
+  await inWorkspace(design, async (workspace) => {
+    expect(await runBench(workspace)).toEqual({ cycles, interval });
+    await analyse(workspace, "93");
+    await workspace.exportVerilog();
+    await checkNetlist(workspace, design.estimate.plan.clockNs !== undefined);
+    expect(await runIcarus(workspace, design, { ...inputs, ...outputs }, steps, 100 * steps * cycles)).toEqual({
+      cycles,
+      interval,
+    });
+  });
+}
+
+describe.concurrent.each(CASES)("$name", (one) => {
+  const { graph, inputs, plans } = one;
+  // The targets differ in how they use port registers, so each style meets both in turn.
+  const runs = plans.flatMap((plan, position) =>
+    STYLES.map((style, turn) => ({ ...plan, style, target: TARGETS[(position + turn) % 2] })),
+  );
+  test.for(runs)(
+    "is right with $factors in the $style style on $target",
+    async ({ factors, cyclesAtMost, style, target }, { expect }) => {
+      const design = vhdl({ graph, inputs, target, plan: { style, factors } });
+      if (style === "lanes") expect(design.estimate.cycles).toBeLessThanOrEqual(cyclesAtMost);
+      await check(expect, design, one);
+    },
+  );
+});
+
+describe.concurrent.each(STYLES)("mvp in the %s style", (style) => {
+  test.for([4000, 2500, 2000, 1200, 800, 200])("meets %i ns", async (latencyNs, { expect }) => {
+    const mvp = caseNamed("mvp");
+    const design = synthesize({ graph: mvp.graph, inputs: mvp.inputs, constraints: { latencyNs }, search: { style } });
+    expect(design.estimate.latencyNs).toBeLessThanOrEqual(latencyNs);
+    expect(mvp.outputs.C[0]).toEqual([74, 90, 70, 69, 100, 91]);
+    await check(expect, design, mvp);
+  });
+});
+
+describe.concurrent.each(["fir", "sobel", "hog-dot", "mvp", "sort"].map(caseNamed))("$name at 12 ns", (one) => {
+  const { graph, inputs, plans } = one;
+  test.for([plans[0], plans.at(-1)])(
+    "is right with $factors, and loses no cycle between steps",
+    async ({ factors, cyclesAtMost }, { expect }) => {
+      const design = vhdl({ graph, inputs, target: "ice40", plan: { factors, clockNs: 12 } });
+      expect(design.estimate.interval).toBeLessThanOrEqual(cyclesAtMost);
+      expect(design.estimate.criticalPathNs).toBeLessThanOrEqual(12);
+      await check(expect, design, one);
+    },
+  );
+});

@@ -1,0 +1,33 @@
+import { readdirSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { shrink } from "../../scripts/differential/shrink.js";
+import { drawTrial, runTrial } from "../../scripts/differential/trial.js";
+import { KINDS } from "../../src/model/document.js";
+import { ROOT, readText, seeds } from "../support/cases.js";
+
+// The quick run. `npm run test:long` is the long one, and shrinks what it finds.
+
+describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => {
+  test.each(seeds(30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
+  test.each(seeds(20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
+  test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
+    runTrial(JSON.parse(readText(`test/regressions/${file}`))),
+  );
+});
+
+test("the generator draws every kind but a call, and nested and parallel frontiers", () => {
+  const graphs = seeds(200).map((seed) => drawTrial(seed, false).graph);
+  const kinds = new Set(graphs.flatMap(({ nodes }) => nodes.map(({ kind }) => kind)));
+  expect(KINDS.filter((kind) => !kinds.has(kind))).toEqual(["call"]);
+  expect(graphs.flatMap(({ frontiers }) => frontiers).some(({ parent, parallel }) => parent && parallel)).toBe(true);
+});
+
+test("a failure shrinks to a small graph", async () => {
+  const hasProduct = ({ graph }) => graph.nodes.some(({ kind }) => kind === "mul");
+  const large = seeds(50)
+    .map((seed) => drawTrial(seed, false))
+    .find((trial) => trial.graph.nodes.length > 40 && hasProduct(trial));
+  const small = await shrink(large, async (trial) => hasProduct(trial));
+  expect(hasProduct(small)).toBe(true);
+  expect(small.graph.nodes.length).toBeLessThan(10);
+});

@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { runTrial } from "../../scripts/differential/trial.js";
+import { inWorkspace } from "../../scripts/flow/workspace.js";
+import { vhdl } from "../../src/index.js";
+import { example } from "../support/cases.js";
+import { graph, input, node, output, WIRE } from "../support/nodes.js";
+
+const IDS = [
+  "signal",
+  "Data",
+  "data",
+  "données",
+  "数据",
+  "two words",
+  "fork",
+  "wire",
+  "signed",
+  "clk",
+  "x_tdata",
+  "x",
+  "__proto__",
+  "1st",
+];
+
+test("any id gives ports that are legal and distinct, and plain ids are kept", async () => {
+  const nodes = IDS.flatMap((id) => [input(id, "u4"), output(`${id} out`, id, "u4")]);
+  const { ports } = await runTrial({ seed: 1, graph: graph(nodes), plan: {}, target: "xc4000" });
+  const names = new Map(ports.map(({ id, data }) => [id, data]));
+  expect(new Set([...names.values()].map((name) => name.toLowerCase())).size).toBe(2 * IDS.length);
+  expect(["Data", "x", "données", "two words"].map((id) => names.get(id))).toEqual([
+    "Data_tdata",
+    "x_tdata",
+    "donnees_tdata",
+    "two_words_tdata",
+  ]);
+});
+
+test("two designs with the same frontiers' ids share one library", async () => {
+  const designs = [vhdl(example("mvp")), vhdl({ graph: example("mvp-7bit"), plan: { factors: { rows: 2 } } })];
+  const files = designs.flatMap((design) => design.files).filter(({ role }) => role !== "script");
+  await inWorkspace({ top: "", files }, async (workspace) => {
+    await workspace.run("ghdl", ["-a", "--std=08", "-Werror=library", ...files.map(({ name }) => name)]);
+    for (const { top } of designs)
+      expect(await workspace.run("ghdl", ["--elab-run", "--std=08", `${top}_df_bench`])).toContain("PASS");
+  });
+});
+
+test("a description stays inside its comment", () => {
+  const description = ["\n", "\r", "\v", "\f", "\u0085", "\u2028"].map((lineBreak) => `${lineBreak}escaped`).join("");
+  const described = graph([WIRE[0], node("z", "neg", ["x"], { description }), output("y", "z", "s9")], [], {
+    description,
+    name: description,
+  });
+  const lines = vhdl(described).files[1].content.split(/[\n\r\v\f\u0085\u2028]/);
+  expect(lines.filter((line) => /--.*\bescaped\b/.test(line)).length).toBeGreaterThanOrEqual(2);
+  expect(lines.filter((line) => /\bescaped\b/.test(line.replace(/--.*/, "")))).toEqual([]);
+});
+
+test("the same request gives the same bytes", () => {
+  const request = { graph: example("sobel"), target: "ice40", plan: { factors: { taps: 4 }, clockNs: 15 } };
+  const first = JSON.stringify(vhdl(request));
+  vhdl(example("lms"));
+  expect(JSON.stringify(vhdl(request))).toBe(first);
+});

@@ -1,0 +1,142 @@
+import { describe, expect, test } from "vitest";
+import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
+import { builtInTarget } from "../../src/estimate/target.js";
+import { estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
+import { Random } from "../../src/model/random.js";
+import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
+
+// The searches against the plainest one that there is: price every plan through `estimate`.
+
+const MOST_PLANS = 400;
+const GRAPHS = Number(process.env.GRAPHS ?? 40);
+
+function choices(repeat, style) {
+  const all = Array.from({ length: repeat }, (_, index) => index + 1);
+  return all.filter(
+    (factor) => style === "split" || factor === 1 || Math.ceil(repeat / factor) < Math.ceil(repeat / (factor - 1)),
+  );
+}
+
+/** Every plan, after fixing as many frontiers as it takes to keep them few. */
+function spaceOf(graph, style, random, mostPlans) {
+  let plans = [[]];
+  const fixed = [];
+  for (const { frontier, repeat, pinned, parallel } of neighbourhood(graph).vertices) {
+    if (pinned || parallel) continue;
+    let factors = choices(repeat, style);
+    if (plans.length * factors.length > mostPlans || random.chance(0.05)) {
+      factors = [random.between(1, repeat)];
+      fixed.push([frontier, factors[0]]);
+    }
+    plans = plans.flatMap((plan) => factors.map((factor) => [...plan, [frontier, factor]]));
+  }
+  return { plans: plans.map(Object.fromEntries), fixed: Object.fromEntries(fixed) };
+}
+
+function priceAll(graph, target, style, clockNs, plans) {
+  return plans.flatMap((factors) => {
+    try {
+      return [estimate({ graph, target, plan: { style, factors, clockNs } })];
+    } catch (error) {
+      if (error instanceof InfeasibleError) return [];
+      throw error;
+    }
+  });
+}
+
+function meets(one, { area = Infinity, device, clockNs: _, ...times }) {
+  const room = builtInTarget(one.target).devices.find(({ name }) => name === device);
+  const fits = !room || (one.area.total <= room.area && one.pins <= room.pins && one.area.blockRams <= room.blockRams);
+  return fits && one.area.total <= area && Object.entries(times).every(([name, limit]) => one[name] <= limit);
+}
+
+const figures = ({ area, latencyNs }) => [area.total, latencyNs];
+const byArea = (a, b) => a.area.total - b.area.total || a.latencyNs - b.latencyNs;
+const byLatency = (a, b) => a.latencyNs - b.latencyNs || a.area.total - b.area.total;
+
+function drawConstraints(random, all) {
+  const [one, other] = [random.pick(all), random.pick(all)];
+  const { devices } = builtInTarget(one.target);
+  return [
+    {},
+    { latencyNs: one.latencyNs },
+    { latencyNs: other.latencyNs * 0.999 },
+    { latencyNs: all.toSorted(byLatency)[0].latencyNs },
+    { [random.pick(["cycles", "interval"])]: one.cycles },
+    { intervalNs: other.intervalNs, cycles: one.cycles },
+    { area: one.area.total },
+    { area: other.area.total, latencyNs: one.latencyNs },
+    { device: one.device ?? random.pick(devices).name },
+  ];
+}
+
+function compare(graph, seed, style, target, clockNs, mostPlans) {
+  const random = new Random(seed);
+  const { plans, fixed } = spaceOf(graph, style, random, mostPlans);
+  const all = priceAll(graph, target, style, clockNs, plans);
+  const ask = (constraints, more = {}) => ({
+    graph,
+    target,
+    constraints: { ...constraints, clockNs },
+    search: { style, fixed, ...more },
+  });
+  if (all.length === 0) {
+    expect(thrownBy(() => optimize(ask({}))).code).toBe("infeasible");
+    return;
+  }
+  for (const constraints of drawConstraints(random, all)) {
+    const told = JSON.stringify(constraints);
+    const { area, device, ...times } = constraints;
+    const objective = (area || device) && Object.keys(times).length === 0 && !clockNs ? "latencyNs" : "area";
+    const [best] = all.filter((one) => meets(one, constraints)).sort(objective === "area" ? byArea : byLatency);
+    if (!best) {
+      const [nearest = all.toSorted(byArea)[0]] = all.filter((one) => meets(one, { area, device })).sort(byLatency);
+      expect(figures(thrownBy(() => optimize(ask(constraints))).best), told).toEqual(figures(nearest));
+      continue;
+    }
+    const value = (one) => (objective === "area" ? one.area.total : one.latencyNs);
+    const exact = optimize(ask(constraints));
+    expect(figures(exact.estimate), told).toEqual(figures(best));
+    expect(exact, told).toMatchObject({ objective, optimal: true, lowerBound: value(best) });
+
+    for (const search of [
+      { strategy: "greedy" },
+      { effort: random.between(1, 6) },
+      { effort: random.between(7, 30) },
+    ]) {
+      let answer: ReturnType<typeof optimize>;
+      try {
+        answer = optimize(ask(constraints, search));
+      } catch (error) {
+        expect(search.effort && error.message, told).toContain("search.effort");
+        continue;
+      }
+      expect(meets(answer.estimate, constraints), told).toBe(true);
+      expect(answer.lowerBound, told).toBeLessThanOrEqual(value(best));
+      expect(answer.evaluated, told).toBeLessThanOrEqual(search.effort ?? Infinity);
+      if (answer.optimal) expect(figures(answer.estimate), told).toEqual(figures(best));
+    }
+  }
+  const front = all
+    .toSorted(byArea)
+    .filter((one, position, sorted) => sorted.slice(0, position).every(({ latencyNs }) => one.latencyNs < latencyNs));
+  const { points, complete } = pareto(ask({}));
+  expect(points.map(figures)).toEqual(front.map(figures));
+  expect(complete).toBe(true);
+}
+
+describe.each(CASES)("$name", ({ graph }) => {
+  test.each(STYLES.flatMap((style) => TARGETS.map((target) => [style, target])))(
+    "%s on %s equals trying every plan",
+    (style, target) => compare(graph, seeds(1)[0], style, target, undefined, MOST_PLANS),
+  );
+  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, 40));
+});
+
+test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan", (seed) => {
+  const random = new Random(~seed);
+  const graph = randomGraph(seed, { ...AWKWARD, size: 9, widths: [1, 3, 4, 5, 8], isAwkward: seed % 2 === 0 });
+  const target = random.pick(TARGETS);
+  const clockNs = random.chance(0.2) ? random.between(10, 30) * (target === "ice40" ? 1 : 3) : undefined;
+  compare(graph, seed, random.pick(STYLES), target, clockNs, clockNs ? 30 : 100);
+});

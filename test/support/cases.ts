@@ -1,0 +1,33 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+export const readText = (path: string) => readFileSync(ROOT + path, "utf8");
+export const example = (name: string) => JSON.parse(readText(`examples/${name}.json`));
+
+/** The examples, each with inputs, the outputs of an independent implementation, and plans. */
+export const CASES = readdirSync(`${ROOT}test/cases`).map((file) => {
+  const name = file.replace(".expected.json", "");
+  const { inputs, outputs, plans } = JSON.parse(readText(`test/cases/${file}`));
+  return { name, graph: example(name), inputs, outputs, plans };
+});
+
+export const caseNamed = (wanted: string) => CASES.filter(({ name }) => name === wanted)[0];
+
+export const STYLES = ["lanes", "split"] as const;
+export const TARGETS = ["xc4000", "ice40"] as const;
+
+/** SEED=n runs the random tests on other graphs. Each test has its seed in its name. */
+export const SEED = Number(process.env.SEED ?? 1);
+
+export const seeds = (count: number) => Array.from({ length: count }, (_, index) => SEED + index);
+
+/** The error that `work` throws. */
+export function thrownBy(work: () => unknown) {
+  try {
+    work();
+  } catch (error) {
+    return error;
+  }
+  throw new Error("Nothing was thrown");
+}
