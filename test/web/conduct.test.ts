@@ -150,6 +150,14 @@ function flawsOf({ page }: Workbench): Promise<string[]> {
         side && overlap(outer, face) && Math.abs(outer[side] - face.left - face.width / 2) < 2;
       if (side ? !frontiers.some(isOnBorder) : !holds(face, box)) say(side ? "is off its border" : "spills");
     }
+    const labels = all(".wire text").filter(({ box }) => box.width > 0);
+    for (const path of labels.length > 0 ? document.querySelectorAll<SVGPathElement>(".wire path") : []) {
+      for (let along = 0; along < path.getTotalLength(); along += 10) {
+        const { x, y } = path.getPointAtLength(along).matrixTransform(path.getScreenCTM() ?? undefined);
+        const crossed = labels.find(({ box }) => overlap(box, new DOMRect(x - 0.5, y - 0.5, 1, 1)));
+        if (crossed) flaws.push(`${crossed.element.textContent} is crossed by a wire`);
+      }
+    }
     return flaws;
   });
 }

@@ -42,7 +42,7 @@ type Palette = Record<(typeof COLOURS)[number], string>;
 
 /** A limit or a device this many times beyond the plans is left off, or it would squeeze them into a corner. */
 const LIMIT_REACH = 3;
-export const DEVICE_REACH = 1.4;
+const DEVICE_REACH = 1.4;
 const [LABEL_HEIGHT, LABEL_GAP] = [11, 5];
 const labelFont = (): string => `10px ${Chart.defaults.font.family}`;
 
@@ -131,6 +131,12 @@ export class Plot {
     this.chart.update();
   }
 
+  /** Whether a device's line is within the plot. */
+  reaches({ area }: Capacity): boolean {
+    const { min = 0, max = 0 } = this.chart.scales.y ?? {};
+    return min <= area && area <= max;
+  }
+
   private drawGuides(): void {
     if (!this.shown?.plotted.best.length) return;
     const { ctx, chartArea } = this.chart;
@@ -165,13 +171,14 @@ export class Plot {
   }
 }
 
-/** 1, 2 and 5 times the powers of ten, or the powers alone if that is too many. */
+/** The powers of ten, and as many round numbers between them as there is room for. */
 function roundTicks(min: number, max: number, most: number): { value: number }[] {
   const first = Math.floor(Math.log10(min));
   const powers = Array.from({ length: Math.ceil(Math.log10(max)) - first + 1 }, (_, index) => 10 ** (first + index));
-  const within = (values: number[]): number[] => values.filter((value) => value >= min && value <= max);
-  const fine = within(powers.flatMap((power) => [power, 2 * power, 5 * power]));
-  return (fine.length <= most ? fine : within(powers)).map((value) => ({ value }));
+  const choices = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1]].map((steps) =>
+    powers.flatMap((power) => steps.map((step) => step * power)).filter((value) => value >= min && value <= max),
+  );
+  return (choices.find(({ length }) => length <= most) ?? choices.at(-1) ?? []).map((value) => ({ value }));
 }
 
 function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): ChartDataset<"scatter", Spot[]>[] {

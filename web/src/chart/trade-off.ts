@@ -6,7 +6,7 @@ import { Cover, hasSetback } from "../ui/cover.js";
 import { button, byId, changeDetector, fill, html, roveAmongButtons } from "../ui/dom.js";
 import { type Card, cardText, hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { area, count, factorsText, number, time } from "../ui/words.js";
-import { DEVICE_REACH, Plot, type Plotted, type Spot } from "./plot.js";
+import { Plot, type Plotted, type Spot } from "./plot.js";
 
 /** A plan that can be taken from the chart. */
 interface Offer extends Spot {
@@ -84,8 +84,7 @@ function legendOf({ best, greedy, limit, capacities }: Plotted, isComplete: bool
     greedy.length > 0 && key("greedy", "greedy's path"),
     (limit.x ?? limit.y) !== undefined && key("limit", "limit"),
     best.some(({ isAllowed }) => !isAllowed) && key("barred", "over a limit"),
-    capacities.some(({ area, hasPins }) => !hasPins && area <= DEVICE_REACH * (best.at(-1)?.y ?? 0)) &&
-      html("span", {}, "* too few pins"),
+    capacities.some(({ hasPins }) => !hasPins) && html("span", {}, "* too few pins"),
   ];
 }
 
@@ -143,10 +142,14 @@ export function mountTradeOff(session: Session): void {
     const plotted = plottedOf(session);
     plot ??= new Plot(byId("chart", HTMLCanvasElement), placePoints);
     plot.show(plotted);
+    const capacities = plotted.capacities.filter((capacity) => plot?.reaches(capacity));
     const again =
       hasSetback(greedy) &&
       button("Run greedy again", () => greedy.retry(), { class: "link", title: greedy.refusal?.message });
-    fill(byId("chart-legend"), pareto.value ? [...legendOf(plotted, pareto.value.complete), again] : []);
+    fill(
+      byId("chart-legend"),
+      pareto.value ? [...legendOf({ ...plotted, capacities }, pareto.value.complete), again] : [],
+    );
     for (const [{ factors }, point] of points) point.ariaPressed = String(session.hasFactors(factors));
     const buttons = [...points.values()];
     const stop =

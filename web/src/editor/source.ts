@@ -121,7 +121,9 @@ export class SourcePane {
       return span ? [{ ...span, severity, source: code, message: hint ? `${message} ${hint}` : message }] : [];
     });
     this.view.dispatch(setDiagnostics(state, marks));
-    const errorsFirst = diagnostics.toSorted((a, b) => a.severity.localeCompare(b.severity));
+    const errorsFirst = diagnostics.toSorted(
+      (a, b) => a.severity.localeCompare(b.severity) || (a.line ?? 0) - (b.line ?? 0),
+    );
     const rest = diagnostics.length - MOST_LISTED;
     fill(byId("problems"), [
       ...errorsFirst.slice(0, MOST_LISTED).map((diagnostic) => this.listItem(diagnostic)),

@@ -151,14 +151,10 @@ function place(region: Region, { children = [], edges = [], width = 0, height = 
   box.height = Math.max(height, BOX_HEADER + 10);
 }
 
-function strayRoute(from: Shape, to: Shape): Point[] {
-  const start = from.form === "entry" ? from.x + BADGE_RADIUS : from.x + from.width;
-  const end = to.form === "exit" ? to.x + to.width - BADGE_RADIUS : to.x;
-  return [
-    { x: start, y: middleOf(from) },
-    { x: end, y: middleOf(to) },
-  ];
-}
+const strayRoute = (from: Shape, to: Shape): Point[] => [
+  { x: from.x + from.width, y: middleOf(from) },
+  { x: to.x, y: middleOf(to) },
+];
 
 export async function layOutDiagram(diagram: Diagram, engine: Engine, signal: AbortSignal): Promise<Scene> {
   const regions = [diagram.root];

@@ -92,6 +92,11 @@ export class Marks {
       for (const start of copies.get(node) ?? [])
         for (const wire of this.wiresBetween(start, next, leaving)) lit.add(wire);
     }
+    // A path may pass only one half of an iterate.
+    const touched = new Set(scene.wires.filter((wire) => lit.has(wire)).flatMap(({ from, to }) => [from, to]));
+    for (const { role, from, to } of scene.wires) {
+      if (role === "carry" && touched.has(from) !== touched.has(to)) lit.delete(touched.has(from) ? to : from);
+    }
     for (const [box, element] of boxes)
       element.classList.toggle("critical", controls.has(this.subjectOf(box)?.id ?? ""));
     for (const [shape, element] of shapes) {

@@ -53,6 +53,11 @@ const nodeOf = (id: string, { width, height }: Shape): ElkNode => ({
     portAt(`${id} slow out`, "WEST", 0, LOWER),
     portAt(`${id} fast out`, "EAST", width, UPPER),
     portAt(`${id} fast in`, "EAST", width, LOWER),
+    // An edge back to the same side hangs under that side, clear of the others.
+    portAt(`${id} slow loop out`, "SOUTH", 0.37 * width, height),
+    portAt(`${id} slow loop in`, "SOUTH", 0.13 * width, height),
+    portAt(`${id} fast loop out`, "SOUTH", 0.87 * width, height),
+    portAt(`${id} fast loop in`, "SOUTH", 0.63 * width, height),
   ],
   layoutOptions: { "elk.portConstraints": "FIXED_POS" },
 });
@@ -69,7 +74,11 @@ export async function layOutNeighbourhood(
   const indices = new Map(shapes.map(({ id }, index) => [id, index]));
   const elkEdges = edges.map((edge, index): ElkExtendedEdge => {
     const { from, to } = edge;
-    const ends = [`v${indices.get(from.frontier)} ${from.side} out`, `v${indices.get(to.frontier)} ${to.side} in`];
+    const loop = from.frontier === to.frontier ? " loop" : "";
+    const ends = [
+      `v${indices.get(from.frontier)} ${from.side}${loop} out`,
+      `v${indices.get(to.frontier)} ${to.side}${loop} in`,
+    ];
     const [source = "", target = ""] = isReturn(edge) ? ends.reverse() : ends;
     const lines = linesOf(edge);
     const width = Math.max(...lines.map((line) => textWidth(line, "subtitle"))) + 4;
@@ -85,7 +94,7 @@ export async function layOutNeighbourhood(
     "elk.padding": "[top=2,left=2,bottom=2,right=2]",
     "elk.spacing.nodeNode": "24",
     "elk.spacing.edgeNode": "14",
-    "elk.spacing.nodeSelfLoop": "16",
+    "elk.spacing.nodeSelfLoop": "13",
     "elk.layered.spacing.nodeNodeBetweenLayers": "14",
     "elk.layered.spacing.edgeNodeBetweenLayers": "14",
     "elk.layered.edgeLabels.sideSelection": "SMART_UP",
