@@ -50,7 +50,7 @@ test("a reload loses nothing", async () => {
   const { page } = bench;
   const source = exampleText("mvp.json").replace('"mul"', '"max"');
   await bench.type(source);
-  await bench.enter("Cycles", "12");
+  await bench.enter("Cycles", "100");
   await page.getByLabel("Target").selectOption("ice40");
   await page.getByLabel("Theme").selectOption("dark");
   await bench.enter("Clock", "20");

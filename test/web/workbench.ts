@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { type Browser, type BrowserContextOptions, chromium, type Page, type Route } from "playwright-core";
+import { type Browser, type BrowserContext, chromium, type Page, type Route } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import type { Estimate, GraphDocument } from "../../src/index.js";
 import { startService } from "../support/service.js";
@@ -29,7 +29,7 @@ function findChromium(): string {
 export const exampleText = (path: string): string =>
   readFileSync(new URL(`../../examples/${path}`, import.meta.url), "utf8");
 export const example = (name: string): GraphDocument => JSON.parse(exampleText(`${name}.json`));
-export const eventually = <T>(read: () => T | Promise<T>) => expect.poll(read, { timeout: PATIENCE_MS, interval: 20 });
+export const eventually = <T>(read: () => T | Promise<T>) => expect.poll(read, { timeout: PATIENCE_MS, interval: 60 });
 
 /** A request that is kept from the service until the test lets it go. */
 export interface Held {
@@ -177,17 +177,21 @@ export class Workbench {
 /** Starts a service and a browser for the tests of a file. A test fails if its pages have any complaint. */
 export function useWorkbench() {
   let browser: Browser;
+  let context: BrowserContext;
   let service: Awaited<ReturnType<typeof startService>>;
   const benches: Workbench[] = [];
   beforeAll(async () => {
     const executablePath = findChromium();
     service = await startService();
     browser = await chromium.launch({ executablePath, args: QUIET });
+    // The pages share a cache, for speed, but no page sees what an earlier one stored.
+    context = await browser.newContext({ viewport: { width: 1366, height: 768 } });
+    await context.addInitScript(() => location.protocol === "http:" && localStorage.clear());
   });
   afterEach(async () => {
     const closing = benches.splice(0);
     const complaints = closing.flatMap((bench) => bench.complaints);
-    for (const { page } of closing) await page.context().close();
+    for (const { page } of closing) await page.close();
     expect(complaints).toEqual([]);
   });
   afterAll(async () => {
@@ -195,8 +199,7 @@ export function useWorkbench() {
     await service?.stop();
   });
 
-  const visit = async (url: string, options: BrowserContextOptions = {}): Promise<Workbench> => {
-    const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
+  const visit = async (url: string): Promise<Workbench> => {
     const bench = new Workbench(await context.newPage(), url);
     benches.push(bench);
     await bench.page.goto(url);
@@ -205,8 +208,8 @@ export function useWorkbench() {
   return {
     visit,
     /** A new visitor's page, once mvp is drawn and priced. */
-    async open(options?: BrowserContextOptions): Promise<Workbench> {
-      const bench = await visit(`${service.url}/`, options);
+    async open(): Promise<Workbench> {
+      const bench = await visit(`${service.url}/`);
       await bench.opened("mvp.json");
       return bench;
     },

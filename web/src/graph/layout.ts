@@ -29,7 +29,7 @@ function optionsFor({ box, links }: Region): Record<string, string> {
     "elk.layered.spacing.edgeNodeBetweenLayers": "12",
     "elk.layered.spacing.edgeEdgeBetweenLayers": "7",
     "elk.layered.thoroughness": isLarge ? "2" : "12",
-    "elk.layered.nodePlacement.strategy": isLarge ? "BRANDES_KOEPF" : "NETWORK_SIMPLEX",
+    "elk.layered.nodePlacement.strategy": isLarge ? "SIMPLE" : "NETWORK_SIMPLEX",
   };
 }
 
