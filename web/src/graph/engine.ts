@@ -6,7 +6,7 @@ export type { ElkExtendedEdge, ElkNode, ElkPort };
 
 const MOST_REMEMBERED = 400;
 
-export const portAt = (id: string, side: "WEST" | "EAST" | "SOUTH", x: number, y: number): ElkPort => ({
+export const portAt = (id: string, side: "WEST" | "EAST" | "NORTH" | "SOUTH", x: number, y: number): ElkPort => ({
   id,
   x,
   y,

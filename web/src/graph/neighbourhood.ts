@@ -53,6 +53,9 @@ const nodeOf = (id: string, { width, height }: Shape): ElkNode => ({
     portAt(`${id} slow out`, "WEST", 0, LOWER),
     portAt(`${id} fast out`, "EAST", width, UPPER),
     portAt(`${id} fast in`, "EAST", width, LOWER),
+    // Edges between siblings pass overhead, which keeps a chain of them in one row.
+    portAt(`${id} slow sibling in`, "NORTH", 0.13 * width, 0),
+    portAt(`${id} slow sibling out`, "NORTH", 0.37 * width, 0),
     // An edge back to the same side hangs under that side, clear of the others.
     portAt(`${id} slow loop out`, "SOUTH", 0.37 * width, height),
     portAt(`${id} slow loop in`, "SOUTH", 0.13 * width, height),
@@ -74,10 +77,11 @@ export async function layOutNeighbourhood(
   const indices = new Map(shapes.map(({ id }, index) => [id, index]));
   const elkEdges = edges.map((edge, index): ElkExtendedEdge => {
     const { from, to } = edge;
-    const loop = from.frontier === to.frontier ? " loop" : "";
+    const isBetweenSiblings = from.side === "slow" && to.side === "slow";
+    const way = from.frontier === to.frontier ? " loop" : isBetweenSiblings ? " sibling" : "";
     const ends = [
-      `v${indices.get(from.frontier)} ${from.side}${loop} out`,
-      `v${indices.get(to.frontier)} ${to.side}${loop} in`,
+      `v${indices.get(from.frontier)} ${from.side}${way} out`,
+      `v${indices.get(to.frontier)} ${to.side}${way} in`,
     ];
     const [source = "", target = ""] = isReturn(edge) ? ends.reverse() : ends;
     const lines = linesOf(edge);
