@@ -101,6 +101,8 @@ export async function layOutNeighbourhood(
     "elk.spacing.nodeSelfLoop": "13",
     "elk.layered.spacing.nodeNodeBetweenLayers": "14",
     "elk.layered.spacing.edgeNodeBetweenLayers": "14",
+    // Halfway along a long edge, a label would stand over a vertex, in the way of the wires that leave its top.
+    "elk.layered.edgeLabels.centerLabelPlacementStrategy": "HEAD_LAYER",
     "elk.layered.edgeLabels.sideSelection": "SMART_UP",
   };
   const children = shapes.map((shape, index) => nodeOf(`v${index}`, shape));
