@@ -11,6 +11,10 @@ package PREFIX_functions is
   function minus(a, b : unsigned) return unsigned;
   function minus(a, b : signed) return signed;
 
+  -- a - b as not (not a + b). A carry chain only adds, and this is smaller where a is cheaper to invert than b.
+  function minus_inverted(a, b : unsigned) return unsigned;
+  function minus_inverted(a, b : signed) return signed;
+
   -- a < b on a carry chain, and a < limit in plain logic, which is smaller for a constant limit.
   function less(a, b : unsigned) return std_logic;
   function less(a, b : signed) return std_logic;
@@ -49,6 +53,16 @@ package body PREFIX_functions is
   function minus(a, b : signed) return signed is
   begin
     return signed(minus(unsigned(a), unsigned(b)));
+  end function;
+
+  function minus_inverted(a, b : unsigned) return unsigned is
+  begin
+    return not plus(not a, b);
+  end function;
+
+  function minus_inverted(a, b : signed) return signed is
+  begin
+    return not plus(not a, b);
   end function;
 
   -- With its sign bit inverted, a signed number sorts as an unsigned one.

@@ -97,7 +97,7 @@ export function seededSamples(first: number, count: number): Sample[] {
 }
 
 /** The period is the mean of two placements, since one alone is off by several percent. */
-export function measure(samples: readonly Sample[], seeds = 2): Promise<Measured[]> {
+export function measure<T extends Sample>(samples: readonly T[], seeds = 2): Promise<(T & Measured)[]> {
   return inParallel(samples, async (sample) => {
     const design = vhdl({ graph: sample.graph, plan: sample.plan, target: "ice40", steps: 1 });
     const placed = await cached(`ice40 ${seeds}`, design, () => place(design, seeds));

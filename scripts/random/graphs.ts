@@ -31,9 +31,9 @@ function openDelay(place: Place): () => void {
   const init = random.chance(0.5) ? undefined : draft.numbers(format, random.chance(0.5) ? [] : shape);
   const depth = random.chance(0.5) ? undefined : random.pick([2, 3, 5, 16, 17, 20, 33]);
   const node = place.tied("delay", [], { type: typeText(format, shape), init, depth });
-  place.offer(node.id, shape, format.width);
+  const past = place.offer(node.id, shape, format.width);
   return () => {
-    node.in = place.read([place.shaped(shape)]);
+    node.in = place.read([place.shaped(shape, past)]);
   };
 }
 
@@ -51,7 +51,9 @@ function openIterate(place: Place, first: Drawn): () => Drawn {
   if (style === "fold" || style === "inner") place.values.pop();
   return () => {
     const carried = style === "inner" ? addFrontier(place, current) : undefined;
-    node.in?.push(...place.read([carried ?? (style === "any" ? place.shaped(shape) : foldInto(place, current))]));
+    node.in?.push(
+      ...place.read([carried ?? (style === "any" ? place.shaped(shape, current) : foldInto(place, current))]),
+    );
     return {
       reference: `${node.id}.final`,
       shape,

@@ -24,6 +24,7 @@ export class Place {
   readonly widestFactor: number;
   /** Whether anything but constants has entered, from which its parent can be inferred. */
   isEntered = false;
+  private justTaken: Drawn[] = [];
 
   constructor(
     readonly draft: Draft,
@@ -119,13 +120,25 @@ export class Place {
   }
 
   /** Favours what nothing has read yet, so that little of the graph is dead. */
-  private among(candidates: readonly Drawn[]): Drawn | undefined {
+  private among(values: readonly Drawn[]): Drawn | undefined {
+    // Nobody writes x - x, or a delay of itself, and synthesis makes nothing of them.
+    const candidates = this.draft.profile.isAwkward
+      ? values
+      : values.filter((value) => !this.justTaken.includes(value));
     const unread = candidates.filter(({ isRead }) => !isRead);
     if (unread.length > 0 && this.random.chance(0.75)) return this.random.pick(unread);
     return candidates.length > 0 && this.random.chance(0.6) ? this.random.pick(candidates) : undefined;
   }
 
-  shaped(shape: Shape): Drawn {
+  /** A value of a shape, which in a plain graph is not `other`. */
+  shaped(shape: Shape, other?: Drawn): Drawn {
+    if (other) this.justTaken.push(other);
+    const value = this.foundOrMade(shape);
+    this.justTaken = [...this.justTaken.slice(-2), value];
+    return value;
+  }
+
+  private foundOrMade(shape: Shape): Drawn {
     const { random, outside, frontier } = this;
     const known = this.among(this.values.filter((value) => sameShape(value.shape, shape)));
     if (known) return known;

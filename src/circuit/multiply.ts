@@ -10,9 +10,6 @@ import { bitwise } from "./logic.js";
 import { fixedValue, type Net } from "./netlist.js";
 import { balanced, sum } from "./sums.js";
 
-/** Rows in a chain take one lookup table a bit but add up their delays; chains of four in a tree are a good trade. */
-const ROWS_IN_A_CHAIN = 4;
-
 /** The bits of a multiplier that can be 1. A table of coefficients often leaves some out. */
 function rowsOf(net: Net): number[] {
   const used = isTable(net) ? valuesOf(at(net.operands, 0)).reduce((bits, value) => bits | value, 0n) : -1n;
@@ -25,22 +22,26 @@ function gate(builder: Builder, a: Net, flag: Net): Net {
   return knownIn(builder, bitwise(builder, "and", a, mask), hull(a.range, ZERO));
 }
 
+/**
+ * A row that adds or leaves the sum alone takes one lookup table a bit, and a gated row in a tree takes two. But synthesis
+ * flattens a longer chain of such choices at a higher price than that, so the rows come in pairs.
+ */
 function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], room: Room): Net {
-  const chains = Math.ceil(rows.length / ROWS_IN_A_CHAIN);
-  const totals = times(chains, (chain) => {
-    let total: Net | undefined;
-    for (const row of rows.slice(
-      Math.floor((chain * rows.length) / chains),
-      Math.floor(((chain + 1) * rows.length) / chains),
-    )) {
-      const [flag, isSign] = [bitOf(builder, b, row), b.signed && row === b.width - 1];
-      const operand = narrowed(builder, a, roomAbove(room, row));
-      if (total) total = addIf(builder, flag, true, total, shiftLeft(builder, operand, row, room), isSign, room);
-      else total = shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, room);
-    }
-    return total as Net;
-  });
-  return chains === 0 ? builder.constant(0n) : balanced(totals, (x, y) => add(builder, x, y, room));
+  const withRow = (total: Net | undefined, row: number | undefined): Net => {
+    if (row === undefined) return total ?? builder.constant(0n);
+    const [flag, isSign] = [bitOf(builder, b, row), b.signed && row === b.width - 1];
+    const operand = narrowed(builder, a, roomAbove(room, row));
+    if (total) return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, room), isSign, room);
+    return shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, room);
+  };
+  const pairs = rows.length >> 1;
+  // An odd row goes after the tree where the tree would have needed another level for it.
+  const comesLast = pairs > 0 && (pairs & (pairs - 1)) === 0;
+  const alone = rows.length % 2 === 1 && !comesLast ? 1 : 0;
+  const terms = times(pairs, (pair) => withRow(withRow(undefined, rows[alone + 2 * pair]), rows[alone + 2 * pair + 1]));
+  if (alone || pairs === 0) terms.push(withRow(undefined, rows[0]));
+  const tree = balanced(terms, (x, y) => add(builder, x, y, room));
+  return comesLast ? withRow(tree, rows[2 * pairs]) : tree;
 }
 
 function productRange(a: Net, b: Net): Range {

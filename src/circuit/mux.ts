@@ -30,7 +30,8 @@ export function mux(builder: Builder, array: Net, position: Net, size: number): 
     return concat(builder, [columns(0, ragged, entries + 1), columns(ragged, size - ragged, entries)]);
   }
   const isRepeated =
-    array.cell.kind === "view" && array.cell.axes[0]?.stride === 0 && at(array.cell.axes, 0).count % entries === 0;
+    (array.cell.kind === "view" && array.cell.axes[0]?.stride === 0 && at(array.cell.axes, 0).count % entries === 0) ||
+    (array.cell.kind === "concat" && array.operands.every((part) => part === array.operands[0] && part.count === size));
   if (entries === 1 || isRepeated || fixedValue(array) !== undefined) return slice(builder, array, 0, size);
   const bits = counterBits(entries);
   const address = field(builder, position, 0, bits);

@@ -2,7 +2,7 @@ import { at, times } from "../model/collections.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
 import type { Run, Unit } from "../model/schedule.js";
 import { elementsIn } from "../model/value-type.js";
-import { concat, slice, valuesOf } from "./arrays.js";
+import { concat, slice, valuesOf, view } from "./arrays.js";
 import type { Builder } from "./builder.js";
 import { select } from "./logic.js";
 import { type Lowering, live } from "./lowering.js";
@@ -13,6 +13,8 @@ import type { PortSharing } from "./port-sharing.js";
 
 /** A table goes into block RAM when it has this many entries and bits, in columns that GHDL can export. */
 const ROM = { leastEntries: 128, leastBits: 2048, mostBits: 65536, mostColumns: 4, widest: 31 };
+
+const LONGEST_CONSTANT_JOIN = 4096;
 
 /** A large table read on the clock. Each repetition fetches the next one's entry, and the first is wired in. */
 function fromBlockRam(builder: Builder, table: Net, unit: Unit, size: number): Net | undefined {
@@ -67,6 +69,11 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   const latest = (count: number): Net =>
     builder.shared({ kind: "shift" }, "", [net, builder.control(unit, "en")], net.count * count, net.range);
   if (unit.repeat === 1) return net;
+  if (isConstant(net) && net.count * unit.repeat <= LONGEST_CONSTANT_JOIN)
+    return view(builder, net, 0, [
+      { count: unit.repeat, stride: 0 },
+      { count: net.count, stride: 1 },
+    ]);
   const earlier = latest(unit.repeat - 1);
   const keep = (): Net => {
     const outer = builder.tag;

@@ -1,9 +1,9 @@
 import { countOf } from "../circuit/arrays.js";
 import { type Axis, isConstant, type Net, type Scope } from "../circuit/netlist.js";
 import { at, sure } from "../model/collections.js";
-import { counterBits, exactly, formatOf, hull } from "../model/numbers.js";
+import { counterBits, formatOf, hull } from "../model/numbers.js";
 import { type Context, NetWriter, type Of } from "./net-writer.js";
-import { isInline, numericType, typeOf } from "./operands.js";
+import { isInline, numericType, typeOf, WIDEST_LITERAL } from "./operands.js";
 import { StorageWriter, writePipes } from "./storage.js";
 import {
   assign,
@@ -82,14 +82,10 @@ class CellWriter extends NetWriter {
   private add({ mode }: Of<"add">): void {
     const [a, b] = this.net.operands as [Net, Net];
     // GHDL would fold `not` of wide zeros into a constant that it exports wrongly. Bits that are cut may be all zeros.
-    if (mode !== "complement" || (!isConstant(a) && isInline(a) && a.width > this.net.width)) {
-      this.drive(call(mode === "add" ? "plus" : "minus", this.value(a), this.value(b)));
-      return;
-    }
-    const inverse = isConstant(a)
-      ? this.value({ ...a, id: -1 - a.id, cell: { kind: "const", values: [~a.range.lo] }, range: exactly(~a.range.lo) })
-      : not(this.value(a));
-    this.drive(not(call("plus", inverse, this.value(b))));
+    const mayBeWideZeros =
+      isInline(a) && this.net.width > WIDEST_LITERAL && (isConstant(a) || a.width > this.net.width);
+    const name = mode === "add" ? "plus" : mode === "subtract" || mayBeWideZeros ? "minus" : "minus_inverted";
+    this.drive(call(name, this.value(a), this.value(b)));
   }
 
   private compare({ relation }: Of<"compare">): void {

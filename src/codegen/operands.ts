@@ -20,7 +20,7 @@ import {
 } from "./syntax.js";
 
 /** GHDL 2.0 exports constants of more than 32 bits wrongly, and the library's functions add a bit or two. */
-const WIDEST_LITERAL = 30;
+export const WIDEST_LITERAL = 30;
 const FLAG_CELLS = new Set(["compare", "logic", "select", "bits", "control", "taken", "run", "pipe", "seam"]);
 const ROLES: Readonly<Record<string, string>> = {
   add: "sum",
@@ -87,7 +87,8 @@ export class Operands {
     const { tag, isResult, cell } = net;
     const source = cell.kind === "pipe" ? this.signals.get(at(net.operands, 0)) : undefined;
     if (source) return this.namer.signal(`${source.name.replace(/_r(_\d+)?$/, "")}_r`);
-    return this.namer.signal(isResult ? tag.label : `${tag.label}_${ROLES[cell.kind] ?? cell.kind}`);
+    const gathered = cell.kind === "gather" && at(net.operands, 0).isResult ? at(net.operands, 0) : net;
+    return this.namer.signal(isResult ? tag.label : `${gathered.tag.label}_${ROLES[cell.kind] ?? cell.kind}`);
   }
 
   signalOf(net: Net): Signal {

@@ -32,6 +32,7 @@ export class StorageWriter extends NetWriter {
         PERIOD: cell.rotation.period * this.net.width,
         STEP: cell.rotation.step * this.net.width,
       };
+      this.emit(comment(`${this.name} turns at each repetition, so its fork finds the current element at the bottom.`));
       this.instance(
         units.library("rotator"),
         generics,

@@ -72,9 +72,11 @@ export function mismatches(whole: Schema, root: unknown, rootName: string, rootK
       else if (faults.length < MOST_FAULTS) {
         const near = nearest(key, known);
         meant.add(near);
-        const hint = `Did you mean ${quote(near ?? "")}?`;
+        const message = `Unknown key ${quote(key)} in ${name}: the nearest known key is ${quote(near ?? "")}.`;
         faults.push(
-          fault("unknown-key", pointer + pointerStep(key), `Unknown key ${quote(key)} in ${name}. ${hint}`, { hint }),
+          fault("unknown-key", pointer + pointerStep(key), message, {
+            hint: `Write ${quote(near ?? "")}, or remove it.`,
+          }),
         );
       }
     }

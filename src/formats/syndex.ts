@@ -25,7 +25,8 @@ export function syndexFormatOf(text: string): "sdx" | "syn" | undefined {
 }
 
 /** Also for a file whose first word is misspelt, if it is plainly not JSON: no graph or request starts with a word. */
-export const isSyndex = (text: string): boolean => syndexFormatOf(text) !== undefined || /^\s*(#|[a-z_]{3,}\s+[\w:"])/i.test(text);
+export const isSyndex = (text: string): boolean =>
+  syndexFormatOf(text) !== undefined || /^\s*(#|[a-z_]{3,}\s+[\w:"])/i.test(text);
 
 /** Turns a .sdx or .syn file into a graph that passes the checker. The warnings say what had to be assumed. */
 export function importSyndex(

@@ -13,7 +13,7 @@ export interface Move extends Point {
   readonly cost: number;
 }
 
-/** With this many stages, candidates are compared by the stages' tables, and only the move that is made is priced. */
+/** With this many stages, candidates are compared by the stages' tables, which is far quicker than pricing them. */
 const MANY_STAGES = 8;
 /** A factor is not tried if it would miss the limit even at this part of the present period. */
 const HOPEFUL_PERIOD = 0.5;
@@ -21,7 +21,8 @@ const HOPEFUL_PERIOD = 0.5;
 const MOST_TRIES = 8;
 
 export class Greedy {
-  readonly moves: Move[] = [];
+  current: Point;
+  private readonly path: Picks[] = [];
   private readonly limit: number;
   private readonly unlimited: Goal;
 
@@ -30,8 +31,9 @@ export class Greedy {
     private readonly goal: Goal,
     private readonly floors: Floors,
     private readonly allowance: Allowance,
-    public current: Point,
+    private readonly start: Point,
   ) {
+    this.current = start;
     this.limit = goal.objective === "area" ? (goal.times[0]?.[1] ?? 1) : 0;
     this.unlimited = new Goal({}, undefined, goal.pins);
   }
@@ -54,20 +56,23 @@ export class Greedy {
     return this.floors.cycles.of(this.space.factors(picks));
   }
 
+  private get isPredicted(): boolean {
+    return (this.floors.tables?.stages.length ?? 0) > MANY_STAGES;
+  }
+
   private figuresOf(picks: Picks): Figures | undefined {
-    const isPredicted = (this.floors.tables?.stages.length ?? 0) > MANY_STAGES;
-    return isPredicted
+    return this.isPredicted
       ? this.floors.predict(picks, this.current, this.unlimited)
       : this.allowance.price(picks)?.figures;
   }
 
-  private moveTo(picks: Picks, figures: Figures | undefined): Move | undefined {
-    const before = this.timeOf(this.current.figures);
+  private moveTo(picks: Picks, figures: Figures | undefined, from = this.current): Move | undefined {
+    const before = this.timeOf(from.figures);
     if (!figures || !this.goal.fits(figures) || this.timeOf(figures) >= before) return undefined;
     return {
       picks,
       figures,
-      cost: (figures.area - this.current.figures.area) / (before - Math.max(this.timeOf(figures), this.limit)),
+      cost: (figures.area - from.figures.area) / (before - Math.max(this.timeOf(figures), this.limit)),
     };
   }
 
@@ -130,24 +135,48 @@ export class Greedy {
     return moves.sort((a, b) => a.cost - b.cost);
   }
 
-  /** Makes a move if it really helps. */
-  private make(candidate: Move | undefined): boolean {
-    const move = candidate && this.moveTo(candidate.picks, this.allowance.price(candidate.picks)?.figures);
-    if (!move) return false;
-    this.moves.push(move);
-    this.current = move;
-    return true;
+  /** Moves until the limit is met or nothing helps, and gives the plans on the way. */
+  private descend(most: number): Picks[] {
+    const plans: Picks[] = [];
+    while (this.timeOf(this.current.figures) > this.limit && !this.allowance.isSpent && plans.length < most) {
+      const move = this.candidates()[0] ?? this.groupMove();
+      if (!move) break;
+      plans.push(move.picks);
+      this.current = move;
+    }
+    return plans;
   }
 
   run(): void {
-    while (this.timeOf(this.current.figures) > this.limit && !this.allowance.isSpent) {
-      if (!this.candidates().some((candidate) => this.make(candidate)) && !this.make(this.groupMove())) return;
+    // Where moves are predicted, only the end of a run of them is priced. A run that did not help is tried at half the length.
+    for (let most = Infinity; most >= 1; ) {
+      const start = this.current;
+      const plans = this.descend(most);
+      const end = plans.length > 0 ? this.allowance.price(this.current.picks) : undefined;
+      this.current = start;
+      if (end && this.moveTo(end.picks, end.figures)) {
+        for (const picks of plans) this.path.push(picks);
+        this.current = end;
+      } else most = plans.length >> 1;
     }
   }
 
   /** Ends on a plan that was found another way, because the moves did not reach the goal. */
   jumpTo(point: Point): void {
-    this.moves.push({ ...point, cost: this.moveTo(point.picks, point.figures)?.cost ?? 0 });
+    this.path.push(point.picks);
     this.current = point;
+  }
+
+  /** The moves with their real figures. One that was predicted to help and did not is merged with the next. */
+  moves(figuresOf: (picks: Picks) => Figures): Move[] {
+    const moves: Move[] = [];
+    const end = this.current;
+    for (const [position, picks] of this.path.entries()) {
+      const figures = figuresOf(picks);
+      const move = this.moveTo(picks, figures, moves.at(-1) ?? this.start);
+      if (position === this.path.length - 1) moves.push(move ?? { ...end, cost: 0 });
+      else if (move && this.timeOf(figures) > Math.max(this.limit, this.timeOf(end.figures))) moves.push(move);
+    }
+    return moves;
   }
 }

@@ -40,6 +40,11 @@ export class Pricer {
     return priceDesign(defactorize(space.graph, space.style, space.factors(picks), limits), target, clockNs, limits);
   }
 
+  /** For a report, and so outside any effort. */
+  figuresAt(picks: Picks): Figures {
+    return this.known.get(picks.join())?.figures ?? figuresOf(this.build(picks), this.setting.clockNs);
+  }
+
   isKnown(picks: Picks): boolean {
     return this.known.has(picks.join());
   }

@@ -18,6 +18,8 @@ const PATIENCE_PER_PLAN = 40;
 const LEAST_WORK = 5_000_000;
 /** How near its bound a plan must be to count as close. */
 const CLOSE = 1.05;
+/** A bound this near is not worth tightening. */
+const NEAR = 1.03;
 const MOST_SUGGESTIONS = 16;
 
 export interface Outcome {
@@ -177,13 +179,25 @@ export class Search {
     return left;
   }
 
+  /** If the best plan is not near the bound, both are tried again with sharper tables. */
+  private tightened(goal: Goal, bound: number): number {
+    const { space, clockNs } = this.setting;
+    const { tables } = this.floors;
+    const best = this.bestFor(goal);
+    if (!tables || !best || clockNs !== undefined || best.figures[goal.objective] <= NEAR * bound) return bound;
+    // A whole number of cells may have been rounded up.
+    const chain = new ChainBound(space, this.floors, tables.sharpened(goal.objective === "area" ? bound - 1 : 0));
+    this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
+    return Math.max(bound, chain.bound(goal));
+  }
+
   exact(goal: Goal): Outcome {
     const { space, effort } = this.setting;
     const allowance = this.allowance(1);
     const chain = this.chainBound();
     if (chain) this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
     this.findAny(goal);
-    const rootBound = this.lowerBound(goal);
+    const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
     let [best, seen] = [this.bestFor(goal), this.pricer.points.length];
     const isBeaten = (floor: Figures): boolean => {
       if (seen < this.pricer.points.length) [best, seen] = [this.bestFor(goal, seen, best), this.pricer.points.length];

@@ -1,7 +1,7 @@
 import { Kind } from "../estimate/gates.js";
 import { gatesBefore, worstEnds } from "../estimate/paths.js";
 import { isEnd, NEVER, type Timer } from "../estimate/timing.js";
-import { at, sure } from "../model/collections.js";
+import { at, remember, sumOf, sure, times } from "../model/collections.js";
 import { COMMON_STAGE } from "../model/stages.js";
 
 // The period is at least the delay of any one path. A path that is pinned to one bit of each seam that it crosses
@@ -14,32 +14,37 @@ interface Crossing {
 }
 
 /** The way through one stage. It may begin or end at any of the stage's own registers. */
-export interface Hop {
+interface Hop {
   readonly stage: number;
   readonly from: Crossing | undefined;
   readonly to: Crossing | undefined;
 }
 
-/** The hops of the critical path of a timer that has run. */
-export function hopsOfCriticalPath(timer: Timer): Hop[] {
+/**
+ * For each stage that the critical path of a timer goes through, the hops that may stand for that part of it. They join
+ * its own crossings, or up to `breadth` bits of the same numbers.
+ */
+function hopsAlong(timer: Timer, breadth: number): Hop[][] {
   const { gates, mapped } = timer;
   const [end] = worstEnds(timer, 1);
-  const crossings = (end === undefined ? [] : gatesBefore(timer, end)).filter((gate) => gates.kind(gate) === Kind.Seam);
-  const [first] = crossings;
+  const seams = (end === undefined ? [] : gatesBefore(timer, end)).filter((gate) => gates.kind(gate) === Kind.Seam);
+  const [first] = seams;
   if (first === undefined) return [];
-  const crossingAt = (gate: number | undefined): Crossing | undefined => {
-    const cell = gate === undefined ? undefined : gates.owner(gate).net?.cell;
-    return gate !== undefined && cell?.kind === "seam"
-      ? { seam: cell.name, bit: sure(mapped.seams.get(cell.name)).indexOf(gate) }
-      : undefined;
-  };
-  const hops = crossings.map((gate, position) => ({
-    stage: gates.owner(gate).stage,
-    from: crossingAt(gate),
-    to: crossingAt(crossings[position + 1]),
-  }));
+  const crossings = seams.map((gate): Crossing[] => {
+    const { cell, width } = sure(gates.owner(gate).net);
+    const seam = cell.kind === "seam" ? cell.name : "";
+    const bit = sure(mapped.seams.get(seam)).indexOf(gate);
+    const [count, lowest] = [Math.min(breadth, width), bit - (bit % width)];
+    const start = Math.min(Math.max(lowest, bit - (count >> 1)), lowest + width - count);
+    return times(count, (offset) => ({ seam, bit: start + offset }));
+  });
+  const joining = (stage: number, position: number): Hop[] =>
+    (crossings[position] ?? [undefined]).flatMap((from) =>
+      (crossings[position + 1] ?? [undefined]).map((to) => ({ stage, from, to })),
+    );
+  const layers = seams.map((gate, position) => joining(gates.owner(gate).stage, position));
   const source = gates.arity(first) > 0 ? gates.owner(gates.input(first, 0)).stage : -1;
-  return source < COMMON_STAGE ? hops : [{ stage: source, from: undefined, to: crossingAt(first) }, ...hops];
+  return source < COMMON_STAGE ? layers : [joining(source, -1), ...layers];
 }
 
 /** Starts paths at every seam and data register. The control is left out, since it joins all the stages. */
@@ -72,7 +77,7 @@ export function ownDelays(timer: Timer): Map<number, number> {
 }
 
 /** The delay of each hop in one circuit, or NEVER where it has no such way. Hops in different stages are timed together. */
-export function delaysOfHops(timer: Timer, hops: readonly Hop[]): Map<Hop, number> {
+function delaysOfHops(timer: Timer, hops: readonly Hop[]): Map<Hop, number> {
   const gateOf = ({ seam, bit }: Crossing): number | undefined => timer.mapped.seams.get(seam)?.[bit];
   const delays = new Map<Hop, number>();
   for (let waiting = hops; waiting.length > 0; waiting = waiting.filter((hop) => !delays.has(hop))) {
@@ -82,8 +87,9 @@ export function delaysOfHops(timer: Timer, hops: readonly Hop[]): Map<Hop, numbe
       if (!hop) return NEVER;
       return hop.from ? (gate === gateOf(hop.from) ? 0 : NEVER) : startsInData(timer, gate);
     });
-    const ends = [...round.values()].some(({ to }) => !to) ? longestByStage(timer) : undefined;
-    for (const hop of round.values()) {
+    const timed = waiting.filter(({ stage, from }) => round.get(stage)?.from === from);
+    const ends = timed.some(({ to }) => !to) ? longestByStage(timer) : undefined;
+    for (const hop of timed) {
       const exit = hop.to && gateOf(hop.to);
       const delay = hop.to ? (exit === undefined ? NEVER : timer.beforeSeam(exit)) : (ends?.get(hop.stage) ?? 0);
       // A path may start or stop at any seam, so the two ends of a spine cannot break it.
@@ -93,13 +99,58 @@ export function delaysOfHops(timer: Timer, hops: readonly Hop[]): Map<Hop, numbe
   return delays;
 }
 
-/** The stretch of hops, unbroken under every choice, that takes longest at its least. */
-export function longestStretch(hops: readonly Hop[], leastDelay: (hop: Hop) => number): Hop[] {
-  const stretches: Hop[][] = [[]];
-  for (const hop of hops) {
-    if (leastDelay(hop) === NEVER) stretches.push([]);
-    else at(stretches, stretches.length - 1).push(hop);
+interface Stretch {
+  readonly delay: number;
+  readonly hop: Hop;
+  readonly before: Stretch | undefined;
+}
+
+/** The longest way through consecutive layers, by dynamic programming. It may begin and end in any of them. */
+function longestStretch(layers: readonly (readonly Hop[])[], delayOf: (hop: Hop) => number): Hop[] {
+  let reaching = new Map<Crossing | undefined, Stretch>();
+  let longest: Stretch | undefined;
+  for (const layer of layers) {
+    const next = new Map<Crossing | undefined, Stretch>();
+    for (const hop of layer) {
+      const before = reaching.get(hop.from);
+      const stretch = { delay: (before?.delay ?? 0) + delayOf(hop), hop, before };
+      if (stretch.delay > (next.get(hop.to)?.delay ?? NEVER)) next.set(hop.to, stretch);
+      if (stretch.delay > (longest?.delay ?? 0)) longest = stretch;
+    }
+    reaching = next;
   }
-  const length = (stretch: readonly Hop[]): number => stretch.reduce((total, hop) => total + leastDelay(hop), 0);
-  return stretches.reduce((best, stretch) => (length(stretch) > length(best) ? stretch : best));
+  const hops: Hop[] = [];
+  for (let stretch = longest; stretch; stretch = stretch.before) hops.push(stretch.hop);
+  return hops;
+}
+
+/**
+ * For each stage on the spine, its term under each of its choices. Choice n of every stage is in circuit n, and
+ * `choices` has no entry for a stage without a table. The spine is the path that is longest on average, among those
+ * that no choice breaks.
+ */
+export function spineOf(
+  guide: Timer,
+  circuits: readonly Timer[],
+  choices: ReadonlyMap<number, number>,
+  breadth: number,
+): Map<number, number[]> {
+  const layers = hopsAlong(guide, breadth);
+  const hops = layers.flat();
+  const delays = circuits.map((timer, choice) =>
+    delaysOfHops(
+      timer,
+      hops.filter(({ stage }) => choice < (choices.get(stage) ?? 0)),
+    ),
+  );
+  const termsOf = (hop: Hop): number[] =>
+    times(choices.get(hop.stage) ?? 0, (choice) => sure(at(delays, choice).get(hop)));
+  const meanOf = (terms: readonly number[]): number =>
+    terms.length > 0 ? sumOf(terms, (term) => term) / terms.length : NEVER;
+  const spine = new Map<number, number[]>();
+  for (const hop of longestStretch(layers, (one) => meanOf(termsOf(one)))) {
+    const sums = remember(spine, hop.stage, (): number[] => []);
+    for (const [choice, term] of termsOf(hop).entries()) sums[choice] = (sums[choice] ?? 0) + term;
+  }
+  return spine;
 }

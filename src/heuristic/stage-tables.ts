@@ -9,7 +9,7 @@ import { COMMON_STAGE, outermostUnpinned } from "../model/stages.js";
 import type { CycleFloor } from "./cycle-floor.js";
 import type { Allowance, Setting } from "./pricer.js";
 import type { Picks } from "./space.js";
-import { delaysOfHops, type Hop, hopsOfCriticalPath, longestStretch, ownDelays } from "./spine.js";
+import { ownDelays, spineOf } from "./spine.js";
 
 // Each stage is priced once for each of its own choices. As stages do not affect each other, one circuit prices a
 // choice of every stage at once, so a chain of 30 frontiers with 9 choices each takes 9 circuits and not 9^30.
@@ -38,9 +38,13 @@ export interface Tables {
   readonly stages: readonly StageTable[];
   /** A step takes at least `runs` x (1 + the sum of `chainCycles`). */
   readonly runs: number;
+  /** The same with a longer spine, which takes more work to find. It holds only for plans of `leastArea` or more. */
+  sharpened(leastArea: number): Tables;
 }
 
 const MOST_ROWS = 100;
+/** Among how many bits of each seam a sharpened spine chooses. */
+const BROAD_SPINE = 6;
 
 /** Stages that wait for each other in turn: for each, the entry and the result that the chain goes through. */
 function longestChain(
@@ -132,26 +136,6 @@ export function tabulate(
   const smallest = sumOf(stages, ({ stage, dimensions }) =>
     Math.min(...roundsOf(dimensions).map((round) => areaIn(stage, round))),
   );
-  const hops = clockNs === undefined ? hopsOfCriticalPath(base.timer) : [];
-  const timings = circuits.map(({ timer }, round) => {
-    if (clockNs !== undefined) return undefined;
-    const fastest = new Timer(timer.mapped, target.delays, smallest);
-    return {
-      own: ownDelays(fastest),
-      hops: delaysOfHops(
-        fastest,
-        hops.filter(({ stage }) => round === 0 || stage !== COMMON_STAGE),
-      ),
-    };
-  });
-  const tabled = new Map(stages.map(({ stage, dimensions }) => [stage, roundsOf(dimensions)]));
-  const hopDelay = (hop: Hop, round: number): number => sure(timings[round]?.hops.get(hop));
-  const spine = groupBy(
-    longestStretch(hops, (hop) =>
-      Math.min(...(tabled.get(hop.stage)?.map((round) => hopDelay(hop, round)) ?? [-Infinity])),
-    ),
-    ({ stage }) => stage,
-  );
 
   const factors = plans.map((picks) => space.factors(picks));
   const choices = new Map(
@@ -160,24 +144,35 @@ export function tabulate(
     ),
   );
   const { runs, links } = longestChain(facts, cycles, choices, at(factors, 0));
-  return {
-    runs,
-    stages: stages.map(({ frontier, stage, dimensions }) => {
-      const link = frontier && links.get(frontier);
-      const rows = roundsOf(dimensions).map((round) => ({
-        picks: dimensions.map((position) => at(at(plans, round), position)),
-        area: areaIn(stage, round),
-        ownNs: timings[round]?.own.get(stage) ?? 0,
-        ownCycles: frontier
-          ? enclosing(frontier.outside).reduce(
-              (count, { repeat }) => count * repeat,
-              cycles.alone(frontier, at(factors, round)),
-            )
-          : 1,
-        spineNs: sumOf(spine.get(stage) ?? [], (hop) => hopDelay(hop, round)),
-        chainCycles: link ? cycles.between(link.entry, link.result, at(factors, round)) : 0,
-      }));
-      return { stage, dimensions, rows };
-    }),
+
+  const counts = new Map(stages.map(({ stage, dimensions }) => [stage, choicesIn(dimensions)]));
+  const timed = (area: number, breadth: number): Tables => {
+    // With a clock, the period is given.
+    const timers =
+      clockNs === undefined ? circuits.map(({ timer }) => new Timer(timer.mapped, target.delays, area)) : [];
+    const own = timers.map(ownDelays);
+    const spine = clockNs === undefined ? spineOf(base.timer, timers, counts, breadth) : undefined;
+    return {
+      runs,
+      sharpened: (leastArea) => timed(Math.max(smallest, leastArea), BROAD_SPINE),
+      stages: stages.map(({ frontier, stage, dimensions }) => {
+        const link = frontier && links.get(frontier);
+        const rows = roundsOf(dimensions).map((round) => ({
+          picks: dimensions.map((position) => at(at(plans, round), position)),
+          area: areaIn(stage, round),
+          ownNs: own[round]?.get(stage) ?? 0,
+          ownCycles: frontier
+            ? enclosing(frontier.outside).reduce(
+                (count, { repeat }) => count * repeat,
+                cycles.alone(frontier, at(factors, round)),
+              )
+            : 1,
+          spineNs: spine?.get(stage)?.[round] ?? 0,
+          chainCycles: link ? cycles.between(link.entry, link.result, at(factors, round)) : 0,
+        }));
+        return { stage, dimensions, rows };
+      }),
+    };
   };
+  return timed(smallest, 1);
 }

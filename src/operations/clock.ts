@@ -11,9 +11,9 @@ import type { Job } from "./job.js";
 const BISECTIONS = 10;
 const MOST_NAMED = 24;
 
-export const pathText = (nodes: readonly GraphNode[]): string =>
+export const pathText = (nodes: readonly GraphNode[], between = " -> "): string =>
   [...nodes.slice(0, MOST_NAMED).map(({ id }) => quote(id)), ...(nodes.length > MOST_NAMED ? ["..."] : [])].join(
-    " -> ",
+    between,
   );
 
 /** The shortest clock above `missedNs` that is found to be met, with the design at that clock. */
@@ -59,15 +59,10 @@ export function clockObstacle(
     `No pipeline meets a clock of ${askedNs} ns: ${cause}. The best period possible is ${bestNs} ns.`;
   const [closing] = loop.filter(({ kind }) => kind === "iterate" || kind === "delay");
   if (closing) {
-    return fault(
-      "infeasible",
-      pointer,
-      verdict(`no register can cut the loop ${pathText([...loop, ...loop.slice(0, 1)])}`),
-      {
-        node: closing.id,
-        hint: `Ask for a clock of ${bestNs} ns, or take work out of the loop.`,
-      },
-    );
+    return fault("infeasible", pointer, verdict(`no register can cut the loop through ${pathText(loop, ", ")}`), {
+      node: closing.id,
+      hint: `Ask for a clock of ${bestNs} ns, or take work out of the loop.`,
+    });
   }
   const cause = call
     ? `no register can cut your operator in ${quote(call.id)}`

@@ -112,7 +112,7 @@ function searchGreedily(search: Search, goal: Goal): Outcome & Pick<Optimum, "tr
   const floor = search.floors.of(space.whole, goal);
   const isProven = space.size === 1 || (floor !== undefined && goal.compare(floor, best.figures) >= 0);
   const reached = best.figures[goal.objective];
-  const trace = (greedy?.moves ?? []).map((move) => ({
+  const trace = (greedy?.moves((picks) => search.pricer.figuresAt(picks)) ?? []).map((move) => ({
     factors: planOf(search, move).factors,
     area: move.figures.area,
     latencyNs: move.figures.latencyNs,

@@ -49,7 +49,9 @@ describe.each(OPERATIONS)("/v1/%s", (name) => {
     const request = {
       graph: mvp.graph,
       inputs: mvp.inputs,
-      ...(/^(synthesize|optimize|pareto)$/.test(name) ? { constraints: { latencyNs: 800 } } : { plan: { factors: { rows: 2 } } }),
+      ...(/^(synthesize|optimize|pareto)$/.test(name)
+        ? { constraints: { latencyNs: 800 } }
+        : { plan: { factors: { rows: 2 } } }),
       search: { strategy: "greedy" },
       paths: 2,
       slack: true,

@@ -25,7 +25,7 @@ test.each(TARGETS)("the loop of lms cannot be cut on %s, and its best period can
     thrownBy(() => optimize({ ...request, constraints: { clockNs: 12 } })),
   ]) {
     expect(error).toMatchObject({ code: "infeasible", status: 422 });
-    expect(error.message).toMatch(/loop "weights" -> .*"e" -> .*"weights"/);
+    expect(error.message).toMatch(/loop through "weights", .*"e", .*"newWeights"/);
     expect(error.message).toContain(`${error.best.periodNs} ns`);
     expect(estimate({ ...request, plan: error.best.plan })).toEqual(error.best);
     expect(optimize({ ...request, constraints: { clockNs: error.best.periodNs } }).estimate.periodNs).toBe(

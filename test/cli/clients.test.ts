@@ -9,18 +9,35 @@ import { COMMAND, startService } from "../support/service.js";
 const service = await startService();
 afterAll(() => service.stop());
 
-const run = (program, args, options = {}) => execFileSync(program, args, { encoding: "utf8", cwd: ROOT, stdio: "pipe", ...options });
+const run = (program, args, options = {}) =>
+  execFileSync(program, args, { encoding: "utf8", cwd: ROOT, stdio: "pipe", ...options });
 
 test("curl gets a zip whose bench passes from one command", () => {
   const cwd = scratch();
-  run("curl", ["--fail", "--data-binary", `@${ROOT}examples/mvp.json`, `${service.url}/v1/synthesize?latencyNs=800&format=zip`, "-o", "mvp.zip"], { cwd });
+  run(
+    "curl",
+    [
+      "--fail",
+      "--data-binary",
+      `@${ROOT}examples/mvp.json`,
+      `${service.url}/v1/synthesize?latencyNs=800&format=zip`,
+      "-o",
+      "mvp.zip",
+    ],
+    { cwd },
+  );
   run("unzip", ["mvp.zip"], { cwd });
   expect(run("./run_mvp.sh", [], { cwd })).toMatch(/^PASS/);
 });
 
 test("the Python example writes a design, or says why there is none", () => {
   const folder = scratch();
-  const python = (latency) => spawnSync("python3", ["examples/clients/synthesize.py", "examples/mvp.json", latency, folder], { encoding: "utf8", cwd: ROOT, env: { ...process.env, DEFACTOR_URL: service.url } });
+  const python = (latency) =>
+    spawnSync("python3", ["examples/clients/synthesize.py", "examples/mvp.json", latency, folder], {
+      encoding: "utf8",
+      cwd: ROOT,
+      env: { ...process.env, DEFACTOR_URL: service.url },
+    });
   expect(python("1.2us")).toMatchObject({ status: 0, stdout: expect.stringContaining("CLB") });
   expect(run("sh", [join(folder, "run_mvp.sh")])).toMatch(/^PASS/);
   expect(python("1")).toMatchObject({ status: 1, stderr: expect.stringContaining("No plan meets") });
@@ -28,8 +45,12 @@ test("the Python example writes a design, or says why there is none", () => {
 
 test("the Makefile example tests and places a design", () => {
   const build = scratch();
-  expect(run("make", ["-C", "examples/clients", "test", "place", `DEFACTOR=${COMMAND}`, `BUILD=${build}`])).toContain("PASS");
-  expect(JSON.parse(readFileSync(join(build, "report.json"), "utf8")).utilization.ICESTORM_LC.used).toBeGreaterThan(100);
+  expect(run("make", ["-C", "examples/clients", "test", "place", `DEFACTOR=${COMMAND}`, `BUILD=${build}`])).toContain(
+    "PASS",
+  );
+  expect(JSON.parse(readFileSync(join(build, "report.json"), "utf8")).utilization.ICESTORM_LC.used).toBeGreaterThan(
+    100,
+  );
 });
 
 test("a client generated from the OpenAPI document type-checks, and does the main job", async () => {
@@ -51,6 +72,15 @@ test("a client generated from the OpenAPI document type-checks, and does the mai
     data.estimate.weight;
     console.log(JSON.stringify([data.top, latencyNs <= 800, factor > 1, data.files.map(({ role }) => role)]));`,
   );
-  run("node_modules/.bin/tsc", ["--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022", "--types", "node", "client.mts"], { cwd });
-  expect(JSON.parse(run("node", ["client.mjs"], { cwd }))).toEqual(["mvp", true, true, ["library", "design", "testbench", "script"]]);
+  run(
+    "node_modules/.bin/tsc",
+    ["--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022", "--types", "node", "client.mts"],
+    { cwd },
+  );
+  expect(JSON.parse(run("node", ["client.mjs"], { cwd }))).toEqual([
+    "mvp",
+    true,
+    true,
+    ["library", "design", "testbench", "script"],
+  ]);
 });

@@ -12,32 +12,54 @@ import { COMMAND } from "../support/service.js";
 const MVP = "examples/mvp.json";
 
 test.each(OPERATION_NAMES)("%s has help with an example, and prints for a person", (name) => {
-  expect(command([name, "--help"])).toMatchObject({ status: 0, stdout: expect.stringContaining(`Example:\n  defactor ${name} `) });
-  const { status, stdout, stderr } = command([name, MVP, ...(name === "simulate" ? ["--inputs", "test/cases/mvp.expected.json"] : [])]);
+  expect(command([name, "--help"])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`Example:\n  defactor ${name} `),
+  });
+  const { status, stdout, stderr } = command([
+    name,
+    MVP,
+    ...(name === "simulate" ? ["--inputs", "test/cases/mvp.expected.json"] : []),
+  ]);
   expect([status, stderr]).toEqual([0, ""]);
   expect(stdout).toMatch(name === "simulate" ? "C: [74,90,70,69,100,91] " : /rows/);
 });
 
 test("--json prints the route's answer, and - is standard input", () => {
-  const { stdout } = command(["estimate", "-", "--target", "ice40", "--factor", "taps=4", "--json"], { input: readText("examples/fir.json") });
-  expect(JSON.parse(stdout)).toEqual(estimate({ graph: example("fir"), target: "ice40", plan: { factors: { taps: 4 } } }));
+  const { stdout } = command(["estimate", "-", "--target", "ice40", "--factor", "taps=4", "--json"], {
+    input: readText("examples/fir.json"),
+  });
+  expect(JSON.parse(stdout)).toEqual(
+    estimate({ graph: example("fir"), target: "ice40", plan: { factors: { taps: 4 } } }),
+  );
 });
 
 test("a plan and a target can come from files", () => {
   const plan = join(scratch(), "best.json");
   command(["optimize", MVP, "--latency-ns", "0.2us", "--target", "ice40", "--json", "--out", plan]);
   const { stdout } = command(["estimate", MVP, "--plan", plan, "--target", "targets/ice40.json", "--json"]);
-  expect(JSON.parse(stdout)).toEqual(optimize({ graph: example("mvp"), target: "ice40", constraints: { latencyNs: 200 } }).estimate);
+  expect(JSON.parse(stdout)).toEqual(
+    optimize({ graph: example("mvp"), target: "ice40", constraints: { latencyNs: 200 } }).estimate,
+  );
 });
 
 test("diagnostics go to standard error, by file, line and column", () => {
   const folder = scratch();
   writeFileSync(join(folder, "wrong.json"), readText(MVP).replace('["a", "b"]', '["a", "c"]'));
-  writeFileSync(join(folder, "inputs.json"), JSON.stringify({ ...caseNamed("mvp").inputs, B: [] }, null, 1).replace('"B": []', '"C": []'));
+  writeFileSync(
+    join(folder, "inputs.json"),
+    JSON.stringify({ ...caseNamed("mvp").inputs, B: [] }, null, 1).replace('"B": []', '"C": []'),
+  );
   for (const name of ["validate", "synthesize"]) {
-    expect(command([name, "wrong.json"], { cwd: folder })).toMatchObject({ status: 1, stdout: "", stderr: expect.stringMatching(/^wrong\.json:17:50: error: The mul "product" reads "c"/) });
+    expect(command([name, "wrong.json"], { cwd: folder })).toMatchObject({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringMatching(/^wrong\.json:17:50: error: The mul "product" reads "c"/),
+    });
   }
-  expect(command(["simulate", ROOT + MVP, "--inputs", "inputs.json"], { cwd: folder }).stderr).toMatch(/^inputs\.json:\d+:2: error: The graph has no input "C"/);
+  expect(command(["simulate", ROOT + MVP, "--inputs", "inputs.json"], { cwd: folder }).stderr).toMatch(
+    /^inputs\.json:\d+:2: error: The graph has no input "C"/,
+  );
 });
 
 test.each([
@@ -57,7 +79,8 @@ test.each([
 test("a design is written whole or not at all, and no file of the user's is lost", () => {
   const out = scratch();
   const synthesize = (...args) => command(["synthesize", MVP, "--out", out, ...args]).status;
-  const contents = () => Object.fromEntries(readdirSync(out).map((name) => [name, readFileSync(join(out, name), "utf8")]));
+  const contents = () =>
+    Object.fromEntries(readdirSync(out).map((name) => [name, readFileSync(join(out, name), "utf8")]));
   writeFileSync(join(out, "notes.txt"), "mine");
   writeFileSync(join(out, "mvp.vhd"), "-- mine too");
   expect([synthesize(), contents()]).toEqual([2, { "notes.txt": "mine", "mvp.vhd": "-- mine too" }]);
@@ -65,7 +88,13 @@ test("a design is written whole or not at all, and no file of the user's is lost
   const first = contents();
   expect([synthesize("--latency-ns", "1"), contents()]).toEqual([1, first]);
   expect(synthesize("--latency-ns", "800")).toBe(0);
-  expect(Object.keys(contents())).toEqual(["mvp.vhd", "mvp_df_bench.vhd", "mvp_df_library.vhd", "notes.txt", "run_mvp.sh"]);
+  expect(Object.keys(contents())).toEqual([
+    "mvp.vhd",
+    "mvp_df_bench.vhd",
+    "mvp_df_library.vhd",
+    "notes.txt",
+    "run_mvp.sh",
+  ]);
   expect(execFileSync(join(out, "run_mvp.sh"), { encoding: "utf8" })).toMatch(/^PASS/);
 });
 
@@ -75,7 +104,10 @@ test("an include is read from beside the file", () => {
   const whole = readText("examples/syndex/mvp.sdx");
   const [leaf] = /^def algorithm mul.*?(?=^def)/ms.exec(whole);
   writeFileSync(join(folder, "model/leaves.sdx"), leaf);
-  writeFileSync(join(folder, "model/main.sdx"), whole.replace(leaf, 'include "leaves.sdx";\n').replace(" mul product", " leaves/mul product"));
+  writeFileSync(
+    join(folder, "model/main.sdx"),
+    whole.replace(leaf, 'include "leaves.sdx";\n').replace(" mul product", " leaves/mul product"),
+  );
   const { status, stdout, stderr } = command(["import", "model/main.sdx", "--type", "int=s16"], { cwd: folder });
   expect(status, stderr).toBe(0);
   expect(JSON.parse(stdout).frontiers.map(({ repeat }) => repeat)).toEqual([6, 6]);
@@ -85,7 +117,11 @@ test("a long search shows a progress line on a terminal, and only there", () => 
   const file = join(scratch(), "large.json");
   writeFileSync(file, JSON.stringify(product(60)));
   const args = ["pareto", file, "--style", "split", "--effort", "400"];
-  const onTerminal = execFileSync("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", process.execPath, COMMAND, ...args], { encoding: "utf8" });
+  const onTerminal = execFileSync(
+    "python3",
+    ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", process.execPath, COMMAND, ...args],
+    { encoding: "utf8" },
+  );
   expect(onTerminal).toMatch(/Searching: \d+ plans priced/);
   expect(command(args).stderr).toBe("");
 });

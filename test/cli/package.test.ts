@@ -11,52 +11,94 @@ const run = (cwd, program, ...args) => execFileSync(program, args, { encoding: "
 /** What a clone would hold, as the files now stand. */
 function copyOfProject(folder) {
   const clone = join(folder, "clone");
-  const files = run(ROOT, "git", "-c", "safe.directory=*", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
+  const files = run(
+    ROOT,
+    "git",
+    "-c",
+    "safe.directory=*",
+    "ls-files",
+    "-z",
+    "--cached",
+    "--others",
+    "--exclude-standard",
+  ).split("\0");
   for (const file of files.filter((name) => name && existsSync(ROOT + name))) cpSync(ROOT + file, join(clone, file));
   return clone;
 }
 
 const SOURCES = {
-  "npm pack": (folder) => join(folder, run(ROOT, "npm", "pack", "--ignore-scripts", "--silent", "--pack-destination", folder).trim()),
+  "npm pack": (folder) =>
+    join(folder, run(ROOT, "npm", "pack", "--ignore-scripts", "--silent", "--pack-destination", folder).trim()),
   "a git URL": (folder) => {
     const clone = copyOfProject(folder);
     run(clone, "git", "init", "--quiet");
     run(clone, "git", "add", ".");
-    run(clone, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet", "--message", "All");
+    run(
+      clone,
+      "git",
+      "-c",
+      "user.name=test",
+      "-c",
+      "user.email=test@example.invalid",
+      "commit",
+      "--quiet",
+      "--message",
+      "All",
+    );
     return `git+file://${clone}`;
   },
 };
 
-test.each(Object.entries(SOURCES))("installed from %s, the command, the service and the library work", async (_, source) => {
-  const folder = scratch();
-  const user = join(folder, "user");
-  mkdirSync(user);
-  writeFileSync(join(user, "package.json"), '{"type": "module"}');
-  run(user, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source(folder));
-  copyFileSync(`${ROOT}examples/mvp.json`, join(user, "mvp.json"));
+test.each(Object.entries(SOURCES))(
+  "installed from %s, the command, the service and the library work",
+  async (_, source) => {
+    const folder = scratch();
+    const user = join(folder, "user");
+    mkdirSync(user);
+    writeFileSync(join(user, "package.json"), '{"type": "module"}');
+    run(user, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source(folder));
+    copyFileSync(`${ROOT}examples/mvp.json`, join(user, "mvp.json"));
 
-  const defactor = join(user, "node_modules/.bin/defactor");
-  run(user, defactor, "synthesize", "mvp.json", "--latency-ns", "800", "--out", "build");
-  expect(run(user, "build/run_mvp.sh")).toMatch(/^PASS/);
+    const defactor = join(user, "node_modules/.bin/defactor");
+    run(user, defactor, "synthesize", "mvp.json", "--latency-ns", "800", "--out", "build");
+    expect(run(user, "build/run_mvp.sh")).toMatch(/^PASS/);
 
-  const service = await startService({}, defactor);
-  const [page, search] = await Promise.all([fetch(service.url), fetch(`${service.url}/v1/optimize`, { method: "POST", body: run(user, "cat", "mvp.json") })]);
-  expect([await page.text(), await search.json()]).toMatchObject([expect.stringContaining("<title>defactor"), { optimal: true }]);
-  await service.stop();
+    const service = await startService({}, defactor);
+    const [page, search] = await Promise.all([
+      fetch(service.url),
+      fetch(`${service.url}/v1/optimize`, { method: "POST", body: run(user, "cat", "mvp.json") }),
+    ]);
+    expect([await page.text(), await search.json()]).toMatchObject([
+      expect.stringContaining("<title>defactor"),
+      { optimal: true },
+    ]);
+    await service.stop();
 
-  writeFileSync(
-    join(user, "script.ts"),
-    `import { synthesize } from "defactor";
+    writeFileSync(
+      join(user, "script.ts"),
+      `import { synthesize } from "defactor";
     import graph from "./mvp.json" with { type: "json" };
     const cycles: number = synthesize({ graph, constraints: { cycles: 1 } }).estimate.cycles;
     // @ts-expect-error A misspelt constraint is caught.
     const wrong = () => synthesize({ graph, constraints: { cylces: 1 } });
     console.log(cycles);`,
-  );
-  run(user, `${ROOT}node_modules/.bin/tsc`, "--strict", "--module", "nodenext", "--target", "es2022", "--resolveJsonModule", "script.ts");
-  const listLoaded = 'await import("./script.js"); console.log(Object.keys((await import("node:module")).createRequire(import.meta.url).cache).join())';
-  const [cycles, loaded] = run(user, "node", "--input-type=module", "-e", listLoaded).split("\n");
-  expect(cycles).toBe("1");
-  expect(loaded).toContain("ajv");
-  expect(loaded).not.toMatch(/fastify|pino|piscina/);
-});
+    );
+    run(
+      user,
+      `${ROOT}node_modules/.bin/tsc`,
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2022",
+      "--resolveJsonModule",
+      "script.ts",
+    );
+    const listLoaded =
+      'await import("./script.js"); console.log(Object.keys((await import("node:module")).createRequire(import.meta.url).cache).join())';
+    const [cycles, loaded] = run(user, "node", "--input-type=module", "-e", listLoaded).split("\n");
+    expect(cycles).toBe("1");
+    expect(loaded).toContain("ajv");
+    expect(loaded).not.toMatch(/fastify|pino|piscina/);
+  },
+);

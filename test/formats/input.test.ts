@@ -33,28 +33,45 @@ const SPELLINGS = {
   "6.0": changed(/"repeat": 6/g, '"repeat": 6.0'),
 };
 
-test.each(Object.entries({ ...ENCODINGS, ...SPELLINGS }))("%s gives the clean file's result, through both ways in", async (_, save) => {
-  const expected = defactorize(JSON.parse(CLEAN));
-  const file = join(scratch(), "saved.json");
-  writeFileSync(file, save(CLEAN));
-  expect((await post(app, "/v1/defactorize", save(CLEAN))).json()).toEqual(expected);
-  expect(JSON.parse(command(["defactorize", file, "--json"]).stdout)).toEqual(expected);
-});
+test.each(Object.entries({ ...ENCODINGS, ...SPELLINGS }))(
+  "%s gives the clean file's result, through both ways in",
+  async (_, save) => {
+    const expected = defactorize(JSON.parse(CLEAN));
+    const file = join(scratch(), "saved.json");
+    writeFileSync(file, save(CLEAN));
+    expect((await post(app, "/v1/defactorize", save(CLEAN))).json()).toEqual(expected);
+    expect(JSON.parse(command(["defactorize", file, "--json"]).stdout)).toEqual(expected);
+  },
+);
 
 describe.each(["mvp.sdx", "energy.syn"])("%s", (name) => {
   test.each(Object.entries(ENCODINGS))("is read with %s", async (_, save) => {
     const source = readText(`examples/syndex/${name}`);
-    expect((await post(app, "/v1/estimate?type=int=s8", save(source))).json().area).toEqual(estimate({ source, types: { int: "s8" } }).area);
+    expect((await post(app, "/v1/estimate?type=int=s8", save(source))).json().area).toEqual(
+      estimate({ source, types: { int: "s8" } }).area,
+    );
   });
 });
 
 test.each([
-  ["a key given twice", changed(/"repeat": 6/, '"repeat": 6, "repeat": 7'), "duplicate-key", 5, /"repeat" is given twice/],
+  [
+    "a key given twice",
+    changed(/"repeat": 6/, '"repeat": 6, "repeat": 7'),
+    "duplicate-key",
+    5,
+    /"repeat" is given twice/,
+  ],
   ["a misspelt key", changed(/"frontier": "cols"/, '"fronteir": "cols"'), "unknown-key", 13, /"fronteir".*"frontier"/],
   ["a comma in a number", changed(/"repeat": 6/, '"repeat": 1,200'), "syntax", 5, /"1,200" is ambiguous/],
   ["a comma in a quoted number", changed(/"repeat": 6/, '"repeat": "1,200"'), "wrong-value", 5, /"1,200"/],
   ["curly quotes", changed(/"zero"/, "“zero”"), "syntax", 15, /straight double quotes/],
-  ["a wrong operand, with CRLF", (text) => ENCODINGS.CRLF(text.replace('["a", "b"]', '["a", "c"]')), "unknown-node", 17, /"c"/],
+  [
+    "a wrong operand, with CRLF",
+    (text) => ENCODINGS.CRLF(text.replace('["a", "b"]', '["a", "c"]')),
+    "unknown-node",
+    17,
+    /"c"/,
+  ],
 ])("%s is refused by cause and line", async (_, save, code, line, cause) => {
   const [diagnostic] = (await post(app, "/v1/estimate", save(CLEAN))).json().diagnostics;
   expect(diagnostic).toMatchObject({ code, line });
@@ -66,9 +83,17 @@ test("JSON text in `source` is located in that text", () => {
   expect(diagnostics).toMatchObject([{ pointer: "/source", node: "product", line: 17, column: 50 }]);
 });
 
-test.each([["1.1us", 1100], ["0.002 ms", 2000], ["1.5µs", 1500], ["900ns", 900], ["1e3", 1000]])("a limit of %s is %i ns", (text, latencyNs) => {
+test.each([
+  ["1.1us", 1100],
+  ["0.002 ms", 2000],
+  ["1.5µs", 1500],
+  ["900ns", 900],
+  ["1e3", 1000],
+])("a limit of %s is %i ns", (text, latencyNs) => {
   const graph = example("mvp");
-  expect(optimize({ graph, constraints: { latencyNs: text } })).toEqual(optimize({ graph, constraints: { latencyNs } }));
+  expect(optimize({ graph, constraints: { latencyNs: text } })).toEqual(
+    optimize({ graph, constraints: { latencyNs } }),
+  );
   expect(estimate({ graph, plan: { clockNs: text } }).periodNs).toBe(latencyNs);
 });
 

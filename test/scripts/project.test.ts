@@ -18,7 +18,9 @@ test.each([
 ])("in %s, %s is %i fault of direction", (path, text, faults) => expect(wrongImports(path, text)).toHaveLength(faults));
 
 test("the published schemas take the examples and the targets, and refuse a fork without its frontier", () => {
-  const [fitsGraph, fitsTarget] = ["graph", "target"].map((name) => new Ajv({ strict: false }).compile(JSON.parse(readText(`schemas/${name}.schema.json`))));
+  const [fitsGraph, fitsTarget] = ["graph", "target"].map((name) =>
+    new Ajv({ strict: false }).compile(JSON.parse(readText(`schemas/${name}.schema.json`))),
+  );
   expect(CASES.filter((one) => !fitsGraph(one.graph))).toEqual([]);
   expect(TARGETS.filter((name) => !fitsTarget(JSON.parse(readText(`targets/${name}.json`))))).toEqual([]);
   expect(fitsGraph(graph([...WIRE, node("f", "fork", ["x"])]))).toBe(false);

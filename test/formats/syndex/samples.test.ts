@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { runBench, runIcarus } from "../../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../../scripts/flow/workspace.js";
-import { vhdl } from "../../../src/index.js";
 import { syndexFormatOf } from "../../../src/formats/syndex.js";
+import { vhdl } from "../../../src/index.js";
 import { times } from "../../../src/model/collections.js";
 import { bordersOf, imported, run, sample } from "./support.js";
 
@@ -46,7 +46,9 @@ describe.each(CASES)("$name", ({ name, inputs, outputs }) => {
       const { cycles } = await runBench(workspace);
       await workspace.exportVerilog();
       const steps = Object.values(outputs)[0].length;
-      expect((await runIcarus(workspace, design, { ...inputs, ...outputs }, steps, 1000 * cycles)).cycles).toBe(design.estimate.cycles);
+      expect((await runIcarus(workspace, design, { ...inputs, ...outputs }, steps, 1000 * cycles)).cycles).toBe(
+        design.estimate.cycles,
+      );
     });
   });
 

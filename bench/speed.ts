@@ -1,0 +1,99 @@
+import { execFileSync } from "node:child_process";
+import { example } from "../scripts/calibrate/tables.js";
+import { place } from "../scripts/flow/open-flow.js";
+import { startService } from "../scripts/service.js";
+import { at, times } from "../src/model/collections.js";
+import { ask, LIBRARY_URL, library, medianOf, milliseconds, report, shown } from "./support.js";
+import { chainOfFrontiers, chainOfNodes, matrixProduct, matrixVector } from "./workloads.js";
+
+/** Requests for mvp, no two with the same widths and factors. Sizes are mixed, so any stretch of them is a fair sample. */
+export function unseenEstimates(): string[] {
+  const graphs = times(15 * 15, (index) => matrixVector(6, 2 + (index % 15), 2 + Math.floor(index / 15)));
+  const count = graphs.length * 36;
+  return times(count, (position) => {
+    const index = (position * 2003) % count;
+    const factors = { rows: 1 + (index % 6), "rows/cols": 1 + (Math.floor(index / 6) % 6) };
+    return JSON.stringify({ graph: at(graphs, Math.floor(index / 36)), plan: { factors } });
+  });
+}
+
+async function benchEstimates(flowMs: number): Promise<void> {
+  const { url, stop } = await startService();
+  const bodies = unseenEstimates();
+  await medianOf(500, (index) => ask(`${url}/v1/estimate`, bodies[index]));
+  const one = await medianOf(1000, (index) => ask(`${url}/v1/estimate`, bodies[500 + index]));
+  report("the flow against one estimate over HTTP", flowMs / one, { least: 1000 }, `${shown(one)} ms`);
+  await stop();
+
+  const [small, large] = [matrixVector(6), matrixVector(256)];
+  await medianOf(500, () => [small, large].map(library.estimate));
+  const [smallMs, largeMs] = [
+    await medianOf(500, () => library.estimate(small)),
+    await medianOf(500, () => library.estimate(large)),
+  ];
+  report("mvp at 256x256 against 6x6", largeMs / smallMs, { most: 3 }, `${shown(largeMs)} and ${shown(smallMs)} ms`);
+}
+
+/** In a process of its own, so that its peak of memory is that of this graph alone. */
+function costOfEstimate(nodes: number): { ms: number; mebibytes: number } {
+  const script = `const { estimate } = await import(${JSON.stringify(LIBRARY_URL)});
+    const [small, graph] = JSON.parse((await import("node:fs")).readFileSync(0, "utf8"));
+    for (let run = 0; run < 40; run++) estimate(small);
+    const start = performance.now();
+    estimate(graph);
+    const ms = performance.now() - start;
+    console.log(JSON.stringify({ ms, mebibytes: process.resourceUsage().maxRSS / 1024 }));`;
+  const input = JSON.stringify([chainOfNodes(200), chainOfNodes(nodes)]);
+  return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { input, encoding: "utf8" }));
+}
+
+function benchGrowth(): void {
+  const costs = [500, 5000, 50_000].map((nodes) => ({
+    nodes,
+    ...at(
+      times(3, () => costOfEstimate(nodes)).sort((a, b) => a.ms - b.ms),
+      1,
+    ),
+  }));
+  for (const [position, large] of costs.slice(1).entries()) {
+    const small = at(costs, position);
+    for (const key of ["ms", "mebibytes"] as const)
+      report(
+        `${key === "ms" ? "time" : "peak memory"} for ${large.nodes} nodes against ${small.nodes}`,
+        large[key] / small[key],
+        { most: 15 },
+        `${shown(large[key])} and ${shown(small[key])} ${key}`,
+      );
+  }
+}
+
+async function benchSearches(flowMs: number): Promise<void> {
+  const graphs = {
+    "a 64x64x64 matrix product": matrixProduct(64),
+    "a chain of 30 frontiers of 24": chainOfFrontiers(30, 24),
+  };
+  for (const [name, graph] of Object.entries(graphs)) {
+    for (const target of ["xc4000", "ice40"] as const) {
+      const constraints = { latencyNs: library.estimate({ graph, target }).latencyNs / 4 };
+      const start = performance.now();
+      const { estimate, lowerBound, evaluated } = library.optimize({ graph, target, constraints });
+      const ms = performance.now() - start;
+      report(
+        `${name} on ${target}, area against its bound`,
+        estimate.area.total / lowerBound,
+        { most: 1.05 },
+        `${evaluated} plans priced`,
+      );
+      report(`${name} on ${target}, time against the flow`, ms / flowMs, { most: 1 }, `${shown(ms)} ms`);
+    }
+  }
+}
+
+export async function benchSpeed(): Promise<void> {
+  const design = library.vhdl({ graph: example("mvp"), target: "ice40" });
+  const flowMs = await milliseconds(() => place(design));
+  console.log(`One run of the open flow on mvp, not unfolded: ${shown(flowMs)} ms`);
+  await benchEstimates(flowMs);
+  benchGrowth();
+  await benchSearches(flowMs);
+}

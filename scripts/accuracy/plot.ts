@@ -1,0 +1,58 @@
+export interface Dot {
+  readonly measured: number;
+  readonly estimated: number;
+  readonly colour: string;
+}
+
+export interface Panel {
+  readonly title: string;
+  readonly ticks: readonly number[];
+  readonly dots: readonly Dot[];
+}
+
+const [SIDE, MARGIN] = [320, 60];
+
+/** Estimated against measured on logarithmic axes, with the band of ten percent. */
+function drawPanel({ title, ticks, dots }: Panel, position: number): string {
+  const values = [...ticks, ...dots.flatMap(({ measured, estimated }) => [measured, estimated])];
+  const [lo, hi] = [Math.min(...values) / 1.1, Math.max(...values) * 1.1];
+  const along = (value: number): number => Math.round((SIDE * Math.log(value / lo) * 10) / Math.log(hi / lo)) / 10;
+  const diagonal = (ratio: number, style: string): string => {
+    const [from, to] = [Math.max(lo, lo / ratio), Math.min(hi, hi / ratio)];
+    return `<path d="M${along(from)} ${SIDE - along(from * ratio)}L${along(to)} ${SIDE - along(to * ratio)}" stroke="#666" ${style}/>`;
+  };
+  return [
+    `<g transform="translate(${MARGIN + position * (SIDE + MARGIN + 20)} 36)">`,
+    `<text x="${SIDE / 2}" y="-14" text-anchor="middle" font-weight="bold">${title}</text>`,
+    ...ticks.flatMap((tick) => [
+      `<path d="M${along(tick)} 0V${SIDE}M0 ${SIDE - along(tick)}H${SIDE}" stroke="#e4e4e4"/>`,
+      `<text x="${along(tick)}" y="${SIDE + 16}" text-anchor="middle">${tick}</text>`,
+      `<text x="-6" y="${SIDE - along(tick) + 4}" text-anchor="end">${tick}</text>`,
+    ]),
+    `<rect width="${SIDE}" height="${SIDE}" fill="none" stroke="#999"/>`,
+    diagonal(1, ""),
+    ...[0.9, 1.1].map((ratio) => diagonal(ratio, 'stroke-dasharray="3 3"')),
+    ...dots.map(
+      ({ measured, estimated, colour }) =>
+        `<circle cx="${along(measured)}" cy="${SIDE - along(estimated)}" r="3" fill="${colour}" opacity="0.75"/>`,
+    ),
+    `<text x="${SIDE / 2}" y="${SIDE + 34}" text-anchor="middle">measured</text>`,
+    `<text transform="translate(-44 ${SIDE / 2}) rotate(-90)" text-anchor="middle">estimated</text>`,
+    "</g>",
+  ].join("\n");
+}
+
+export function plot(panels: readonly Panel[], legend: readonly { name: string; colour: string }[]): string {
+  const [width, height] = [panels.length * (SIDE + MARGIN + 20), SIDE + 110];
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="12">`,
+    `<rect width="${width}" height="${height}" fill="white"/>`,
+    ...panels.map(drawPanel),
+    ...legend.map(
+      ({ name, colour }, index) =>
+        `<text x="${MARGIN + 150 * index}" y="${height - 12}"><tspan fill="${colour}">●</tspan> ${name}</text>`,
+    ),
+    `<text x="${width - 20}" y="${height - 12}" text-anchor="end">dashed: ±10%</text>`,
+    "</svg>\n",
+  ].join("\n");
+}
