@@ -12,7 +12,7 @@ import { plot } from "./plot.js";
 
 // Measures every figure of docs/cost-model.md again, redraws its plot, and fails if one misses its aim.
 
-const HELD_OUT = { first: 5000, count: 90 };
+const HELD_OUT = { first: 7000, count: 90 };
 const CLOCK_NS = 12;
 const PIPELINED = /^(fir|sobel|hog-dot|mvp)$|^fir taps=16|^sobel .*taps=9|^hog-dot bins=8|^mvp rows=6|^sort values=5/;
 

@@ -46,6 +46,7 @@ export function plot(panels: readonly Panel[], legend: readonly { name: string; 
   const [width, height] = [panels.length * (SIDE + MARGIN + 20), SIDE + 110];
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="12">`,
+    "<title>Estimated against measured</title>",
     `<rect width="${width}" height="${height}" fill="white"/>`,
     ...panels.map(drawPanel),
     ...legend.map(

@@ -10,7 +10,7 @@ export const meanOf = <T>(items: readonly T[], measure: (item: T) => number): nu
 
 /** Changes the constants `names` of `holder` to where `error` is least, singly and in opposed pairs. */
 export function fit<Name extends string>(
-  holder: Record<Name, number>,
+  holder: Record<NoInfer<Name>, number>,
   start: Readonly<Partial<Record<Name, number>>>,
   error: () => number,
   pull: number,

@@ -70,6 +70,7 @@ export async function calibrateIce40(target: Target): Promise<void> {
     areaError,
     0.01,
   );
+  fit(target.area, { unpackedChoice: 0.5 }, areaError, 0.001);
   const periodError = errorOf(
     ({ mapped, placed }) => new Timer(mapped, target.delays, areaOf(mapped, target).total).run() / placed.periodNs,
   );

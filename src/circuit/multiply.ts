@@ -2,11 +2,11 @@ import { at, times } from "../model/collections.js";
 import * as interval from "../model/intervals.js";
 import { formatOf, hull, type Range, ZERO } from "../model/numbers.js";
 import { add, addIf, negate } from "./adders.js";
-import { isTable, valuesOf } from "./arrays.js";
+import { isTable, tableLookup, valuesOf } from "./arrays.js";
 import { bitOf, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
 import { useBlock } from "./blocks.js";
 import { type Builder, inRoom, type Room, roomAbove } from "./builder.js";
-import { bitwise } from "./logic.js";
+import { bitwise, select } from "./logic.js";
 import { fixedValue, type Net } from "./netlist.js";
 import { balanced, sum } from "./sums.js";
 
@@ -16,20 +16,31 @@ function rowsOf(net: Net): number[] {
   return times(net.width, (row) => row).filter((row) => (used >> BigInt(row)) & 1n);
 }
 
+/** The columns of a table this short are often alike or constant, and then so are the rows that they choose. */
+const isShortTable = (net: Net): boolean => isTable(net) && at(net.operands, 0).count <= 4;
+
+function flagOf(builder: Builder, b: Net, row: number): Net {
+  if (!isShortTable(b)) return bitOf(builder, b, row);
+  const column = valuesOf(at(b.operands, 0)).map((value) => (value >> BigInt(row)) & 1n);
+  return tableLookup(builder, column, at(b.operands, 1), column.length);
+}
+
 /** `a` where the flag is 1, and else 0. */
 function gate(builder: Builder, a: Net, flag: Net): Net {
+  if (fixedValue(flag) === 1n) return a;
   const mask = splice(builder, take(builder, flag, 0, 1), { lo: -1n, hi: 0n });
   return knownIn(builder, bitwise(builder, "and", a, mask), hull(a.range, ZERO));
 }
 
 /**
- * A row that adds or leaves the sum alone takes one lookup table a bit, and a gated row in a tree takes two. But synthesis
- * flattens a longer chain of such choices at a higher price than that, so the rows come in pairs.
+ * Rows come in pairs, and the pairs meet in a tree. The second row of a pair adds `a` or leaves the first alone, in one
+ * lookup table a bit; synthesis flattens any longer chain of such choices at a high price, and sometimes even this one.
+ * Where there are pairs enough to share an adder for 3a, each is a choice among 0, a, 2a and 3a, which it always keeps.
  */
 function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], room: Room): Net {
   const withRow = (total: Net | undefined, row: number | undefined): Net => {
     if (row === undefined) return total ?? builder.constant(0n);
-    const [flag, isSign] = [bitOf(builder, b, row), b.signed && row === b.width - 1];
+    const [flag, isSign] = [flagOf(builder, b, row), b.signed && row === b.width - 1];
     const operand = narrowed(builder, a, roomAbove(room, row));
     if (total) return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, room), isSign, room);
     return shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, room);
@@ -38,7 +49,24 @@ function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], ro
   // An odd row goes after the tree where the tree would have needed another level for it.
   const comesLast = pairs > 0 && (pairs & (pairs - 1)) === 0;
   const alone = rows.length % 2 === 1 && !comesLast ? 1 : 0;
-  const terms = times(pairs, (pair) => withRow(withRow(undefined, rows[alone + 2 * pair]), rows[alone + 2 * pair + 1]));
+  const lows = times(pairs, (pair) => alone + 2 * pair);
+  const isDigit = (low: number): boolean =>
+    rows[low + 1] === at(rows, low) + 1 && !(b.signed && rows[low + 1] === b.width - 1);
+  const hasTriple = !isShortTable(b) && lows.filter(isDigit).length >= 2;
+  const digit = (row: number): Net => {
+    const rest = roomAbove(room, row);
+    const [low, high, twice] = [bitOf(builder, b, row), bitOf(builder, b, row + 1), shiftLeft(builder, a, 1, room)];
+    const larger = select(builder, low, add(builder, a, twice, room), twice, rest);
+    return shiftLeft(
+      builder,
+      select(builder, high, larger, gate(builder, narrowed(builder, a, rest), low), rest),
+      row,
+      room,
+    );
+  };
+  const terms = lows.map((low) =>
+    hasTriple && isDigit(low) ? digit(at(rows, low)) : withRow(withRow(undefined, rows[low]), rows[low + 1]),
+  );
   if (alone || pairs === 0) terms.push(withRow(undefined, rows[0]));
   const tree = balanced(terms, (x, y) => add(builder, x, y, room));
   return comesLast ? withRow(tree, rows[2 * pairs]) : tree;
@@ -81,7 +109,7 @@ export function multiply(builder: Builder, x: Net, y: Net, room?: Room): Net {
   const rows = rowsOf(b).filter((row) => row < format.width);
   const build = (inner: Builder, multiplicand: Net, multiplier: Net): Net =>
     sumOfRows(inner, multiplicand, multiplier, rows, format);
-  if (rows.length < 2) return knownIn(builder, build(builder, a, b), range);
+  if (rows.length < 2 || isShortTable(b)) return knownIn(builder, build(builder, a, b), range);
   return useBlock(
     builder,
     { kind: "multiplier", detail: `${format.width} ${format.signed} ${rows.join()}`, build },

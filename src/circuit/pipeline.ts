@@ -1,4 +1,4 @@
-import { at, maxOf, remember, sure } from "../model/collections.js";
+import { at, maxOf, remember, sumOf, sure } from "../model/collections.js";
 import { enforce, type Limits } from "../model/limits.js";
 import { BIT } from "../model/numbers.js";
 import type { Unit } from "../model/schedule.js";
@@ -12,6 +12,8 @@ import { type CellDelays, Staging } from "./pipeline/staging.js";
 
 /** A frozen pipeline needs one place for the value on the port, and one for the value that was already on its way. */
 const FROZEN_QUEUE = 2;
+/** Beside its bits, a register takes about as much memory as this many gates. */
+const GATES_PER_REGISTER = 16;
 
 const isEnable = ({ cell }: Net): boolean => cell.kind === "control" && cell.signal === "en";
 
@@ -24,20 +26,16 @@ class Retimer {
   private readonly copies = new Map<Net, Net[]>();
   private readonly gated = new Map<Net, Net>();
   private readonly run: Net | undefined;
-  private bits = 0;
 
   constructor(
     private readonly stageOf: (net: Net) => number | undefined,
     anyFlag: Net,
     freezes: boolean,
-    private readonly limits: Limits,
   ) {
     this.run = freezes ? this.add({ ...anyFlag, tag: NO_TAG }, { kind: "run" }, []) : undefined;
   }
 
   private add(like: Net, cell: Cell, operands: Net[]): Net {
-    this.bits += like.width;
-    enforce(this.limits, "gates", this.bits, "/plan/clockNs");
     const net = { ...like, id: this.nets.length, cell, operands, isResult: like.isResult && cell === like.cell };
     this.nets.push(net);
     return net;
@@ -107,12 +105,20 @@ export function pipeline(circuit: Circuit, delays: CellDelays, budgetNs: number,
     }),
   );
   const { groups, groupOf } = groupsOf(nets);
-  const last = new Staging(groups, groupOf, delays, budgetNs).assign([...outputs.map(({ net }) => net), ...loads]);
+  let gates = 0;
+  const spend = (crossing: ReadonlySet<Net>): void => {
+    gates += sumOf(crossing, ({ width }) => GATES_PER_REGISTER + 2 * width);
+    enforce(limits, "gates", gates, "/plan/clockNs");
+  };
+  const last = new Staging(groups, groupOf, delays, budgetNs).assign(
+    [...outputs.map(({ net }) => net), ...loads],
+    spend,
+  );
 
   // Freezing keeps the queues short. But it would let one output hold up another frontier's, which a consumer may be waiting for.
   const haveOnePace = outputs.every(({ unit }) => unit === at(outputs, 0).unit);
   const freezes = haveOnePace && maxOf(outputs, ({ unit }) => queueDepth(unit, last)) > FROZEN_QUEUE;
-  const retimer = new Retimer((net) => groupOf.get(net)?.stage, at(loads, 0), freezes, limits);
+  const retimer = new Retimer((net) => groupOf.get(net)?.stage, at(loads, 0), freezes);
   retimer.copyAll(nets);
   return {
     ...circuit,

@@ -91,7 +91,7 @@ class SharedUnits implements Units {
       );
       const what =
         block.kind === "multiplier"
-          ? "a times b: a row for each bit of b, in pairs. The second of a pair adds a or leaves the first alone."
+          ? "a times b. Each two bits of b give a multiple of a, and a tree adds those."
           : "a divided by b, one row for each bit of the quotient. The remainder is in the low bits, below the quotient.";
       this.entities.push(
         ...context.hierarchy.entities(top, ports, {

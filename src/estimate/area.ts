@@ -11,6 +11,8 @@ export interface Tally {
   sums: number;
   /** Carry cells whose sum is not used. */
   loneCarries: number;
+  /** The sums in a block that share their lookup table with a choice. */
+  sharedSums: number;
   /** The lookup tables that a user's operator declares. */
   declared: number;
   flipFlops: number;
@@ -42,6 +44,7 @@ const emptyTally = (): Tally => ({
   luts: 0,
   sums: 0,
   loneCarries: 0,
+  sharedSums: 0,
   declared: 0,
   flipFlops: 0,
   looseFlipFlops: 0,
@@ -88,6 +91,8 @@ function tallyOfBlock(block: Mapped): Tally {
     const parts = tallyOf(block);
     const total = (key: "luts" | "sums" | "loneCarries"): number => sumOf(parts, (part) => part?.[key] ?? 0);
     whole = { ...emptyTally(), luts: total("luts"), sums: total("sums"), loneCarries: total("loneCarries") };
+    for (let gate = 0; gate < block.gates.count; gate++)
+      if (block.gates.kind(gate) === Kind.MovedSum) whole.sharedSums++;
     blockTallies.set(block, whole);
   }
   return whole;
@@ -116,6 +121,7 @@ export function tallyOf(mapped: Mapped): (Tally | undefined)[] {
       const inner = tallyOfBlock(mapped.blocks.get(gate)?.inner as Mapped);
       tally.luts += copies * inner.luts;
       tally.loneCarries += copies * inner.loneCarries;
+      if (gates.owner(gate).kind === "multiplier") tally.sharedSums += copies * inner.sharedSums;
     }
   }
   return tallies;
@@ -130,7 +136,8 @@ export function areaOf(mapped: Mapped, target: Target): Area {
     const owner = mapped.gates.owners[index];
     if (!tally || !owner) continue;
     const scale = area.scales[owner.kind];
-    const luts = tally.luts * scale + tally.loneCarries * area.loneCarry + tally.declared;
+    const luts =
+      tally.luts * scale + tally.loneCarries * area.loneCarry + tally.sharedSums * area.unpackedChoice + tally.declared;
     const share = { owner, luts, flipFlops: tally.flipFlops, total: luts / fabric.lutsPerCell };
     const inFabric = owner.isPortRegister && fabric.portRegisters === "io-block" ? 0 : 1 / fabric.flipFlopsPerCell;
     const stage = remember(stages, owner.stage, () => ({ logic: 0, registers: 0, holders: [] }));

@@ -354,13 +354,10 @@ class Mapper {
     const { gates, registers } = this;
     const [source, enabler, third] = net.operands as [Net, Net | undefined, Net | undefined];
     const data = (): readonly Run[] => this.runs(source, net.width);
+    if (cell.kind === "shift") return registers.plain(net, data(), this.flag(enabler), net.count / source.count, 1);
     if (cell.kind === "hold" || cell.kind === "pipe" || (cell.kind === "capture" && !cell.rotation)) {
-      return registers.plain(
-        net,
-        data(),
-        this.flag(enabler),
-        Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count),
-      );
+      const used = Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
+      return registers.plain(net, data(), this.flag(enabler), 1, used);
     }
     if (cell.kind === "delay" && cell.inRam) {
       const { output, close } = registers.ring(net, cell);
@@ -375,8 +372,7 @@ class Mapper {
         registers.close(net, q, data(), either, 1, (copies, d, bit) =>
           gates.add(Kind.Lut, copies, [enable, d, at(q.bits, bit)]),
         );
-      } else if (cell.kind === "shift") registers.close(net, q, data(), enable, net.count / source.count, (_, d) => d);
-      else if (cell.kind === "delay")
+      } else if (cell.kind === "delay")
         registers.close(net, q, data(), enable, cell.depth, registers.resetting(net, enable, ZERO));
       else
         registers.close(

@@ -1,29 +1,41 @@
-import type { Cell, Net } from "../circuit/netlist.js";
+import { type Cell, fixedValue, type Net } from "../circuit/netlist.js";
 import { at, remember, times } from "../model/collections.js";
 import { counterBits } from "../model/numbers.js";
 import { counter, flipFlop } from "./control-gates.js";
 import { type Gates, Kind, ONE, ZERO } from "./gates.js";
 import { multiplexerLuts } from "./logic-gates.js";
-import { eachBit, type Run } from "./runs.js";
+import { constantBits, eachBit, merged, type Run } from "./runs.js";
 import type { Target } from "./target.js";
 
 /** Lookup-table RAM with a port to write and one to read: 16 words in two tables. */
 const LUT_RAM = { depth: 16, luts: 2 };
 
-export function blockRamsFor({ fabric }: Target, depth: number, width: number): { blocks: number; banks: number } {
+/** As Yosys weighs them: a block is worth this many bits of the multiplexer among banks. */
+const CHOICES_PER_BLOCK = 128;
+/** The elements of a join are told apart while there are no more runs than this. */
+const MOST_RUNS = 1024;
+
+function blockRamsFor({ fabric }: Target, depth: number, width: number): { blocks: number; banks: number } {
   const layouts = fabric.blockRamShapes.map((shape) => {
     const banks = Math.ceil(depth / shape.depth);
-    return { blocks: banks * Math.ceil(width / shape.width), banks };
+    const blocks = shape.hasBitMask ? Math.ceil((banks * width) / shape.width) : banks * Math.ceil(width / shape.width);
+    return { blocks, banks, weight: blocks * CHOICES_PER_BLOCK + (banks - 1) * (width + 1) };
   });
-  return layouts.reduce((best, other) =>
-    other.blocks < best.blocks || (other.blocks === best.blocks && other.banks < best.banks) ? other : best,
-  );
+  return layouts.reduce((best, other) => (other.weight < best.weight ? other : best));
+}
+
+/** The flip-flops that hold one bit's latest `depth` values. */
+interface Row {
+  readonly q: number;
+  readonly sinks: readonly number[];
+  readonly depth: number;
+  readonly copies: number;
 }
 
 /** The flip-flops and RAMs of a circuit. */
 export class RegisterGates {
-  /** Synthesis merges flip-flops that take the same bit at the same time. Keyed by enable, then by bit. */
-  private readonly merged = new Map<number, Map<number, number>>();
+  /** Synthesis merges flip-flops that take the same bit at the same time. Keyed by stage and enable, then by bit. */
+  private readonly rows = new Map<string, Map<number, Row>>();
   private readonly resets = new Set<string>();
 
   constructor(
@@ -32,25 +44,40 @@ export class RegisterGates {
     private readonly mayMerge: boolean,
   ) {}
 
-  /** Registers that nothing before them depends on. `used` is the part of their elements that is read. */
-  plain(net: Net, runs: readonly Run[], enable: number, used: number): Run[] {
+  private rowsOf(net: Net, enable: number): Map<number, Row> {
+    return this.mayMerge ? remember(this.rows, `${net.tag.stage} ${enable}`, () => new Map()) : new Map();
+  }
+
+  /** What the later flip-flops of a row read: the one before, with no logic between. */
+  private anyFlipFlop(): number {
+    return this.gates.add(Kind.Free, 1, []);
+  }
+
+  /** Registers on no loop of their own, `depth` in a row for each bit. `used` is the part of their elements that is read. */
+  plain(net: Net, runs: readonly Run[], enable: number, depth: number, used: number): readonly Run[] {
     const { gates } = this;
-    const known = remember(this.merged, enable, () => new Map<number, number>());
-    return runs.map(({ count, bits }) => {
-      const copies = net.scope.copies * count;
+    const known = this.rowsOf(net, enable);
+    const stored = runs.map(({ count, bits }) => {
       const store = (bit: number): number => {
         const d = bits[bit] as number;
         if (d === ZERO) return d;
-        const isShared =
-          this.mayMerge && d > ONE && gates.copies(d) === copies && gates.owner(d).stage === net.tag.stage;
-        const q =
-          (isShared ? known.get(d) : undefined) ??
-          gates.add(Kind.Q, copies, [gates.add(Kind.D, copies * used, [d, enable])]);
-        if (isShared) known.set(d, q);
+        const copies = Math.min(net.scope.copies * count, gates.copies(d));
+        const found = known.get(d);
+        const row = found && found.copies >= gates.copies(d) ? found : undefined;
+        if (row?.depth === depth) return row.q;
+        const sinks = row && row.depth < depth ? [...row.sinks] : [gates.add(Kind.D, copies * used, [d, enable])];
+        const more = depth - (row && row.depth < depth ? row.depth : 1);
+        if (more > 0) sinks.push(gates.add(Kind.D, copies * more, [this.anyFlipFlop(), enable]));
+        const q = gates.add(Kind.Q, copies * depth, sinks);
+        known.set(d, { q, sinks, depth, copies });
         return q;
       };
       return { count, bits: eachBit([bits], store) };
     });
+    if (depth === 1) return stored;
+    if (stored.length > 1 && stored.length * depth <= MOST_RUNS) return times(depth, () => stored).flat();
+    const bits = stored.length > 1 ? merged(gates, net.scope.copies * net.count, stored) : at(stored, 0).bits;
+    return [{ count: net.count, bits }];
   }
 
   /** The outputs of registers whose inputs come later, through `close`. */
@@ -70,13 +97,22 @@ export class RegisterGates {
   ): void {
     const { gates } = this;
     const sinks = q.bits.map((): number[] => []);
+    const known = this.rowsOf(net, enable);
+    const init = net.cell.kind === "delay" ? fixedValue(at(net.operands, 2)) : undefined;
+    const initBits = init === undefined ? undefined : constantBits(init, net.width);
     for (const { count, bits } of runs) {
       const copies = net.scope.copies * count;
+      const alike = new Map<number, readonly number[]>([[ZERO, []]]);
       for (const [bit, d] of bits.entries()) {
         const own = at(sinks, bit);
-        if (d === ZERO && net.cell.kind === "shift") continue;
-        if (bit > 0 && d === bits[bit - 1] && net.cell.kind === "shift")
-          own.push(...at(sinks, bit - 1).slice(depth > 1 ? -2 : -1));
+        // Bits of a delay that take the same values from the same start are one row, and zeros need none.
+        const key = initBits && 2 * d + at(initBits, bit);
+        const twin = key === undefined ? undefined : alike.get(key);
+        if (key !== undefined && !twin) alike.set(key, own);
+        // A join of an iterate's next value holds the iterate too, unless that has a reset.
+        const row = net.cell.kind === "iterate" && net.operands.length === 2 ? known.get(d) : undefined;
+        if (twin) own.push(...twin.slice(depth > 1 ? -2 : -1));
+        else if (row && row.copies >= copies) own.push(at(row.sinks, 0));
         else {
           own.push(gates.add(Kind.D, copies, [front(copies, d, bit), enable]));
           if (depth > 1)

@@ -59,10 +59,20 @@ export const TargetSchema = Closed(
       portRegisters: OneOf(["io-block", "fabric"], "Where the registers of ports are."),
       hasSynchronousReset: Type.Boolean({ description: "If not, a reset costs logic on every bit." }),
       invertsOnCarry: Type.Boolean({ description: "Whether the carry logic subtracts without inverters." }),
-      blockRamShapes: Type.Array(Closed({ depth: Whole("Words."), width: Whole("Bits in a word.") }), {
-        maxItems: 32,
-        description: "The forms that one block RAM can take. With none, RAM is made of lookup tables, 16 words in two.",
-      }),
+      blockRamShapes: Type.Array(
+        Closed({
+          depth: Whole("Words."),
+          width: Whole("Bits in a word."),
+          hasBitMask: Type.Optional(
+            Type.Boolean({ description: "Whether each bit can be written alone, so that banks can share a block." }),
+          ),
+        }),
+        {
+          maxItems: 32,
+          description:
+            "The forms that one block RAM can take. With none, RAM is made of lookup tables, 16 words in two.",
+        },
+      ),
     }),
     area: Closed({
       scales: CellScalesSchema,
@@ -72,6 +82,7 @@ export const TargetSchema = Closed(
         description: "For one bit of a multiplexer of 3, 4, 5... inputs. Wider ones go on at the last one's rate.",
       }),
       loneCarry: Amount("Lookup tables spent on a bit of a carry chain whose sum is not used."),
+      unpackedChoice: Amount("How often synthesis fails to pack a choice in a multiplier with the sum before it."),
       fixed: Amount("Units of area in every design."),
     }),
     delays: DelaysSchema,

@@ -8,7 +8,7 @@ import { AreaFloor } from "./area-floor.js";
 import { CycleFloor } from "./cycle-floor.js";
 import { figuresFrom, type Goal } from "./goal.js";
 import type { Allowance, Setting } from "./pricer.js";
-import type { Box, Picks } from "./space.js";
+import type { Box } from "./space.js";
 import { type Row, type StageTable, type Tables, tabulate } from "./stage-tables.js";
 
 function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number {
@@ -110,19 +110,5 @@ export class Floors {
     }
     const floor = figuresFrom(wholeCells(area), cycles, this.periodFrom(pathNs));
     return goal.meets(floor) ? floor : undefined;
-  }
-
-  /** What the tables say that a plan comes to, scaled by how far they are off for a plan nearby. It is a guess, not a bound. */
-  predict(picks: Picks, near: { picks: Picks; figures: Figures }, unlimited: Goal): Figures {
-    const [here, there] = [picks, near.picks].map((plan) => this.of({ lo: plan, hi: plan }, unlimited)) as [
-      Figures,
-      Figures,
-    ];
-    const { area, cycles, periodNs } = near.figures;
-    return figuresFrom(
-      area + here.area - there.area,
-      cycles + here.cycles - there.cycles,
-      periodNs + here.periodNs - there.periodNs,
-    );
   }
 }

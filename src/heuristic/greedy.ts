@@ -1,5 +1,5 @@
 import type { Figures } from "../estimate/estimate.js";
-import { at, maxOf } from "../model/collections.js";
+import { at, maxOf, sure } from "../model/collections.js";
 import { enclosing } from "../model/graph.js";
 import type { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
@@ -22,9 +22,11 @@ const MOST_TRIES = 8;
 
 export class Greedy {
   current: Point;
-  private readonly path: Picks[] = [];
+  /** The plan after each move. */
+  readonly path: Picks[] = [];
   private readonly limit: number;
   private readonly unlimited: Goal;
+  private anchor: { readonly point: Point; readonly tabled: Figures } | undefined;
 
   constructor(
     private readonly space: Space,
@@ -61,9 +63,19 @@ export class Greedy {
   }
 
   private figuresOf(picks: Picks): Figures | undefined {
-    return this.isPredicted
-      ? this.floors.predict(picks, this.current, this.unlimited)
-      : this.allowance.price(picks)?.figures;
+    if (!this.isPredicted) return this.allowance.price(picks)?.figures;
+    const here = this.tabled(picks);
+    if (this.anchor?.point !== this.current)
+      this.anchor = { point: this.current, tabled: this.tabled(this.current.picks) };
+    // The tables give a floor, which is about as far off for the next plan as for this one.
+    const [real, there] = [this.current.figures, this.anchor.tabled];
+    const moved = (key: "area" | "cycles" | "periodNs"): number => real[key] + here[key] - there[key];
+    return figuresFrom(moved("area"), moved("cycles"), moved("periodNs"));
+  }
+
+  private tabled(picks: Picks): Figures {
+    this.allowance.spend(this.floors.workPerBox);
+    return sure(this.floors.of({ lo: picks, hi: picks }, this.unlimited));
   }
 
   private moveTo(picks: Picks, figures: Figures | undefined, from = this.current): Move | undefined {
@@ -79,6 +91,7 @@ export class Greedy {
   /** Of `count` plans, each unfolded further than the last: the first that meets the limit, or else the furthest that helps. */
   private moveAlong(count: number, planAt: (step: number) => Picks): Move | undefined {
     const { figures } = this.current;
+    if (this.allowance.isSpent) return undefined;
     const cycles = this.cyclesOf(this.current.picks);
     if (count === 0 || (cycles === figures.interval && cycles > 1 && this.cyclesOf(planAt(count - 1)) === cycles))
       return undefined;

@@ -84,6 +84,10 @@ export class Allowance {
     return this.pricer.evaluated >= this.lastPlan || this.pricer.work >= this.lastWork;
   }
 
+  spend(work: number): void {
+    this.pricer.work += work;
+  }
+
   price(picks: Picks, inspect?: (priced: Priced) => void): Point | undefined {
     return this.isSpent && !this.pricer.isKnown(picks) ? undefined : this.pricer.price(picks, inspect);
   }

@@ -4,7 +4,7 @@ import type { Priced } from "../estimate/price.js";
 import { maxOf, sumOf } from "../model/collections.js";
 import { ChainBound, type Suggestion } from "./chain-bound.js";
 import { Floors } from "./floors.js";
-import { figuresFrom, type Goal } from "./goal.js";
+import { figuresFrom, Goal } from "./goal.js";
 import { Greedy } from "./greedy.js";
 import { Allowance, type Point, Pricer, type Setting } from "./pricer.js";
 import type { Box } from "./space.js";
@@ -12,8 +12,9 @@ import type { Box } from "./space.js";
 export const DEFAULT_EFFORT = 20_000;
 
 /** For each plan of `effort`: the gates that a search may map, and how many it spends once it is close and cannot finish. */
-const WORK_PER_PLAN = 2500;
+const WORK_PER_PLAN = 1500;
 const PATIENCE_PER_PLAN = 40;
+const BOUNDING_WORK = 200_000;
 /** Small efforts are limited by their count of plans alone. */
 const LEAST_WORK = 5_000_000;
 /** How near its bound a plan must be to count as close. */
@@ -94,7 +95,7 @@ export class Search {
     return this.chain;
   }
 
-  lowerBound(goal: Goal): number {
+  private lowerBound(goal: Goal): number {
     const floor = this.floors.of(this.setting.space.whole, goal);
     return floor ? Math.max(floor[goal.objective], this.chainBound()?.bound(goal) ?? 0) : Infinity;
   }
@@ -106,7 +107,7 @@ export class Search {
   }
 
   /** Unfolds everything alike, by more and more, in search of any plan that meets the goal. */
-  findAny(goal: Goal): void {
+  private findAny(goal: Goal): void {
     const { space } = this.setting;
     const isWanted = (picks: Box["lo"]): boolean =>
       !this.bestFor(goal) && this.floors.of({ lo: picks, hi: picks }, goal) !== undefined;
@@ -191,33 +192,46 @@ export class Search {
     return Math.max(bound, chain.bound(goal));
   }
 
-  exact(goal: Goal): Outcome {
-    const { space, effort } = this.setting;
-    const allowance = this.allowance(1);
-    const chain = this.chainBound();
-    if (chain) this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
-    this.findAny(goal);
-    const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
+  private settle(
+    goal: Goal,
+    rootBound: number,
+    allowance: Allowance,
+    shouldStop: (best: Point | undefined, next: Figures) => boolean,
+  ): Outcome {
     let [best, seen] = [this.bestFor(goal), this.pricer.points.length];
     const isBeaten = (floor: Figures): boolean => {
       if (seen < this.pricer.points.length) [best, seen] = [this.bestFor(goal, seen, best), this.pricer.points.length];
       return best !== undefined && goal.compare(floor, best.figures) >= 0;
     };
-    // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
-    const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 20);
-    const shouldStop = (next: Figures): boolean =>
-      space.size > effort &&
-      this.pricer.work > patience &&
-      best !== undefined &&
-      best.figures[goal.objective] <= CLOSE * Math.max(rootBound, next[goal.objective]);
-    const left =
-      rootBound === Infinity
-        ? []
-        : this.branch(goal, allowance, isBeaten, shouldStop).filter((floor) => !isBeaten(floor));
+    const floors =
+      rootBound === Infinity ? [] : this.branch(goal, allowance, isBeaten, (next) => shouldStop(best, next));
+    const left = floors.filter((floor) => !isBeaten(floor));
     best = this.bestFor(goal);
     const reached = best?.figures[goal.objective] ?? Infinity;
     const open = -maxOf(left, (floor) => -floor[goal.objective], -Infinity);
     return { best, isProven: left.length === 0, lowerBound: Math.min(reached, Math.max(rootBound, open)) };
+  }
+
+  /** What can be proven quickly from the plans that are priced already. */
+  bounded(goal: Goal): Outcome {
+    const patience = this.pricer.work + BOUNDING_WORK;
+    return this.settle(goal, this.lowerBound(goal), this.allowance(1, Infinity), () => this.pricer.work > patience);
+  }
+
+  exact(goal: Goal): Outcome {
+    const { space, effort } = this.setting;
+    const chain = this.chainBound();
+    if (chain) this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
+    this.findAny(goal);
+    const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
+    // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
+    const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 20);
+    const isCloseEnough = (best: Point | undefined, next: Figures): boolean =>
+      space.size > effort &&
+      this.pricer.work > patience &&
+      best !== undefined &&
+      best.figures[goal.objective] <= CLOSE * Math.max(rootBound, next[goal.objective]);
+    return this.settle(goal, rootBound, this.allowance(1), isCloseEnough);
   }
 
   /** The plans that meet the goal and that no other beats on both area and latency, by rising area. */
@@ -229,6 +243,7 @@ export class Search {
       const seeds = this.allowance(0.5);
       const longest = maxOf(space.dimensions, ({ frontier }) => frontier.repeat);
       for (let multiple = 2; multiple < 2 * longest; multiple *= 2) seeds.price(space.scaled(space.whole.lo, multiple));
+      for (const picks of this.greedy(new Goal({}, undefined, goal.pins, "latencyNs"))?.path ?? []) seeds.price(picks);
       for (const { picks } of frontOf(this.chainBound()?.suggestions() ?? [])) seeds.price(picks());
     }
     let [front, seen]: [Point[], number] = [[], 0];

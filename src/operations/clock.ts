@@ -9,6 +9,8 @@ import type { Job } from "./job.js";
 // What to say of a clock that no pipeline meets.
 
 const BISECTIONS = 10;
+/** In gates mapped. A large design gets a clock that is met, though not the very best. */
+const MOST_WORK = 5e6;
 const MOST_NAMED = 24;
 
 export const pathText = (nodes: readonly GraphNode[], between = " -> "): string =>
@@ -22,7 +24,12 @@ export function shortestClock(
   design: Design,
   missedNs: number,
 ): { clockNs: number; priced: Priced } {
-  const attempt = (clockNs: number) => ({ clockNs, priced: priceDesign(design, target, clockNs, limits) });
+  let work = 0;
+  const attempt = (clockNs: number) => {
+    const priced = priceDesign(design, target, clockNs, limits);
+    work += priced.work;
+    return { clockNs, priced };
+  };
   const isMet = ({ clockNs, priced }: ReturnType<typeof attempt>): boolean => priced.criticalPathNs <= clockNs;
   let missed = missedNs;
   let best = attempt(missedNs);
@@ -31,7 +38,7 @@ export function shortestClock(
     best = attempt(best.priced.criticalPathNs);
   }
   // A clock that is too tight cuts a loop's adders into slower pieces, so the first one that is met may not be the best.
-  for (let step = 0; step < BISECTIONS && best.clockNs - missed > 0.015; step++) {
+  for (let step = 0; step < BISECTIONS && work < MOST_WORK && best.clockNs - missed > 0.015; step++) {
     const { criticalPathNs } = best.priced;
     const isSlack = criticalPathNs < best.clockNs && criticalPathNs > missed;
     const next = attempt(isSlack ? criticalPathNs : Math.round(50 * (missed + best.clockNs)) / 100);

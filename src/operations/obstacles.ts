@@ -1,9 +1,8 @@
 import type { Estimate, Figures } from "../estimate/estimate.js";
 import type { Goal } from "../heuristic/goal.js";
 import type { Space } from "../heuristic/space.js";
-import { at } from "../model/collections.js";
 import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/diagnostic.js";
-import { type Frontier, nodePointer } from "../model/graph.js";
+import { type Frontier, type GraphNode, nodePointer } from "../model/graph.js";
 import { pathText } from "./clock.js";
 
 // Why no plan meets the constraints, told from the best plan that there is.
@@ -37,6 +36,17 @@ export function verdict(goal: Goal, best: Figures, { area, pins }: Estimate, isP
   return say(missed[0]?.[0] ?? "latencyNs", text, allowed ? `Ask for ${allowed}.` : 'Ask for the figures of "best".');
 }
 
+/** Whether an iterate's next value depends on its present one, and some of a path does too. */
+function chainsThrough(iterate: GraphNode, path: ReadonlySet<GraphNode>): boolean {
+  const carried = new Set(iterate.value.readers);
+  for (const node of carried) {
+    if (node.frontier === iterate.frontier) continue;
+    for (const { readers } of [node.value, ...(node.parts?.values() ?? [])])
+      for (const reader of readers) carried.add(reader);
+  }
+  return carried.has(iterate) && [...path].some((node) => carried.has(node));
+}
+
 export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Estimate): Diagnostic[] {
   if (!goal.fits(best)) return [];
   const frontiers = space.graph.frontiers.filter(({ live, repeat }) => live && repeat > 1);
@@ -64,7 +74,7 @@ export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Est
     });
   });
   const chained = each(({ id, iterates, pinnedBy, repeat }) => {
-    const iterate = iterates.find((one) => one.live && (onPath.has(one) || onPath.has(at(one.operands, 1).node)));
+    const iterate = iterates.find((one) => one.live && chainsThrough(one, onPath));
     if (!iterate || pinnedBy) return undefined;
     const result =
       (factors.get(id) ?? repeat) === repeat

@@ -108,17 +108,15 @@ function searchGreedily(search: Search, goal: Goal): Outcome & Pick<Optimum, "tr
     best = outcome.best;
     greedy?.jumpTo(best);
   }
-  const { space } = search.setting;
-  const floor = search.floors.of(space.whole, goal);
-  const isProven = space.size === 1 || (floor !== undefined && goal.compare(floor, best.figures) >= 0);
-  const reached = best.figures[goal.objective];
+  const known = search.bounded(goal);
+  const isProven = known.isProven && goal.compare(best.figures, sure(known.best).figures) <= 0;
   const trace = (greedy?.moves((picks) => search.pricer.figuresAt(picks)) ?? []).map((move) => ({
     factors: planOf(search, move).factors,
     area: move.figures.area,
     latencyNs: move.figures.latencyNs,
     cost: Number(move.cost.toPrecision(6)),
   }));
-  return { best, isProven, lowerBound: isProven ? reached : Math.min(reached, search.lowerBound(goal)), trace };
+  return { best, isProven, lowerBound: known.lowerBound, trace };
 }
 
 export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } {

@@ -56,7 +56,7 @@ describe.each(OPERATIONS)("/v1/%s", (name) => {
       paths: 2,
       slack: true,
     };
-    expect(documented(path, await post(app, path, request))).toEqual(library[name](request));
+    expect(documented(path, await post(app, path, request))).toEqual({ ...library }[name](request));
   });
 
   test("refuses as documented", async () => {

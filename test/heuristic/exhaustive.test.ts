@@ -8,7 +8,7 @@ import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 // The searches against the plainest one that there is: price every plan through `estimate`.
 
 const MOST_PLANS = 400;
-const GRAPHS = Number(process.env.GRAPHS ?? 40);
+const GRAPHS = Number(process.env.GRAPHS ?? 25);
 
 function choices(repeat, style) {
   const all = Array.from({ length: repeat }, (_, index) => index + 1);

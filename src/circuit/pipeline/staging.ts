@@ -59,8 +59,8 @@ export class Staging {
       );
   }
 
-  /** Returns the last stage, in which all of `results` are needed. */
-  assign(results: readonly Net[]): number {
+  /** Returns the last stage, in which all of `results` are needed. `spend` is told the nets that cross each boundary. */
+  assign(results: readonly Net[], spend: (crossing: ReadonlySet<Net>) => void): number {
     this.forward(this.delays.arcsOf("control"), 0);
     for (const group of this.groups) this.placeEarly(group);
     const last = maxOf(this.groups, ({ stage }) => stage);
@@ -69,6 +69,7 @@ export class Staging {
     let ready = this.groups.filter(({ readers }) => readers.size === 0);
     const needed = new Set(results.filter((net) => this.groupOf.has(net)));
     for (let stage = last; stage > 0; stage--) {
+      spend(needed);
       const placed = this.cheapestOf(this.fitting(ready, unplacedReaders, stage), needed, stage);
       for (const group of placed) {
         group.stage = stage;
