@@ -40,9 +40,9 @@ export function refusal(error: DefactorError): Outcome {
   };
 }
 
-export function answer({ name, body, settings, format, limits }: Task): Outcome {
+export function answer({ name, body, settings, format, limits }: Task, onProgress?: () => void): Outcome {
   try {
-    const result = performOn(name, body, { limits, settings });
+    const result = performOn(name, body, { limits, settings, onProgress });
     const metLimit = isObject(result) && "diagnostics" in result && (result.diagnostics?.some(isLimit) ?? false);
     return { status: 200, mediaType: MEDIA_TYPES[format], metLimit, ...render(result, format) };
   } catch (error) {

@@ -1,5 +1,4 @@
 import type { ServerResponse } from "node:http";
-import { createContext, Script } from "node:vm";
 import type { Limits } from "../model/limits.js";
 import { DefactorError, fault, LIMITS, limitsFrom, searches } from "../operations/index.js";
 import { answer, type Outcome, type Task } from "./answer.js";
@@ -9,27 +8,24 @@ import { Pool } from "./pool.js";
 /** What the event loop may try by itself. A request that needs more is started again in a worker. */
 const SMALL: Partial<Limits> = {
   bodyBytes: 32_768,
-  unfoldedNodes: 3000,
+  nodes: 1000,
+  width: 256,
+  elements: 2 ** 17,
+  unfoldedNodes: 1500,
   gates: 40_000,
   operations: 100_000,
   answerBytes: 2 ** 18,
 };
-const SMALL_MILLISECONDS = 100;
+const SMALL_MILLISECONDS = 20;
 
-const sandbox = createContext({ work: undefined });
-const callWork = new Script("work()");
-
-/** Only a script can be stopped from outside, so `work` is called from one. Undefined if it took too long. */
-function withinTime(milliseconds: number, work: () => Outcome): Outcome | undefined {
-  sandbox.work = work;
-  try {
-    return callWork.runInContext(sandbox, { timeout: milliseconds });
-  } catch (error) {
-    if (Object(error).code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return undefined;
-    throw error;
-  } finally {
-    sandbox.work = undefined;
-  }
+/** Limits bound all but the search for a clock that can be met, which is stopped by the time that it has taken. */
+function tryAtOnce(task: Task): Outcome | undefined {
+  const deadline = performance.now() + SMALL_MILLISECONDS;
+  const outcome = answer(task, () => {
+    if (performance.now() > deadline)
+      throw new DefactorError([fault("limit-exceeded", "", "This is work for a thread.")]);
+  });
+  return outcome.metLimit ? undefined : outcome;
 }
 
 /** Decides where a task runs. Searches have a pool of their own, so that nothing else ever waits behind them. */
@@ -38,20 +34,16 @@ export class Dispatcher {
   private readonly small: Limits;
 
   constructor(config: Config, onFault: (error: unknown) => void) {
-    this.pools = { search: new Pool(config, 1, onFault), other: new Pool(config, 0, onFault) };
+    this.pools = { search: new Pool(config, onFault), other: new Pool(config, onFault) };
     this.small = limitsFrom((name) => Math.min(config.limits[name], SMALL[name] ?? Infinity));
   }
 
   run(task: Task, response: ServerResponse): Outcome | Promise<Outcome> {
     const { small } = this;
     if (searches(task.name)) return this.inPool(this.pools.search, task, response);
-    if (task.body.length <= small.bodyBytes) {
-      const outcome = withinTime(Math.min(SMALL_MILLISECONDS, small.milliseconds), () =>
-        answer({ ...task, limits: small }),
-      );
-      if (outcome && !outcome.metLimit) return outcome;
-    }
-    return this.inPool(this.pools.other, task, response);
+    // Lower limits would shorten a test bench, and not refuse it.
+    const isSmall = task.name !== "vhdl" && task.body.length <= small.bodyBytes;
+    return (isSmall && tryAtOnce({ ...task, limits: small })) || this.inPool(this.pools.other, task, response);
   }
 
   private async inPool(pool: Pool, task: Task, response: ServerResponse): Promise<Outcome> {

@@ -17,12 +17,11 @@ export class Pool {
 
   constructor(
     private readonly config: Config,
-    readyThreads: number,
     onFault: (error: unknown) => void,
   ) {
     this.threads = new Piscina({
       filename: WORKER,
-      minThreads: readyThreads,
+      minThreads: 1,
       maxThreads: config.workers,
       idleTimeout: IDLE_MILLISECONDS,
       niceIncrement: NICENESS,

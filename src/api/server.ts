@@ -1,12 +1,9 @@
 import { pino } from "pino";
-import { type Environment, exampleText, quote } from "../operations/index.js";
-import { answer } from "./answer.js";
+import { type Environment, quote } from "../operations/index.js";
 import { buildApp } from "./app.js";
 import { configFrom } from "./config.js";
 import { problem } from "./replies.js";
-
-/** Enough for the compiler to have seen the estimator before the first user does. */
-const WARMING_RUNS = 30;
+import { warmUp } from "./warm-up.js";
 
 /** Listens until SIGTERM or SIGINT, and then lets the running requests finish. A second signal ends it at once. */
 export async function serve(environment: Environment): Promise<void> {
@@ -19,8 +16,7 @@ export async function serve(environment: Environment): Promise<void> {
     );
   const logger = pino({ level });
   const app = await buildApp(config, logger);
-  const body = Buffer.from(exampleText("mvp"));
-  for (let run = 0; run < WARMING_RUNS; run++) answer({ name: "estimate", body, settings: [], format: "json", limits });
+  warmUp(config.warmUpMilliseconds, limits);
 
   const signals = ["SIGTERM", "SIGINT"] as const;
   const stop = (signal: string): void => {

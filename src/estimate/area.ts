@@ -2,10 +2,12 @@ import { remember, sumOf } from "../model/collections.js";
 import { COMMON_STAGE } from "../model/stages.js";
 import { type Gates, Kind, type Owner } from "./gates.js";
 import type { Mapped } from "./mapping.js";
-import type { Target } from "./target.js";
+import type { CellKind, Target } from "./target.js";
+
+type Scales = Target["area"]["scales"];
 
 /** What an owner's gates come to, before any scaling. */
-export interface Tally {
+interface Tally {
   luts: number;
   /** The lookup tables among `luts` that lie on a carry chain. */
   sums: number;
@@ -51,25 +53,26 @@ const emptyTally = (): Tally => ({
   blockRams: 0,
 });
 
-/** Whether a gate is a lookup table that drives nothing but the flip-flop asking. */
-function takesFlipFlop({ gates, blocks }: Mapped, driver: number): boolean {
+/** The kind of cell that a gate belongs to, if it is a lookup table that drives nothing but the flip-flop asking. */
+function hostOf({ gates, blocks }: Mapped, driver: number): CellKind | undefined {
   let gate = driver;
   while (gates.reads(gate) <= gates.copies(gate)) {
     const kind = gates.kind(gate);
     if (kind === Kind.BlockBit) {
       const inner = blocks.get(gates.input(gate, 0))?.inner;
-      return inner !== undefined && takesFlipFlop(inner, inner.outputs[gates.size(gate)] as number);
+      return inner && hostOf(inner, inner.outputs[gates.size(gate)] as number);
     }
-    if (kind !== Kind.Tap || gates.arity(gate) === 0)
-      return (
+    if (kind !== Kind.Tap || gates.arity(gate) === 0) {
+      const isTable =
         kind === Kind.Lut ||
         kind === Kind.Inverter ||
         kind === Kind.Sum ||
-        (kind === Kind.Wide && gates.size(gate) >= 1)
-      );
+        (kind === Kind.Wide && gates.size(gate) >= 1);
+      return isTable ? gates.owner(gate).kind : undefined;
+    }
     gate = gates.input(gate, 0);
   }
-  return false;
+  return undefined;
 }
 
 /** A carry cell without a sum still has room for the inverter of one of its operands. */
@@ -85,10 +88,10 @@ function isLone(gates: Gates, carry: number): boolean {
 
 const blockTallies = new WeakMap<Mapped, Tally>();
 
-function tallyOfBlock(block: Mapped): Tally {
+function tallyOfBlock(block: Mapped, scales: Scales): Tally {
   let whole = blockTallies.get(block);
   if (!whole) {
-    const parts = tallyOf(block);
+    const parts = tallyOf(block, scales);
     const total = (key: "luts" | "sums" | "loneCarries"): number => sumOf(parts, (part) => part?.[key] ?? 0);
     whole = { ...emptyTally(), luts: total("luts"), sums: total("sums"), loneCarries: total("loneCarries") };
     for (let gate = 0; gate < block.gates.count; gate++)
@@ -99,7 +102,7 @@ function tallyOfBlock(block: Mapped): Tally {
 }
 
 /** A tally for each owner that has any area, by its index. */
-export function tallyOf(mapped: Mapped): (Tally | undefined)[] {
+function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
   const { gates } = mapped;
   const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
   for (let gate = 0; gate < gates.count; gate++) {
@@ -116,9 +119,11 @@ export function tallyOf(mapped: Mapped): (Tally | undefined)[] {
     else if (kind === Kind.RamInput) tally.blockRams += copies * gates.size(gate);
     else if (kind === Kind.D) {
       tally.flipFlops += copies;
-      if (gates.arity(gate) === 0 || !takesFlipFlop(mapped, gates.input(gate, 0))) tally.looseFlipFlops += copies;
+      const host = gates.arity(gate) > 0 ? hostOf(mapped, gates.input(gate, 0)) : undefined;
+      // Synthesis may find a way to do without the lookup table, but not without the flip-flop's cell.
+      tally.looseFlipFlops += copies * (host ? Math.max(0, 1 - scales[host]) : 1);
     } else if (kind === Kind.Block) {
-      const inner = tallyOfBlock(mapped.blocks.get(gate)?.inner as Mapped);
+      const inner = tallyOfBlock(mapped.blocks.get(gate)?.inner as Mapped, scales);
       tally.luts += copies * inner.luts;
       tally.loneCarries += copies * inner.loneCarries;
       if (gates.owner(gate).kind === "multiplier") tally.sharedSums += copies * inner.sharedSums;
@@ -132,7 +137,7 @@ export function areaOf(mapped: Mapped, target: Target): Area {
   const shares: Share[] = [];
   const stages = new Map<number, { logic: number; registers: number; holders: [Share, number][] }>();
   let [blockRams, withoutCarry] = [0, 0];
-  for (const [index, tally] of tallyOf(mapped).entries()) {
+  for (const [index, tally] of tallyOf(mapped, area.scales).entries()) {
     const owner = mapped.gates.owners[index];
     if (!tally || !owner) continue;
     const scale = area.scales[owner.kind];

@@ -106,11 +106,18 @@ export class Timer {
   }
 
   private latest(gate: number): number {
+    const { gates, arrivals, wires } = this;
+    const kind = gates.kind(gate);
     let latest = NEVER;
-    for (let position = this.gates.arity(gate) - 1; position >= 0; position--) {
-      const arrival = this.arrival(this.gates.input(gate, position));
-      if (arrival !== NEVER)
-        latest = Math.max(latest, arrival + this.wireInto(gate, position) + this.logicIn(gate, position));
+    for (let position = gates.arity(gate) - 1; position >= 0; position--) {
+      const input = gates.input(gate, position);
+      let arrival = arrivals[input] as number;
+      if (arrival === NEVER) continue;
+      // Most gates are plain lookup tables, and this is the innermost loop of every search.
+      if (kind === Kind.Lut && gates.kind(input) !== Kind.Carry)
+        arrival = arrival + (wires[input] as number) + this.delays.lut;
+      else if (!isWire(kind)) arrival = arrival + this.wireInto(gate, position) + this.logicIn(gate, position);
+      if (arrival > latest) latest = arrival;
     }
     return latest;
   }

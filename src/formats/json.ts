@@ -40,8 +40,51 @@ function describeSyntax(text: string, name: ReturnType<typeof printParseErrorCod
 
 type Open = { readonly value: unknown[] } | { readonly value: Record<string, unknown>; key: string };
 
+const [QUOTE, BACKSLASH, COLON] = [0x22, 0x5c, 0x3a];
+/** Sets the bit by which [ and ] differ from { and }. */
+const [CURLY, OPENING, CLOSING] = [0x20, 0x7b, 0x7d];
+
+/** How many keys a text gives, if it is plain JSON. Undefined if it is nested too deeply. */
+function keysInText(text: string): number | undefined {
+  let keys = 0;
+  let depth = 0;
+  for (let position = 0; position < text.length; position++) {
+    let code = text.charCodeAt(position);
+    if (code === COLON) keys++;
+    else if ((code | CURLY) === CLOSING) depth--;
+    else if ((code | CURLY) === OPENING && ++depth >= DEEPEST) return undefined;
+    else if (code === QUOTE) {
+      do {
+        code = text.charCodeAt(++position);
+        if (code === BACKSLASH) position++;
+      } while (code !== QUOTE && position < text.length);
+    }
+  }
+  return keys;
+}
+
+function keysIn(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 0;
+  const members = Array.isArray(value) ? value : Object.values(value);
+  let keys = members === value ? 0 : members.length;
+  for (const member of members) keys += keysIn(member);
+  return keys;
+}
+
 /** Reads JSON that may have comments and trailing commas. A key given twice is refused, since either could be meant. */
 export function parseJson(text: string): unknown {
+  // Most text is plain, and the built-in parser is much quicker. It drops a key that is given twice, which the counts show.
+  const keys = keysInText(text);
+  try {
+    const value = keys === undefined ? undefined : JSON.parse(text);
+    if (value !== undefined && keysIn(value) === keys) return value;
+  } catch {
+    // The tolerant parser reads it, or says where it is wrong.
+  }
+  return parseTolerantly(text);
+}
+
+function parseTolerantly(text: string): unknown {
   const whole: unknown[] = [];
   const open: Open[] = [{ value: whole }];
   const faults: Diagnostic[] = [];

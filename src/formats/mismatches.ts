@@ -14,7 +14,7 @@ const validators = new Map<Schema, Validator>();
 /** Each schema has an Ajv of its own, so that work which is cut off while compiling spoils nothing. */
 const validatorOf = (schema: Schema): Validator =>
   remember(validators, schema, () =>
-    new Ajv({ allowUnionTypes: true, meta: false, validateSchema: false, ownProperties: true }).compile(schema),
+    new Ajv({ allowUnionTypes: true, meta: false, validateSchema: false }).compile(schema),
   );
 
 // biome-ignore format: a table reads better than a column

@@ -5,6 +5,7 @@ import { branchFor, isObject, memberOf, type Schema } from "./schema.js";
 // What people type, turned into what the schema asks for, wherever only one reading is possible.
 
 const QUANTITY = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([+-]?\d{1,3}))?\s*([a-zµμ]*)$/i;
+const TIDY_TYPE = /^[us][1-9]\d*(\[[1-9]\d*\]){0,8}$/;
 const LONGEST_QUANTITY = 64;
 /** Deeper arrays are refused by the limit on dimensions. */
 const DEEPEST_NUMBERS = 300;
@@ -38,7 +39,8 @@ function tidyNumbers(value: unknown, depth: number): unknown {
 
 function tidyText(schema: Schema, text: string, key: string): unknown {
   if (schema.type === "number" || schema.type === "integer") return readQuantity(text, key) ?? text;
-  if (schema.title === TYPE_TITLE) {
+  if (schema.enum?.includes(text)) return text;
+  if (schema.title === TYPE_TITLE && !TIDY_TYPE.test(text)) {
     const type = parseType(text);
     return type && [type.width, ...type.shape].every(Number.isSafeInteger) ? typeText(type, type.shape) : text;
   }
@@ -48,18 +50,26 @@ function tidyText(schema: Schema, text: string, key: string): unknown {
   return schema.enum?.includes(word) ? word : text;
 }
 
-/** A tidy copy of a value. What cannot be read is left for `mismatches` to report. It recurses as deep as the schema. */
+/**
+ * A value made tidy. Only what changes is copied, and what cannot be read is left for `mismatches` to report. It recurses
+ * as deep as the schema.
+ */
 export function tidy(choice: Schema, value: unknown, key = ""): unknown {
   const schema = branchFor(choice, value);
   if (schema.title === NUMBERS_TITLE) return tidyNumbers(value, 0);
   if (typeof value === "string") return tidyText(schema, value, key);
   const { items } = schema;
-  if (items?.type && Array.isArray(value)) return value.map((item) => tidy(items, item));
+  if (items?.type && items.type !== "string" && Array.isArray(value)) return value.map((item) => tidy(items, item));
   if (schema.type !== "object" || !isObject(value)) return value;
-  const members: [string, unknown][] = [];
+  let copy: Map<string, unknown> | undefined;
   for (const name of Object.keys(value)) {
-    if (value[name] === undefined) continue;
-    members.push([name, tidy(memberOf(schema, name) ?? {}, value[name], schema.properties ? name : "")]);
+    const member = value[name];
+    const own = memberOf(schema, name);
+    const tidied = own ? tidy(own, member, schema.properties ? name : "") : member;
+    if (tidied === member && member !== undefined) continue;
+    copy ??= new Map(Object.entries(value));
+    if (member === undefined) copy.delete(name);
+    else copy.set(name, tidied);
   }
-  return Object.fromEntries(members);
+  return copy ? Object.fromEntries(copy) : value;
 }

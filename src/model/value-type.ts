@@ -25,13 +25,20 @@ export const describeShape = (shape: Shape): string => (shape.length ? `an array
 export const typeText = ({ signed, width }: Format, shape: Shape = SCALAR): string =>
   `${signed ? "s" : "u"}${width}${brackets(shape)}`;
 
+const HEAD = /\s*([us])\s*(\d+)\s*/iy;
+const DIMENSION = /\[\s*(\d+)\s*\]\s*/y;
+
 /** Reads `u8` or `s12[6][4]`, in either case and with spaces between the parts. */
 export function parseType(text: string): ValueType | undefined {
-  const [head = "", ...dimensions] = text.split("[");
-  const scalar = /^([us])\s*(\d+)$/i.exec(head.trim());
-  if (!scalar) return undefined;
-  const width = Number(scalar[2]);
-  const shape = dimensions.map((dimension) => Number(/^(\d+)\s*\]$/.exec(dimension.trim())?.[1] ?? 0));
-  if (width < 1 || shape.includes(0)) return undefined;
-  return { signed: scalar[1]?.toLowerCase() === "s", width, shape };
+  HEAD.lastIndex = 0;
+  const head = HEAD.exec(text);
+  const width = Number(head?.[2] ?? 0);
+  if (width < 1) return undefined;
+  const shape: number[] = [];
+  for (DIMENSION.lastIndex = HEAD.lastIndex; DIMENSION.lastIndex < text.length; ) {
+    const length = Number(DIMENSION.exec(text)?.[1] ?? 0);
+    if (length === 0) return undefined;
+    shape.push(length);
+  }
+  return { signed: head?.[1] === "s" || head?.[1] === "S", width, shape };
 }

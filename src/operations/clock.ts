@@ -20,14 +20,15 @@ export const pathText = (nodes: readonly GraphNode[], between = " -> "): string 
 
 /** The shortest clock above `missedNs` that is found to be met, with the design at that clock. */
 export function shortestClock(
-  { target, limits }: Job,
+  { target, limits, onProgress }: Job,
   design: Design,
   missedNs: number,
 ): { clockNs: number; priced: Priced } {
-  let work = 0;
+  let [work, attempts] = [0, 0];
   const attempt = (clockNs: number) => {
     const priced = priceDesign(design, target, clockNs, limits);
     work += priced.work;
+    onProgress?.(++attempts);
     return { clockNs, priced };
   };
   const isMet = ({ clockNs, priced }: ReturnType<typeof attempt>): boolean => priced.criticalPathNs <= clockNs;

@@ -18,6 +18,7 @@ export type { Context } from "./job.js";
 export * from "./operations.js";
 export { OPTIONS, type Option, type Setting, settingOf, takesNames } from "./options.js";
 export { performOn, readQuery } from "./perform.js";
+export * from "./practice.js";
 export * from "./problem.js";
 export * from "./render.js";
 export * from "./request.js";

@@ -19,9 +19,12 @@ const isBareGraph = (json: unknown): boolean =>
 const unwrapped = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
   diagnostics.map((one) => ({ ...one, pointer: one.pointer.replace(/^\/(graph|source)(?=\/|$)/, "") }));
 
+/** Those that are about the design as a whole have no place in the text. */
+const hasPlace = ({ code }: Diagnostic): boolean => code !== "no-device" && code !== "ignored";
+
 function placed<T>(place: (diagnostics: readonly Diagnostic[]) => Diagnostic[], run: () => T): T {
   const answer = placing(place, run);
-  if (!isObject(answer) || !Array.isArray(answer.diagnostics)) return answer;
+  if (!isObject(answer) || !Array.isArray(answer.diagnostics) || !answer.diagnostics.some(hasPlace)) return answer;
   return { ...answer, diagnostics: place(answer.diagnostics) };
 }
 

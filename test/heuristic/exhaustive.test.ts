@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
 import { builtInTarget } from "../../src/estimate/target.js";
-import { estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
+import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/random.js";
 import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 
@@ -139,4 +139,23 @@ test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan",
   const target = random.pick(TARGETS);
   const clockNs = random.chance(0.2) ? random.between(10, 30) * (target === "ice40" ? 1 : 3) : undefined;
   compare(graph, seed, random.pick(STYLES), target, clockNs, clockNs ? 30 : 100);
+});
+
+// These work on inputs alone, so most of their area has a floor by formula.
+test.each(seeds(Math.ceil(GRAPHS / 2)))("the matrix product of seed %i equals trying every plan", (seed) => {
+  const random = new Random(seed);
+  const [rows, inner, columns] = [2, 2, 2].map((least) => random.between(least, 7));
+  const type = (least, most) => `${random.pick(["u", "s"])}${random.between(least, most)}`;
+  const graph = buildGraph("product", ({ input, loop, output }) => {
+    const a = input("a", `${type(3, 9)}[${rows}][${inner}]`);
+    const b = random.chance(0.5)
+      ? input("b", `${type(3, 9)}[${columns}][${inner}]`)
+      : input("b", `${type(3, 9)}[${inner}][${columns}]`).transpose();
+    const [total, kind] = [type(4, 24), random.pick(["mul", "mul", "mul", "sub"])];
+    const all = loop("i", a).map((row) =>
+      loop("j", b).map((column) => loop("k", row, column).reduce(total, 0, (sum, x, y) => sum.add(x[kind](y)))),
+    );
+    output("c", all, random.chance(0.5) ? total : type(4, 24));
+  });
+  compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 130);
 });
