@@ -3,8 +3,10 @@ import { example } from "../scripts/calibrate/tables.js";
 import { place } from "../scripts/flow/open-flow.js";
 import { startService } from "../scripts/service.js";
 import { at, times } from "../src/model/collections.js";
-import { ask, LIBRARY_URL, library, medianOf, milliseconds, report, shown } from "./support.js";
+import { ask, LIBRARY_URL, library, medianOf, report, shown } from "./support.js";
 import { chainOfFrontiers, chainOfNodes, matrixProduct, matrixVector } from "./workloads.js";
+
+const MOST_NODES = 50_000;
 
 /** Requests for mvp, no two with the same widths and factors. Sizes are mixed, so any stretch of them is a fair sample. */
 export function unseenEstimates(): string[] {
@@ -40,15 +42,17 @@ function costOfEstimate(nodes: number): { ms: number; mebibytes: number } {
     const [small, graph] = JSON.parse((await import("node:fs")).readFileSync(0, "utf8"));
     for (let run = 0; run < 40; run++) estimate(small);
     const start = performance.now();
-    estimate(graph);
-    const ms = performance.now() - start;
+    // As many nodes in all for each size, so that each pays its share of collecting garbage.
+    const runs = ${MOST_NODES / nodes};
+    for (let run = 0; run < runs; run++) estimate(graph);
+    const ms = (performance.now() - start) / runs;
     console.log(JSON.stringify({ ms, mebibytes: process.resourceUsage().maxRSS / 1024 }));`;
   const input = JSON.stringify([chainOfNodes(200), chainOfNodes(nodes)]);
   return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { input, encoding: "utf8" }));
 }
 
 function benchGrowth(): void {
-  const costs = [500, 5000, 50_000].map((nodes) => ({
+  const costs = [MOST_NODES / 100, MOST_NODES / 10, MOST_NODES].map((nodes) => ({
     nodes,
     ...at(
       times(3, () => costOfEstimate(nodes)).sort((a, b) => a.ms - b.ms),
@@ -91,8 +95,8 @@ async function benchSearches(flowMs: number): Promise<void> {
 
 export async function benchSpeed(): Promise<void> {
   const design = library.vhdl({ graph: example("mvp"), target: "ice40" });
-  const flowMs = await milliseconds(() => place(design));
-  console.log(`One run of the open flow on mvp, not unfolded: ${shown(flowMs)} ms`);
+  const flowMs = await medianOf(3, () => place(design));
+  console.log(`One run of the open flow on mvp, not unfolded, the median of three: ${shown(flowMs)} ms`);
   await benchEstimates(flowMs);
   benchGrowth();
   await benchSearches(flowMs);

@@ -11,7 +11,7 @@ export const quantile = (values: readonly number[], fraction: number): number =>
     Math.floor(fraction * (values.length - 1)),
   );
 
-export async function milliseconds(work: () => unknown): Promise<number> {
+async function milliseconds(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
   return performance.now() - start;

@@ -7,6 +7,8 @@ import type { Config } from "./config.js";
 const WORKER = new URL("../../dist/api/worker.js", import.meta.url).href;
 /** Workers give way to the event loop, so that small requests stay quick on a busy machine. */
 const NICENESS = 10;
+/** A search makes many short-lived circuits, which are cheapest to collect while they are young. */
+const YOUNG_MEBIBYTES = 192;
 const IDLE_MILLISECONDS = 60_000;
 
 /** Worker threads with a bounded queue. A task whose signal is raised is stopped with its thread. */
@@ -19,6 +21,7 @@ export class Pool {
     private readonly config: Config,
     onFault: (error: unknown) => void,
   ) {
+    const heap = config.limits.workerMebibytes;
     this.threads = new Piscina({
       filename: WORKER,
       minThreads: 1,
@@ -26,7 +29,7 @@ export class Pool {
       idleTimeout: IDLE_MILLISECONDS,
       niceIncrement: NICENESS,
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: config.limits.workerMebibytes },
+      resourceLimits: { maxOldGenerationSizeMb: heap, maxYoungGenerationSizeMb: Math.min(YOUNG_MEBIBYTES, heap / 4) },
     });
     this.threads.on("error", onFault);
   }

@@ -58,6 +58,7 @@ export class ChainBound {
   private solve(weight: number, counts: number): Solution {
     let [costs, delays] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts)];
     costs[0] = this.otherArea;
+    let reach = 0;
     const taken = this.tables.stages.map(({ rows }) => {
       const [nextCosts, nextDelays, choices] = [
         new Float64Array(counts).fill(Infinity),
@@ -66,7 +67,7 @@ export class ChainBound {
       ];
       for (const [choice, row] of rows.entries()) {
         const [own, cost] = [this.countOf(row), row.area + weight * row.spineNs];
-        for (let count = own; count < counts; count++) {
+        for (let count = own; count <= reach + own; count++) {
           const total = (costs[count - own] as number) + cost;
           if (total >= (nextCosts[count] as number)) continue;
           nextCosts[count] = total;
@@ -75,6 +76,7 @@ export class ChainBound {
         }
       }
       [costs, delays] = [nextCosts, nextDelays];
+      reach += maxOf(rows, (row) => this.countOf(row));
       return choices;
     });
     return { weight, costs, delays, taken };
@@ -109,10 +111,11 @@ export class ChainBound {
   }
 
   suggestions(): Suggestion[] {
-    return this.solutions.flatMap((solution) =>
+    return this.solutions.flatMap((solution, position) =>
       [...solution.costs.entries()].flatMap(([count, cost]) => {
         const delay = at(solution.delays, count);
-        if (cost === Infinity) return [];
+        // Neighbouring weights mostly favour the same plan.
+        if (cost === Infinity || this.solutions[position - 1]?.delays[count] === delay) return [];
         const figures = figuresFrom(
           wholeCells(cost - solution.weight * delay),
           this.cyclesAt(count),

@@ -13,7 +13,7 @@ export const DEFAULT_EFFORT = 20_000;
 
 /** For each plan of `effort`: the gates that a search may map, and how many it spends once it is close and cannot finish. */
 const WORK_PER_PLAN = 1500;
-const PATIENCE_PER_PLAN = 40;
+const PATIENCE_PER_PLAN = 20;
 const BOUNDING_WORK = 200_000;
 /** Small efforts are limited by their count of plans alone. */
 const LEAST_WORK = 5_000_000;
@@ -225,7 +225,7 @@ export class Search {
     this.findAny(goal);
     const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
     // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
-    const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 20);
+    const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 40);
     const isCloseEnough = (best: Point | undefined, next: Figures): boolean =>
       space.size > effort &&
       this.pricer.work > patience &&

@@ -1,1 +1,7 @@
-export { COMMAND, startService } from "../../scripts/service.js";
+import { startService as start } from "../../scripts/service.js";
+
+export { COMMAND } from "../../scripts/service.js";
+
+/** The built service, on a free port. No test measures its speed, so it warms up only for a moment. */
+export const startService = (environment = {}, command?: string) =>
+  start({ DEFACTOR_WARM_UP_MILLISECONDS: "50", ...environment }, command);
