@@ -8,23 +8,29 @@ import { chainOfFrontiers, chainOfNodes, matrixProduct, matrixVector } from "./w
 
 const MOST_NODES = 50_000;
 
-/** Requests for mvp, no two with the same widths and factors. Sizes are mixed, so any stretch of them is a fair sample. */
-export function unseenEstimates(): string[] {
-  const graphs = times(15 * 15, (index) => matrixVector(6, 2 + (index % 15), 2 + Math.floor(index / 15)));
-  const count = graphs.length * 36;
-  return times(count, (position) => {
-    const index = (position * 2003) % count;
-    const factors = { rows: 1 + (index % 6), "rows/cols": 1 + (Math.floor(index / 6) % 6) };
-    return JSON.stringify({ graph: at(graphs, Math.floor(index / 36)), plan: { factors } });
+/** Pairs of widths from 2 to 16 bits. */
+const PAIRS = 15 * 15;
+const SETTLING_REQUESTS = 5000;
+
+/** Requests for mvp, no two with the same widths and factors. Each run of PAIRS has every pair of widths once. */
+export function unseenEstimates(sign = "u"): string[] {
+  const graphs = times(PAIRS, (index) => matrixVector(6, 2 + (index % 15), 2 + Math.floor(index / 15), sign));
+  return times(PAIRS * 36, (position) => {
+    const plan = (7 * (position % PAIRS) + Math.floor(position / PAIRS)) % 36;
+    const factors = { rows: 1 + (plan % 6), "rows/cols": 1 + Math.floor(plan / 6) };
+    return JSON.stringify({ graph: at(graphs, (position * 97) % PAIRS), plan: { factors } });
   });
 }
 
 async function benchEstimates(flowMs: number): Promise<void> {
   const { url, stop } = await startService();
-  const bodies = unseenEstimates();
-  await medianOf(500, (index) => ask(`${url}/v1/estimate`, bodies[index]));
-  const one = await medianOf(1000, (index) => ask(`${url}/v1/estimate`, bodies[500 + index]));
-  report("the flow against one estimate over HTTP", flowMs / one, { least: 1000 }, `${shown(one)} ms`);
+  // The service settles on signed numbers, so that it has seen none of the widths that it is timed on.
+  const [signed, unsigned] = [unseenEstimates("s"), unseenEstimates("u")];
+  const first = await medianOf(PAIRS, (index) => ask(`${url}/v1/estimate`, signed[index]));
+  await medianOf(SETTLING_REQUESTS, (index) => ask(`${url}/v1/estimate`, signed[PAIRS + index]));
+  const settled = await medianOf(PAIRS, (index) => ask(`${url}/v1/estimate`, unsigned[index]));
+  const detail = `${shown(settled)} ms; just after the start, ${shown(flowMs / first)} and ${shown(first)} ms`;
+  report("the flow against one estimate over HTTP", flowMs / settled, { least: 1000 }, detail);
   await stop();
 
   const [small, large] = [matrixVector(6), matrixVector(256)];

@@ -2,10 +2,13 @@ import { buildGraph, type GraphDocument, type Signal } from "../src/index.js";
 import { at, times } from "../src/model/collections.js";
 
 /** mvp, at any size and widths. */
-export const matrixVector = (size: number, matrixBits = 3, vectorBits = 3): GraphDocument =>
+export const matrixVector = (size: number, matrixBits = 3, vectorBits = 3, sign = "u"): GraphDocument =>
   buildGraph("mvp", ({ input, loop, output }) => {
-    const [matrix, vector] = [input("A", `u${matrixBits}[${size}][${size}]`), input("B", `u${vectorBits}[${size}]`)];
-    const total = `u${matrixBits + vectorBits + Math.ceil(Math.log2(size))}`;
+    const [matrix, vector] = [
+      input("A", `${sign}${matrixBits}[${size}][${size}]`),
+      input("B", `${sign}${vectorBits}[${size}]`),
+    ];
+    const total = `${sign}${matrixBits + vectorBits + Math.ceil(Math.log2(size))}`;
     output(
       "C",
       loop("rows", matrix).map((row) => loop("cols", row, vector).reduce(total, 0, (sum, a, b) => sum.add(a.mul(b)))),

@@ -81,9 +81,11 @@ export class Gates {
     expected: number,
     private readonly limits: Limits,
   ) {
-    this.wholes = new Int32Array(expected * WHOLE_COLUMNS);
-    this.reals = new Float64Array(expected * REAL_COLUMNS);
-    this.edges = new Int32Array(expected * LUT_INPUTS);
+    // For a small circuit, making a buffer costs more than filling it, so the three share one.
+    const buffer = new ArrayBuffer(expected * (8 * REAL_COLUMNS + 4 * WHOLE_COLUMNS + 4 * LUT_INPUTS));
+    this.reals = new Float64Array(buffer, 0, expected * REAL_COLUMNS);
+    this.wholes = new Int32Array(buffer, this.reals.byteLength, expected * WHOLE_COLUMNS);
+    this.edges = new Int32Array(buffer, this.reals.byteLength + this.wholes.byteLength);
     this.bookTo({
       net: undefined,
       node: undefined,

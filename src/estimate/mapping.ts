@@ -82,7 +82,7 @@ class Mapper {
   ) {
     let expected = 64;
     for (const net of nets) {
-      if (!isConstant(net)) expected += net.width;
+      if (!isConstant(net) && net.cell.kind !== "bits") expected += net.width;
       for (const source of net.operands) {
         if (source.count > 1)
           this.elementsRead.set(

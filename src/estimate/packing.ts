@@ -37,12 +37,19 @@ function countReads(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
 
 /** Moves the function of `input` into `gate` if their inputs fit one lookup table. */
 function absorb(gates: Gates, gate: number, input: number): boolean {
-  const own = gates.inputs(gate).filter((other) => other !== input);
-  const added = gates.inputs(input).filter((other) => !own.includes(other));
-  if (own.length + added.length > LUT_INPUTS) return false;
+  const inputs: number[] = [];
+  for (let position = 0; position < gates.arity(gate); position++) {
+    const other = gates.input(gate, position);
+    if (other !== input) inputs.push(other);
+  }
+  const kept = inputs.length;
+  for (let position = 0; position < gates.arity(input); position++) {
+    const other = gates.input(input, position);
+    if (!inputs.includes(other) && inputs.push(other) > LUT_INPUTS) return false;
+  }
   const copies = gates.copies(gate);
-  gates.connect(gate, [...own, ...added]);
-  for (const other of added) gates.addReads(other, copies);
+  gates.connect(gate, inputs);
+  for (let position = kept; position < inputs.length; position++) gates.addReads(inputs[position] as number, copies);
   gates.addReads(input, -copies);
   if (gates.reads(input) <= 0) for (const other of gates.inputs(input)) gates.addReads(other, -gates.copies(input));
   return true;
@@ -70,7 +77,7 @@ function packInto(gates: Gates, gate: number, takesSums: boolean): void {
 
 /** An inverter costs nothing where the lookup table before it could give the inverse to all its readers instead. */
 function dropFreeInverters(gates: Gates): void {
-  const firmReads = new Float64Array(gates.count);
+  const firmReads = new Uint8Array(gates.count);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
     if (gates.reads(gate) <= 0 || isSmall(kind) || kind === Kind.Wide) continue;

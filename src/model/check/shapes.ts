@@ -68,15 +68,17 @@ function settle(draft: Draft, value: Value): boolean {
     return false;
   }
   const { limits } = draft;
-  const pointer = nodePointer(node);
-  let refusal =
-    pastLimit(limits, "dimensions", shape.length, pointer, node.id) ??
-    pastLimit(limits, "elements", elementsIn(shape), pointer, node.id) ??
-    refuseWideWork(draft, node);
+  const past = (name: "dimensions" | "elements" | "width", amount: number): Diagnostic | undefined =>
+    pastLimit(limits, name, amount, nodePointer(node), node.id);
+  let refusal: Diagnostic | undefined;
+  if (shape.length > limits.dimensions) refusal = past("dimensions", shape.length);
+  else if (elementsIn(shape) > limits.elements) refusal = past("elements", elementsIn(shape));
+  else refusal = refuseWideWork(draft, node);
   if (!refusal) {
     value.shape = shape;
     value.range = rangeFrom(value, ownRange);
-    refusal = pastLimit(limits, "width", formatOf(value.range).width, pointer, node.id);
+    const { width } = formatOf(value.range);
+    if (width > limits.width) refusal = past("width", width);
   }
   if (refusal) draft.diagnostics.push(refusal);
   return !refusal;
