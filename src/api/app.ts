@@ -13,6 +13,8 @@ import { addCatalogue, addOperations, addServiceRoutes } from "./routes.js";
 const WORKBENCH = fileURLToPath(new URL("../../dist/web/", import.meta.url));
 const WORKBENCH_POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; worker-src 'self' blob:; object-src 'none'";
+/** Without it, a client that stops halfway through a body would keep its memory for ever. */
+const UPLOAD_MILLISECONDS = 120_000;
 const SAFE_REQUEST_ID = /^[\w.:-]{1,128}$/;
 
 const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
@@ -62,6 +64,7 @@ export async function buildApp(config: Config, logger: FastifyBaseLogger): Promi
     loggerInstance: logger,
     logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: config.limits.bodyBytes,
+    requestTimeout: UPLOAD_MILLISECONDS,
     return503OnClosing: false,
     frameworkErrors: onError,
     clientErrorHandler: refuseConnection,

@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { finished } from "node:stream/promises";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Code } from "../model/diagnostic.js";
 import { DefactorError, fault, LIMITS } from "../operations/index.js";
@@ -6,6 +7,7 @@ import { type Outcome, refusal } from "./answer.js";
 import type { Config } from "./config.js";
 
 const RETRY_SECONDS = 1;
+const DRAINING_MILLISECONDS = 3000;
 
 export const problem = (code: Code, message: string, hint?: string): DefactorError =>
   new DefactorError([fault(code, "", message, { hint })]);
@@ -24,11 +26,15 @@ export function send(reply: FastifyReply, { status, mediaType, content, fileName
 /** The one place where an error becomes an answer. Ours are logged, and say nothing of themselves to the client. */
 export const errorHandler =
   ({ limits }: Config) =>
-  (error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
+  async (error: FastifyError, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
     const refuse = (known: DefactorError): FastifyReply => send(reply, refusal(known));
     const { statusCode = 500 } = error;
     if (error instanceof DefactorError) return refuse(error);
     if (statusCode === 413) {
+      // Many clients read no answer until they have sent everything, and would see only a broken pipe.
+      await finished(request.raw.resume(), { signal: AbortSignal.timeout(DRAINING_MILLISECONDS) }).catch(
+        () => undefined,
+      );
       const { counts, variable } = LIMITS.bodyBytes;
       return refuse(
         problem(

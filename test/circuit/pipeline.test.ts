@@ -4,7 +4,7 @@ import { example, TARGETS, thrownBy } from "../support/cases.js";
 import { graph, input, node, output } from "../support/nodes.js";
 
 test.each(["mul", "div", "add", "lt"])("registers go inside a wide %s", (kind) => {
-  const width = kind === "mul" || kind === "div" ? 24 : 200;
+  const width = kind === "mul" || kind === "div" ? 32 : 200;
   const wide = graph([
     input("a", `u${width}`),
     input("b", `u${width}`),

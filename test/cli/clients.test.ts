@@ -43,6 +43,18 @@ test("the Python example writes a design, or says why there is none", () => {
   expect(python("1")).toMatchObject({ status: 1, stderr: expect.stringContaining("No plan meets") });
 });
 
+test("a client that sends a whole body before it reads still learns that it was too large", () => {
+  const large = join(scratch(), "large.json");
+  writeFileSync(large, " ".repeat(17 * 2 ** 20));
+  const env = { ...process.env, DEFACTOR_URL: service.url };
+  const { stderr } = spawnSync("python3", ["examples/clients/synthesize.py", large, "800", "unused"], {
+    encoding: "utf8",
+    cwd: ROOT,
+    env,
+  });
+  expect(stderr).toContain("The limit on bytes in a body is 16777216");
+});
+
 test("the Makefile example tests and places a design", () => {
   const build = scratch();
   expect(run("make", ["-C", "examples/clients", "test", "place", `DEFACTOR=${COMMAND}`, `BUILD=${build}`])).toContain(

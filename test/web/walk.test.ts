@@ -106,18 +106,18 @@ test("a clock and an interval give the smallest pipelined design", async () => {
   const bench = await open();
   const request = { graph: mvp, target: "ice40" };
   await bench.page.getByLabel("Target").selectOption("ice40");
-  await bench.enter("Clock", "80MHz");
-  await bench.shows(await ask("estimate", { ...request, plan: { clockNs: 12.5 } }));
+  await bench.enter("Clock", "100MHz");
+  await bench.shows(await ask("estimate", { ...request, plan: { clockNs: 10 } }));
   await bench.enter("Interval", "4");
-  const { estimate } = await ask<Optimum>("optimize", { ...request, constraints: { clockNs: 12.5, interval: 4 } });
+  const { estimate } = await ask<Optimum>("optimize", { ...request, constraints: { clockNs: 10, interval: 4 } });
   expect(estimate.cycles).toBeGreaterThan(estimate.interval);
   await bench.shows(estimate);
-  await bench.enter("Interval", "80 MHz");
+  await bench.enter("Interval", "100 MHz");
   await bench.shows(
-    (await ask<Optimum>("optimize", { ...request, constraints: { clockNs: 12.5, intervalNs: 12.5 } })).estimate,
+    (await ask<Optimum>("optimize", { ...request, constraints: { clockNs: 10, intervalNs: 10 } })).estimate,
   );
   await bench.tab("VHDL");
-  expect(await bench.text("#curl")).toContain("clockNs=12.5");
+  expect(await bench.text("#curl")).toContain("clockNs=10");
 });
 
 test("a broken graph shows the place in the text and in the drawing", async () => {
