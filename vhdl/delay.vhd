@@ -2,6 +2,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.PREFIX_functions.all;
 
 entity PREFIX_delay is
   generic (DEPTH, WIDTH : positive);
@@ -13,7 +14,7 @@ entity PREFIX_delay is
 end entity;
 
 architecture rtl of PREFIX_delay is
-  signal stored : std_logic_vector(DEPTH * WIDTH - 1 downto 0) := (others => '0');
+  signal stored : std_logic_vector(DEPTH * WIDTH - 1 downto 0) := (others => power_up(DEPTH * WIDTH));
   signal moved  : std_logic_vector((DEPTH + 1) * WIDTH - 1 downto 0);
 begin
   moved <= d & stored;

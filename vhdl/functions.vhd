@@ -23,6 +23,9 @@ package PREFIX_functions is
 
   function flag(condition : boolean) return std_logic;
 
+  -- What the bits of a data register hold before it is first loaded. No result depends on it.
+  function power_up(width : positive) return std_logic;
+
   -- Gives each element of a flat array a new width.
   function resize_each(items : std_logic_vector; from_width, to_width : positive; is_signed : boolean)
     return std_logic_vector;
@@ -111,6 +114,20 @@ package body PREFIX_functions is
     else
       return '0';
     end if;
+  end function;
+
+  -- Zero keeps a simulation free of warnings. Synthesis is not given it for a very wide register,
+  -- because GHDL would export a literal too long for Icarus Verilog to read.
+  function power_up(width : positive) return std_logic is
+    variable level : std_logic := '0';
+  begin
+    if width > 16000 then
+      level := 'U';
+    end if;
+    -- synthesis translate_off
+    level := '0';
+    -- synthesis translate_on
+    return level;
   end function;
 
   function resize_each(items : std_logic_vector; from_width, to_width : positive; is_signed : boolean)

@@ -2,13 +2,14 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.PREFIX_functions.all;
 
 entity PREFIX_iterate is
   generic (WIDTH : positive);
   port (
     clk, rst, en, last : in  std_logic;
     init, d            : in  std_logic_vector(WIDTH - 1 downto 0);
-    q                  : out std_logic_vector(WIDTH - 1 downto 0) := (others => '0')
+    q                  : out std_logic_vector(WIDTH - 1 downto 0) := (others => power_up(WIDTH))
   );
 end entity;
 

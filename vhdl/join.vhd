@@ -2,6 +2,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.PREFIX_functions.all;
 
 entity PREFIX_join is
   generic (COUNT, WIDTH : positive);
@@ -13,7 +14,7 @@ entity PREFIX_join is
 end entity;
 
 architecture rtl of PREFIX_join is
-  signal stored : std_logic_vector(COUNT * WIDTH - 1 downto 0) := (others => '0');
+  signal stored : std_logic_vector(COUNT * WIDTH - 1 downto 0) := (others => power_up(COUNT * WIDTH));
   signal moved  : std_logic_vector((COUNT + 1) * WIDTH - 1 downto 0);
 begin
   moved <= item & stored;

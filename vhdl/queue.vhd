@@ -2,6 +2,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.PREFIX_functions.all;
 
 entity PREFIX_queue is
   generic (DEPTH, WIDTH : positive);
@@ -14,7 +15,7 @@ entity PREFIX_queue is
 end entity;
 
 architecture rtl of PREFIX_queue is
-  signal stored : std_logic_vector(DEPTH * WIDTH - 1 downto 0) := (others => '0');
+  signal stored : std_logic_vector(DEPTH * WIDTH - 1 downto 0) := (others => power_up(DEPTH * WIDTH));
   signal moved  : std_logic_vector((DEPTH + 1) * WIDTH - 1 downto 0);
   signal filled : std_logic_vector(DEPTH - 1 downto 0) := (others => '0');
   signal padded : std_logic_vector(DEPTH + 1 downto 0);

@@ -3,6 +3,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.PREFIX_functions.all;
 
 entity PREFIX_rotator is
   generic (WIDTH, PERIOD, STEP : positive);
@@ -14,7 +15,7 @@ entity PREFIX_rotator is
 end entity;
 
 architecture rtl of PREFIX_rotator is
-  signal stored : std_logic_vector(WIDTH - 1 downto 0) := (others => '0');
+  signal stored : std_logic_vector(WIDTH - 1 downto 0) := (others => power_up(WIDTH));
 begin
   process (clk)
   begin

@@ -66,7 +66,7 @@ export async function runIcarus(
       `  p${n} <= rst ? 0 : p${n} + (v${n} && r${n});`,
       `  go${n} <= !stalls || ${direction === "in" ? `(!rst && v${n} && !r${n}) || ` : ""}$random % 3 == 0;`,
       direction === "in"
-        ? `end assign v${n} = !rst && go${n} && p${n} < ${stream.length}; assign d${n} = v${n} ? m${n}[p${n}] : {${width}{edges[0]}};`
+        ? `end assign v${n} = !rst && go${n} && p${n} < ${stream.length}; assign d${n} = v${n} ? m${n}[p${n}] : edges[0] ? ~${width}'b0 : 0;`
         : `  if (!rst && v${n} !== 0 && p${n} < ${stream.length} && (v${n} !== 1 || d${n} !== m${n}[p${n}]))
             $fatal(1, "value %0d of port ${n} is %h instead of %h", p${n}, d${n}, m${n}[p${n}]);
           end assign r${n} = go${n};`,

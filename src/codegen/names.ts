@@ -24,7 +24,7 @@ const VERILOG_WORDS = wordSet(`
 const WORDS_IN_USE = wordSet(`
   ieee std work std_logic_1164 numeric_std std_logic std_ulogic std_logic_vector boolean natural positive true false
   resize to_signed to_unsigned to_integer rising_edge clk rst structure
-  plus minus minus_inverted less below flag resize_each integer_list
+  plus minus minus_inverted less below flag power_up resize_each integer_list
 `);
 
 const LONGEST_NAME = 64;

@@ -16,6 +16,7 @@ import {
   type SignalType,
   sliceOf,
   type VectorType,
+  WIDEST_ZERO,
   word,
 } from "./syntax.js";
 
@@ -130,7 +131,7 @@ export class Operands {
       }
       return slices;
     };
-    if (fixed === 0n) add(assign(word(name), word("(others => '0')")));
+    if (fixed === 0n && net.count * width <= WIDEST_ZERO) add(assign(word(name), word("(others => '0')")));
     else if (net.count === 1 || (fixed === undefined && width > WIDEST_LITERAL)) {
       for (const [position, value] of valuesOf(net).entries()) pieces(value, position * width).forEach(add);
     } else {

@@ -1,13 +1,14 @@
-import type {
-  Assignment,
-  Association,
-  Declaration,
-  Entity,
-  Expression,
-  Index,
-  Port,
-  SignalType,
-  Statement,
+import {
+  type Assignment,
+  type Association,
+  type Declaration,
+  type Entity,
+  type Expression,
+  type Index,
+  type Port,
+  type SignalType,
+  type Statement,
+  WIDEST_ZERO,
 } from "./syntax.js";
 
 const LINE_WIDTH = 120;
@@ -90,7 +91,8 @@ export function show(expression: Expression): string {
 
 const showType = (type: SignalType): string =>
   type.name === "std_logic" ? type.name : `${type.name}(${type.width - 1} downto 0)`;
-const zeroOf = (type: SignalType): string => (type.name === "std_logic" ? "'0'" : "(others => '0')");
+const zeroOf = (type: SignalType): string =>
+  type.name === "std_logic" ? "'0'" : `(others => ${type.width > WIDEST_ZERO ? `power_up(${type.width})` : "'0'"})`;
 const isHigh = (flag: Expression): string =>
   `${flag.kind === "infix" || flag.kind === "not" ? `(${show(flag)})` : show(flag)} = '1'`;
 

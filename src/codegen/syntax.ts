@@ -1,5 +1,8 @@
 // The little of VHDL that designs are made of, as data. Only `printer.ts` turns it into text.
 
+/** GHDL exports zeros as one literal, and Icarus Verilog reads none much longer. `power_up` in vhdl/ has the same limit. */
+export const WIDEST_ZERO = 16_000;
+
 export type VectorType = "unsigned" | "signed" | "std_logic_vector";
 
 export type SignalType = { readonly name: "std_logic" } | { readonly name: VectorType; readonly width: number };
