@@ -1,3 +1,4 @@
+import { mkdirSync, writeFileSync } from "node:fs";
 import { validate } from "../../src/index.js";
 import type { NodeDocument } from "../../src/model/document.js";
 import type { Trial } from "./trial.js";
@@ -71,4 +72,18 @@ export async function shrink(failing: Trial, fails: (trial: Trial) => Promise<bo
     }
   }
   return smallest;
+}
+
+/** Shrinks a trial on which `run` throws, prints it, and saves it in the form that test/regressions takes. */
+export async function reportFailure(failing: Trial, run: (trial: Trial) => Promise<unknown>): Promise<void> {
+  const faultOf = (trial: Trial): Promise<string | undefined> =>
+    run(trial).then(
+      () => undefined,
+      (error: Error) => error.stack ?? String(error),
+    );
+  const small = await shrink(failing, async (candidate) => (await faultOf(candidate)) !== undefined);
+  const file = `build/failures/seed-${failing.seed}.json`;
+  mkdirSync("build/failures", { recursive: true });
+  writeFileSync(file, `${JSON.stringify(small)}\n`);
+  console.log(`Seed ${failing.seed} fails, in ${file}:\n${JSON.stringify(small)}\n${await faultOf(small)}\n`);
 }

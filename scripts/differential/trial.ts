@@ -10,11 +10,12 @@ import {
 } from "../../src/index.js";
 import { graphOf } from "../../src/model/check.js";
 import { sure } from "../../src/model/collections.js";
-import { toJson } from "../../src/model/data.js";
+import { type Numbers, toJson } from "../../src/model/data.js";
 import { Random } from "../../src/model/random.js";
 import { seededStimulus } from "../../src/model/stimulus.js";
 import { analyse, checkNetlist, runBench, runIcarus } from "../flow/simulators.js";
 import { inWorkspace } from "../flow/workspace.js";
+import type { Profile } from "../random/draft.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
 
 /** One graph and plan, on which the simulator, the rewrites and the hardware must all agree. */
@@ -27,9 +28,9 @@ export interface Trial {
   readonly resend?: "unfolded" | "expanded" | undefined;
 }
 
-export function drawTrial(seed: number, hasClock: boolean): Trial {
+export function drawTrial(seed: number, hasClock: boolean, profile: Profile = AWKWARD): Trial {
   const random = new Random(~seed);
-  const graph = randomGraph(seed, random.chance(0.08) ? LONG : AWKWARD);
+  const graph = randomGraph(seed, random.chance(0.08) ? LONG : profile);
   const target = random.pick(["xc4000", "ice40"] as const);
   const clockNs = random.between(50, 200) / (target === "ice40" ? 10 : 3);
   const plan = { ...randomPlan(random, graph), ...(hasClock ? { clockNs } : {}) };
@@ -42,11 +43,16 @@ export function drawTrial(seed: number, hasClock: boolean): Trial {
   };
 }
 
-/** Throws at the first disagreement. Gives the design, for those who count what was tried. */
-export async function runTrial({ seed, graph, plan, target, resend }: Trial): Promise<Vhdl> {
+export function stimulusOf({ seed, graph }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {
   const steps = graph.nodes.some(({ depth = 1 }) => depth > 5) ? 40 : 5;
   const streams = seededStimulus(graphOf(graph), steps, seed).inputs;
-  const inputs = Object.fromEntries([...streams].map(([{ id }, values]) => [id, values.map(toJson)]));
+  return { inputs: Object.fromEntries([...streams].map(([{ id }, values]) => [id, values.map(toJson)])), steps };
+}
+
+/** Throws at the first disagreement. Gives the design, for those who count what was tried. */
+export async function runTrial(trial: Trial): Promise<Vhdl> {
+  const { seed, graph, plan, target, resend } = trial;
+  const { inputs, steps } = stimulusOf(trial);
   const { outputs } = simulate({ graph, inputs, steps });
   const rewritten = {
     unfolded: defactorize({ graph, plan }).graph,

@@ -32,12 +32,15 @@ export async function checkNetlist(workspace: Workspace, isCut = false): Promise
   );
 }
 
+export const elementsOf = (value: Numbers): bigint[] =>
+  Array.isArray(value) ? value.flatMap(elementsOf) : [BigInt(value)];
+
 /** As `tdata` carries it. This is written apart from the generated bench, so that each checks the other. */
 function hexOf(value: Numbers, width: number): string {
-  const elements = ([value] as unknown[]).flat(Infinity as 1) as (number | string)[];
+  const elements = elementsOf(value);
   const bits = width / elements.length;
   return elements
-    .reduceRight((word: bigint, element) => (word << BigInt(bits)) | BigInt.asUintN(bits, BigInt(element)), 0n)
+    .reduceRight((word: bigint, element) => (word << BigInt(bits)) | BigInt.asUintN(bits, element), 0n)
     .toString(16);
 }
 

@@ -22,6 +22,9 @@ export const AWKWARD: Profile = {
 /** Long enough for chains that are described once, for tables in block RAM and for deep multiplexers. */
 export const LONG: Profile = { ...AWKWARD, size: 4, nesting: 1, mostFrontiers: 2, repeats: [17, 34, 40, 70, 130, 300] };
 
+/** Few and narrow values, so that wraps, signs and equal cells meet often. */
+export const DENSE: Profile = { ...AWKWARD, size: 6, repeats: [1, 2, 2, 3, 4, 5], widths: [1, 2, 2, 3, 3, 4, 5] };
+
 const LARGEST_JOINED = 400;
 
 /** Opens a value that comes from the past, and gives the function that closes its loop. */

@@ -1,8 +1,9 @@
 import { at, times } from "../model/collections.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
+import { rangeOf, within } from "../model/numbers.js";
 import type { Run, Unit } from "../model/schedule.js";
 import { elementsIn } from "../model/value-type.js";
-import { concat, slice, valuesOf, view } from "./arrays.js";
+import { concat, slice, valuesOf, view, wrapEach } from "./arrays.js";
 import type { Builder } from "./builder.js";
 import { select } from "./logic.js";
 import { type Lowering, live } from "./lowering.js";
@@ -89,6 +90,9 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   return whole;
 }
 
+const readAs = (builder: Builder, register: Net, loaded: Net): Net =>
+  within(loaded.range, rangeOf(register)) ? register : wrapEach(builder, register, loaded);
+
 export function buildSequential(
   lowering: Lowering,
   frontier: Frontier,
@@ -123,7 +127,8 @@ export function buildSequential(
       lowering.turnTo(iterate);
       const next = lowering.fit(iterate, lowering.operand(iterate, 1));
       const holdsFinal = register?.operands.length === 1 && register.scope.lanes === next.scope.lanes;
-      if (holdsFinal) lowering.keepers.set(next, { unit, keep: () => register });
+      // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
+      if (holdsFinal) lowering.keepers.set(next, { unit, keep: () => readAs(builder, register, next) });
       register?.operands.unshift(next);
       lowering.bind(finalOf(iterate), next);
     }

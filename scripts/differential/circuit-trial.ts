@@ -1,0 +1,47 @@
+import { ok } from "node:assert";
+import { priceDesign } from "../../src/estimate/price.js";
+import { builtInTarget } from "../../src/estimate/target.js";
+import { defactorize as rewrite, simulate } from "../../src/index.js";
+import { graphOf } from "../../src/model/check.js";
+import { remember, sumOf, sure } from "../../src/model/collections.js";
+import type { GraphNode } from "../../src/model/graph.js";
+import { DEFAULT_LIMITS } from "../../src/model/limits.js";
+import { Random } from "../../src/model/random.js";
+import { defactorize } from "../../src/transform/defactorize.js";
+import { readFactors, withDefaults } from "../../src/transform/factors.js";
+import { elementsOf } from "../flow/simulators.js";
+import { Machine } from "./machine.js";
+import { stimulusOf, type Trial } from "./trial.js";
+
+// A trial without the VHDL. It proves less than GHDL does, but tries many times the graphs on src/circuit.
+
+const STALLING = [0, 0.3, 0.8];
+
+/** Elements times cycles. One trial in ten has more, and would take most of the time. */
+const MOST_WORK = 30_000;
+
+/** Throws unless the circuit gives the simulator's values, under stalls and after a reset. False if it is too large to try. */
+export function runCircuitTrial(trial: Trial): boolean {
+  const { seed, graph, plan, target, resend } = trial;
+  const { inputs, steps } = stimulusOf(trial);
+  const built = graphOf(resend ? rewrite({ graph, plan, expand: resend === "expanded" }).graph : graph);
+  const factors = withDefaults(built, readFactors(built, resend ? {} : (plan.factors ?? {}), ""));
+  const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS);
+  const { circuit } = priceDesign(design, builtInTarget(target), plan.clockNs, DEFAULT_LIMITS);
+  const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
+  if (size * steps * circuit.interval > MOST_WORK) return false;
+
+  const streams = new Map(Object.entries({ ...inputs, ...simulate({ graph, inputs, steps }).outputs }));
+  const valuesOf = ({ id }: GraphNode): bigint[][] => sure(streams.get(id)).map(elementsOf);
+  const random = new Random(seed);
+  const machine = new Machine(circuit, valuesOf, random);
+  const chances = new Map<GraphNode, number>();
+  machine.reset();
+  for (let left = random.between(0, 2 * circuit.cycles); left > 0; left--) machine.cycle(() => 0);
+  machine.reset();
+  for (let patience = 100 * (steps + 2) * circuit.cycles; machine.progress < 1; patience--) {
+    ok(patience > 0, "The design hangs");
+    machine.cycle((port) => remember(chances, port, () => random.pick(STALLING)));
+  }
+  return true;
+}
