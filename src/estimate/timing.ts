@@ -165,6 +165,8 @@ export class Timer {
       links.push(gate);
       for (const input of gates.inputs(gate)) end = Math.max(end, gate + 1, input + 1);
     }
+    // A block's bits are read off its timer, so they are swept with it.
+    while (end < gates.count && gates.kind(end) === Kind.BlockBit) end++;
     const round = (keepsSources: boolean, extra = 0): number => {
       const times = links.map((link) => this.latest(link) + extra);
       for (const [position, link] of links.entries()) arrivals[link] = times[position] as number;
