@@ -108,7 +108,7 @@ export class DataPath {
       case "select":
         return array(scalar(0) & 1n ? 1 : 2);
       case "mux":
-        return scalar(1) >= 0 && scalar(1) < cell.entries ? part(Number(scalar(1))) : at(this.garbage(net), 0);
+        return scalar(1) >= 0 && scalar(1) < cell.entries ? part(Number(scalar(1))) : part(0).map((one) => ~one);
       case "block":
         return this.throughBlock(cell.block, [scalar(0), scalar(1)]);
       case "call":

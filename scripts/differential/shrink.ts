@@ -81,9 +81,10 @@ export async function reportFailure(failing: Trial, run: (trial: Trial) => Promi
       () => undefined,
       (error: Error) => error.stack ?? String(error),
     );
+  console.log(`Seed ${failing.seed} fails. Shrinking it.`);
   const small = await shrink(failing, async (candidate) => (await faultOf(candidate)) !== undefined);
   const file = `build/failures/seed-${failing.seed}.json`;
   mkdirSync("build/failures", { recursive: true });
   writeFileSync(file, `${JSON.stringify(small)}\n`);
-  console.log(`Seed ${failing.seed} fails, in ${file}:\n${JSON.stringify(small)}\n${await faultOf(small)}\n`);
+  console.log(`In ${file}:\n${JSON.stringify(small)}\n${await faultOf(small)}\n`);
 }

@@ -133,7 +133,8 @@ export class Operands {
     };
     if (fixed === 0n && net.count * width <= WIDEST_ZERO) add(assign(word(name), word("(others => '0')")));
     else if (net.count === 1 || (fixed === undefined && width > WIDEST_LITERAL)) {
-      for (const [position, value] of valuesOf(net).entries()) pieces(value, position * width).forEach(add);
+      const values = fixed === undefined ? valuesOf(net) : [fixed];
+      for (const [position, value] of values.entries()) pieces(value, position * width).forEach(add);
     } else {
       const variable = hierarchy.loopVariable("i");
       let body = pieces(fixed ?? 0n, 0, [width, variable]);

@@ -71,12 +71,18 @@ export function stopsOn(timer: Timer, end: number): Stop[] {
 export function worstEnds(timer: Timer, count: number): number[] {
   const { gates } = timer;
   const worst = new Map<number, number>();
+  let seam: number | undefined;
   for (let gate = 0; gate < gates.count; gate++) {
-    if (!isEnd(gates.kind(gate)) || timer.arrival(gate) === NEVER) continue;
+    const arrival = timer.arrival(gate);
+    if (gates.kind(gate) === Kind.Seam && (seam === undefined || arrival > timer.arrival(seam))) seam = gate;
+    if (!isEnd(gates.kind(gate)) || arrival === NEVER) continue;
     const owner = gates.ownerIndex(gate);
-    if (timer.arrival(gate) > timer.arrival(remember(worst, owner, () => gate))) worst.set(owner, gate);
+    if (arrival > timer.arrival(remember(worst, owner, () => gate))) worst.set(owner, gate);
   }
-  return [...worst.values()].sort((a, b) => timer.arrival(b) - timer.arrival(a) || a - b).slice(0, count);
+  const ends = [...worst.values()].sort((a, b) => timer.arrival(b) - timer.arrival(a) || a - b);
+  // The period also counts a path to a stage that turns out not to use it.
+  if (seam !== undefined && ends.every((end) => timer.arrival(seam) > timer.arrival(end))) ends.unshift(seam);
+  return ends.slice(0, count);
 }
 
 /** By how much the slowest path through each node could grow before it takes longer than `periodNs`. */

@@ -1,7 +1,10 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { shrink } from "../../scripts/differential/shrink.js";
 import { drawTrial, runTrial } from "../../scripts/differential/trial.js";
+import { DENSE } from "../../scripts/random/graphs.js";
+import { times } from "../../src/model/collections.js";
 import { KINDS } from "../../src/model/document.js";
 import { ROOT, readText, seeds } from "../support/cases.js";
 
@@ -13,6 +16,16 @@ describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => 
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
+});
+
+test.each(seeds(6))("circuits give the simulator's values on fifty dense graphs from seed %i", (first) => {
+  const trials = times(50, (index) => drawTrial(50 * first + index, index % 3 === 0, DENSE));
+  const isTried = (trial) => {
+    let fits = false;
+    expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
+    return fits;
+  };
+  expect(trials.filter(isTried).length).toBeGreaterThan(30);
 });
 
 test("the generator draws every kind but a call, and nested and parallel frontiers", () => {

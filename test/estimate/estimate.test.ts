@@ -3,7 +3,7 @@ import { plainRtl, publishedRuns } from "../../scripts/calibrate/tables.js";
 import { publishedErrors } from "../../scripts/calibrate/xc4000.js";
 import { place } from "../../scripts/flow/open-flow.js";
 import { builtInTarget } from "../../src/estimate/target.js";
-import { estimate, vhdl } from "../../src/index.js";
+import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { CASES, example, readText, TARGETS, thrownBy } from "../support/cases.js";
 import { graph, input, output } from "../support/nodes.js";
 
@@ -66,6 +66,16 @@ test("the worst paths come worst first, and the nodes of the first have no slack
   const slackOf = new Map(slack.map(({ node, slackNs }) => [node, slackNs]));
   for (const { node } of criticalPath.filter(({ node }) => node)) expect(slackOf.get(node)).toBe(0);
   expect(Math.max(...slackOf.values())).toBeGreaterThan(0);
+});
+
+test("the path explains the period also where a later frontier drops the value", () => {
+  const dropped = buildGraph("dropped", ({ input, loop, output }) => {
+    const total = loop("sum", input("xs", "u12[9]")).reduce("u16", 0, (sum, x) => sum.add(x.mul(x)));
+    const constant = loop("drop", 1).reduce("u16", total, () => 1);
+    output("y", constant);
+  });
+  const { criticalPath, criticalPathNs } = estimate({ graph: dropped, plan: { factors: { sum: 9 } } });
+  expect(criticalPath.at(-1).arrivalNs).toBe(criticalPathNs);
 });
 
 test("the device is the smallest that holds both the area and the pins", () => {
