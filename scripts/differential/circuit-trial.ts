@@ -17,7 +17,7 @@ import { stimulusOf, type Trial } from "./trial.js";
 
 const STALLING = [0, 0.3, 0.8];
 
-/** Elements times cycles. One trial in ten has more, and would take most of the time. */
+/** Elements times cycles. One trial in six has more, and would take most of the time. */
 const MOST_WORK = 30_000;
 
 /** Throws unless the circuit gives the simulator's values, under stalls and after a reset. False if it is too large to try. */

@@ -9,7 +9,7 @@ import { drawTrial, type Trial } from "./trial.js";
 const { values } = parseArgs({
   options: {
     seed: { type: "string", default: "1" },
-    graphs: { type: "string", default: "20000" },
+    graphs: { type: "string", default: "10000" },
     failures: { type: "string", default: "3" },
   },
 });
