@@ -3,7 +3,7 @@ import { priceDesign } from "../../src/estimate/price.js";
 import { builtInTarget } from "../../src/estimate/target.js";
 import { defactorize as rewrite, simulate } from "../../src/index.js";
 import { graphOf } from "../../src/model/check.js";
-import { remember, sumOf, sure } from "../../src/model/collections.js";
+import { maxOf, remember, sumOf, sure } from "../../src/model/collections.js";
 import type { GraphNode } from "../../src/model/graph.js";
 import { DEFAULT_LIMITS } from "../../src/model/limits.js";
 import { Random } from "../../src/model/random.js";
@@ -19,6 +19,8 @@ const STALLING = [0, 0.3, 0.8];
 
 /** Elements times cycles. One trial in six has more, and would take most of the time. */
 const MOST_WORK = 30_000;
+/** A chain through lanes takes a pass for each. It is given more room, or hardly any would be tried. */
+const SPARE_PASSES = 10;
 
 /** Throws unless the circuit gives the simulator's values, under stalls and after a reset. False if it is too large to try. */
 export function runCircuitTrial(trial: Trial): boolean {
@@ -29,7 +31,8 @@ export function runCircuitTrial(trial: Trial): boolean {
   const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS);
   const { circuit } = priceDesign(design, builtInTarget(target), plan.clockNs, DEFAULT_LIMITS);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
-  if (size * steps * circuit.interval > MOST_WORK) return false;
+  const passes = maxOf(circuit.nets, ({ cell }) => (cell.kind === "feedback" ? cell.lanes : 1), 1);
+  if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > MOST_WORK) return false;
 
   const streams = new Map(Object.entries({ ...inputs, ...simulate({ graph, inputs, steps }).outputs }));
   const valuesOf = ({ id }: GraphNode): bigint[][] => sure(streams.get(id)).map(elementsOf);
