@@ -14,6 +14,8 @@ export function warmUp(milliseconds: number, limits: Limits): void {
   if (milliseconds === 0) return;
   const end = performance.now() + milliseconds;
   setFlagsFromString(`--interrupt-budget=${EAGER_BUDGET}`);
+  // Some graphs and blocks live long, from which V8 would conclude that all do, and make them in its old generation.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   for (const request of practiceRequests()) {
     if (performance.now() > end) return;
     answer({ name: "estimate", body: Buffer.from(JSON.stringify(request)), settings: [], format: "json", limits });

@@ -9,7 +9,6 @@ const LARGEST_REMEMBERED = 400;
 
 /** Blocks depend on formats alone, so they are kept from one plan and one request to the next. */
 const remembered = new Map<string, Block>();
-const ofBuilder = new WeakMap<Builder, Map<string, Block>>();
 
 export interface BlockRecipe {
   readonly kind: Block["kind"];
@@ -36,8 +35,7 @@ export function useBlock(builder: Builder, recipe: BlockRecipe, a: Net, b: Net, 
   // A pipeline cuts between the rows, so it needs them in the open.
   if (builder.fabric.longestCarry !== undefined) return knownIn(builder, recipe.build(builder, a, b), range);
   const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail}`;
-  const own = ofBuilder.get(builder) ?? new Map<string, Block>();
-  ofBuilder.set(builder, own);
+  const own = builder.blocks;
   // The work is counted before it is done, and the same whether or not the block is remembered.
   builder.spend(a.width * b.width * (own.has(key) ? 1 / 16 : 3));
   const block = own.get(key) ?? remembered.get(key) ?? makeBlock(builder, recipe, a, b);

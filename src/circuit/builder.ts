@@ -4,7 +4,7 @@ import { enforce, type Limits } from "../model/limits.js";
 import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/numbers.js";
 import type { Unit } from "../model/schedule.js";
 import { COMMON_STAGE } from "../model/stages.js";
-import type { Cell, ControlSignal, Fabric, Net, Scope, Tag } from "./netlist.js";
+import type { Block, Cell, ControlSignal, Fabric, Net, Scope, Tag } from "./netlist.js";
 
 /** Only this many low bits of a result matter. Undefined asks for all of them. */
 export type Room = Format | undefined;
@@ -29,6 +29,8 @@ export class Builder {
   tag: Tag = NO_TAG;
   /** Products by a constant, so that a sum of them can be rearranged as a whole. */
   readonly multiples = new Map<Net, { readonly base: Net; readonly factor: bigint }>();
+  /** The blocks that this circuit uses, by their recipe and formats. */
+  readonly blocks = new Map<string, Block>();
   private readonly made = new Map<string, Net>();
   private readonly scalars = new Map<bigint, Net>();
   private work = 0;

@@ -31,20 +31,16 @@ export interface Design {
   readonly frontierOrigins: readonly Frontier[];
 }
 
-const known = new WeakMap<Graph, Facts>();
-
 export function factsOf(graph: Graph): Facts {
-  let facts = known.get(graph);
-  if (!facts) {
+  if (!graph.facts) {
     const ofValues = tightRanges(graph);
     // A call has a range for each output, so its own only says that it is there.
     const ranges = graph.nodes.map(({ kind, value, parts }) =>
       kind === "call" ? BIT : at(ofValues, (parts?.get("final") ?? value).index),
     );
-    facts = { graph, ranges, bits: demandedBits(graph, ranges), stages: stagesOf(graph) };
-    known.set(graph, facts);
+    graph.facts = { graph, ranges, bits: demandedBits(graph, ranges), stages: stagesOf(graph) };
   }
-  return facts;
+  return graph.facts;
 }
 
 /** A graph as it stands, with nothing unfolded. */

@@ -1,4 +1,5 @@
 import type { Literal } from "./data.js";
+import type { Facts } from "./design.js";
 import type { FrontierDocument, GraphDocument, Kind, NodeDocument, OperatorDocument } from "./document.js";
 import type { Range } from "./numbers.js";
 import type { Shape, ValueType } from "./value-type.js";
@@ -92,6 +93,8 @@ export interface Graph {
   readonly constants: readonly GraphNode[];
   /** Every value, each after those that it is computed from within one run of its region. */
   readonly order: readonly Value[];
+  /** Kept by `factsOf`. A WeakMap would carry every request's graph into the old generation, which is dear to collect. */
+  facts?: Facts;
 }
 
 export const nodePointer = (node: GraphNode): string => `/nodes/${node.index}`;
