@@ -93,7 +93,7 @@ export interface Graph {
   readonly constants: readonly GraphNode[];
   /** Every value, each after those that it is computed from within one run of its region. */
   readonly order: readonly Value[];
-  /** Kept by `factsOf`. A WeakMap would carry every request's graph into the old generation, which is dear to collect. */
+  /** Filled by `factsOf`, once for all the plans of a search. */
   facts?: Facts;
 }
 
