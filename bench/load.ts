@@ -1,6 +1,6 @@
 import autocannon from "autocannon";
 import { startService } from "../scripts/service.js";
-import { times } from "../src/model/collections.js";
+import { times } from "../src/model/support/collections.js";
 import { unseenEstimates } from "./speed.js";
 import { ask, quantile, report, shown, timesOf } from "./support.js";
 import { matrixVector } from "./workloads.js";

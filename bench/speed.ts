@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { example } from "../scripts/calibrate/tables.js";
 import { place } from "../scripts/flow/open-flow.js";
 import { startService } from "../scripts/service.js";
-import { at, times } from "../src/model/collections.js";
+import { at, times } from "../src/model/support/collections.js";
 import { ask, LIBRARY_URL, library, medianOf, report, shown } from "./support.js";
 import { chainOfFrontiers, chainOfNodes, matrixProduct, matrixVector } from "./workloads.js";
 

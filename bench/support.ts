@@ -1,5 +1,5 @@
 import { Agent, request } from "node:http";
-import { at } from "../src/model/collections.js";
+import { at } from "../src/model/support/collections.js";
 
 /** The built library, since that is what users run. */
 export const LIBRARY_URL = new URL("../dist/index.js", import.meta.url).href;

@@ -1,5 +1,5 @@
 import { buildGraph, type GraphDocument, type Signal } from "../src/index.js";
-import { at, times } from "../src/model/collections.js";
+import { at, times } from "../src/model/support/collections.js";
 
 /** mvp, at any size and widths. */
 export const matrixVector = (size: number, matrixBits = 3, vectorBits = 3, sign = "u"): GraphDocument =>

@@ -5,7 +5,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { at, times } from "../src/model/collections.js";
+import { at, times } from "../src/model/support/collections.js";
 import { example } from "./calibrate/tables.js";
 import { startService } from "./service.js";
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { TSchema } from "@sinclair/typebox";
-import { KINDS } from "../src/model/document.js";
-import { SIGNATURES } from "../src/model/kinds.js";
+import { KINDS } from "../src/model/graph/document.js";
+import { SIGNATURES } from "../src/model/graph/kinds.js";
 import {
   EstimateSchema,
   GraphSchema,

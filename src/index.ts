@@ -1,4 +1,4 @@
-import type { GraphDocument } from "./model/document.js";
+import type { GraphDocument } from "./model/graph/document.js";
 import { limitsOf } from "./operations/environment.js";
 import type { Answers, OperationName } from "./operations/operations.js";
 import { perform } from "./operations/perform.js";
@@ -8,11 +8,11 @@ import type { Request } from "./operations/request.js";
 
 export type { Estimate } from "./estimate/estimate.js";
 export type { Target } from "./estimate/target.js";
+export * from "./formats/builder.js";
 export type { Constraints } from "./heuristic/goal.js";
-export * from "./model/builder.js";
-export type { Numbers } from "./model/data.js";
-export { DefactorError, type Diagnostic } from "./model/diagnostic.js";
-export type { GraphDocument, Plan } from "./model/document.js";
+export type { GraphDocument, Plan } from "./model/graph/document.js";
+export { DefactorError, type Diagnostic } from "./model/support/diagnostic.js";
+export type { Numbers } from "./model/values/data.js";
 export type {
   Defactorization,
   Estimation,

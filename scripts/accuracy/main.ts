@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { builtInTarget } from "../../src/estimate/target.js";
 import { estimate, vhdl } from "../../src/index.js";
-import { sure } from "../../src/model/collections.js";
+import { sure } from "../../src/model/support/collections.js";
 import { meanOf, readTarget } from "../calibrate/fit.js";
 import { type Measured, measure, type Sample, seededSamples } from "../calibrate/samples.js";
 import { example, plainRtl, publishedRuns } from "../calibrate/tables.js";

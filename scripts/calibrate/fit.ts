@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { Target, TargetName } from "../../src/estimate/target.js";
-import { sumOf } from "../../src/model/collections.js";
+import { sumOf } from "../../src/model/support/collections.js";
 
 const STEPS = [0.25, 0.1, 0.04, 0.015];
 const MOST_SWEEPS = 20;

@@ -1,6 +1,6 @@
 import { estimate, type GraphDocument, InfeasibleError, type Plan, vhdl } from "../../src/index.js";
-import { times } from "../../src/model/collections.js";
-import { Random } from "../../src/model/random.js";
+import { times } from "../../src/model/support/collections.js";
+import { Random } from "../../src/model/support/random.js";
 import { cached, type Placed, place } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
 import { randomGraph, randomPlan } from "../random/graphs.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { GraphDocument, Plan } from "../../src/index.js";
-import { at } from "../../src/model/collections.js";
+import { at } from "../../src/model/support/collections.js";
 
 // The tables of reference/, and the examples that they measure.
 

@@ -1,8 +1,8 @@
 import { locate } from "../../src/circuit/arrays.js";
-import { type Block, fixedValue, isRegister, type Net } from "../../src/circuit/netlist.js";
-import { at, sure, times } from "../../src/model/collections.js";
-import { wrap } from "../../src/model/numbers.js";
-import type { Random } from "../../src/model/random.js";
+import { fixedValue, isRegister, type Macro, type Net } from "../../src/circuit/netlist.js";
+import { at, sure, times } from "../../src/model/support/collections.js";
+import type { Random } from "../../src/model/support/random.js";
+import { wrap } from "../../src/model/values/numbers.js";
 
 /** The elements of a net in each copy of its scope. */
 type Copies = readonly (readonly bigint[])[];
@@ -109,8 +109,8 @@ export class DataPath {
         return array(scalar(0) & 1n ? 1 : 2);
       case "mux":
         return scalar(1) >= 0 && scalar(1) < cell.entries ? part(Number(scalar(1))) : part(0).map((one) => ~one);
-      case "block":
-        return this.throughBlock(cell.block, [scalar(0), scalar(1)]);
+      case "macro":
+        return this.throughMacro(cell.macro, [scalar(0), scalar(1)]);
       case "call":
         throw new Error("A user's own operator cannot be simulated");
       default:
@@ -118,7 +118,7 @@ export class DataPath {
     }
   }
 
-  private throughBlock({ nets, inputs, output }: Block, given: readonly bigint[]): readonly bigint[] {
+  private throughMacro({ nets, inputs, output }: Macro, given: readonly bigint[]): readonly bigint[] {
     const inner = new DataPath(nets, this.random);
     inner.settle((argument) => [at(given, inputs.indexOf(argument))]);
     return inner.read(output);

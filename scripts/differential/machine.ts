@@ -1,11 +1,11 @@
 import { deepStrictEqual, ok } from "node:assert";
 import { type Condition, type Handshake, handshakesOf } from "../../src/circuit/handshake.js";
 import type { Circuit, Net } from "../../src/circuit/netlist.js";
-import { at, remember, sure, times } from "../../src/model/collections.js";
-import type { GraphNode } from "../../src/model/graph.js";
-import { wrap } from "../../src/model/numbers.js";
-import type { Random } from "../../src/model/random.js";
-import type { Unit } from "../../src/model/schedule.js";
+import type { Unit } from "../../src/model/analysis/schedule.js";
+import type { GraphNode } from "../../src/model/graph/graph.js";
+import { at, remember, sure, times } from "../../src/model/support/collections.js";
+import type { Random } from "../../src/model/support/random.js";
+import { wrap } from "../../src/model/values/numbers.js";
 import { DataPath } from "./data-path.js";
 
 /** A port, with the state of its handshake. */

@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { times } from "../../src/model/collections.js";
+import { times } from "../../src/model/support/collections.js";
 import { inParallel } from "../flow/workspace.js";
 import { reportFailure } from "./shrink.js";
 import { drawTrial, runTrial } from "./trial.js";

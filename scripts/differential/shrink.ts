@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { validate } from "../../src/index.js";
-import type { NodeDocument } from "../../src/model/document.js";
+import type { NodeDocument } from "../../src/model/graph/document.js";
 import type { Trial } from "./trial.js";
 
 const idOf = (reference: string): string => reference.split(".")[0] ?? "";

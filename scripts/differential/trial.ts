@@ -8,11 +8,11 @@ import {
   type Vhdl,
   vhdl,
 } from "../../src/index.js";
-import { graphOf } from "../../src/model/check.js";
-import { sure } from "../../src/model/collections.js";
-import { type Numbers, toJson } from "../../src/model/data.js";
-import { Random } from "../../src/model/random.js";
-import { seededStimulus } from "../../src/model/stimulus.js";
+import { graphOf } from "../../src/model/check/check.js";
+import { seededStimulus } from "../../src/model/simulation/stimulus.js";
+import { sure } from "../../src/model/support/collections.js";
+import { Random } from "../../src/model/support/random.js";
+import { type Numbers, toJson } from "../../src/model/values/data.js";
 import { analyse, checkNetlist, runBench, runIcarus } from "../flow/simulators.js";
 import { inWorkspace } from "../flow/workspace.js";
 import type { Profile } from "../random/draft.js";

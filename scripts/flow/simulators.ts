@@ -1,5 +1,5 @@
 import type { Numbers, Vhdl } from "../../src/index.js";
-import { sure } from "../../src/model/collections.js";
+import { sure } from "../../src/model/support/collections.js";
 import type { Workspace } from "./workspace.js";
 
 export type PortValues = Readonly<Record<string, readonly Numbers[]>>;

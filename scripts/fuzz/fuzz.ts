@@ -1,5 +1,5 @@
 import type { FastifyInstance } from "fastify";
-import { times } from "../../src/model/collections.js";
+import { times } from "../../src/model/support/collections.js";
 import { inParallel } from "../flow/workspace.js";
 import { drawRequest } from "./requests.js";
 

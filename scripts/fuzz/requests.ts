@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { isObject } from "../../src/formats/schema.js";
-import { times } from "../../src/model/collections.js";
-import { KINDS, NodeSchema } from "../../src/model/document.js";
-import { Random } from "../../src/model/random.js";
+import { KINDS, NodeSchema } from "../../src/model/graph/document.js";
+import { times } from "../../src/model/support/collections.js";
+import { Random } from "../../src/model/support/random.js";
 import { listExamples, listTargets, OPERATION_NAMES, OPERATIONS, OPTIONS } from "../../src/operations/index.js";
 
 // Requests made by damaging the examples, in their text or in their structure.

@@ -1,10 +1,10 @@
-import { times } from "../../src/model/collections.js";
-import type { Numbers } from "../../src/model/data.js";
-import { nest, toJson } from "../../src/model/data.js";
-import type { FrontierDocument, GraphDocument, NodeDocument } from "../../src/model/document.js";
-import { type Format, rangeOf, wrap } from "../../src/model/numbers.js";
-import type { Random } from "../../src/model/random.js";
-import { elementsIn, type Shape } from "../../src/model/value-type.js";
+import type { FrontierDocument, GraphDocument, NodeDocument } from "../../src/model/graph/document.js";
+import { times } from "../../src/model/support/collections.js";
+import type { Random } from "../../src/model/support/random.js";
+import type { Numbers } from "../../src/model/values/data.js";
+import { nest, toJson } from "../../src/model/values/data.js";
+import { type Format, rangeOf, wrap } from "../../src/model/values/numbers.js";
+import { elementsIn, type Shape } from "../../src/model/values/value-type.js";
 
 /** What kind of graph to draw. */
 export interface Profile {

@@ -1,8 +1,8 @@
-import { graphOf } from "../../src/model/check.js";
-import { times } from "../../src/model/collections.js";
-import type { GraphDocument, Plan } from "../../src/model/document.js";
-import { Random } from "../../src/model/random.js";
-import { elementsIn, typeText } from "../../src/model/value-type.js";
+import { graphOf } from "../../src/model/check/check.js";
+import type { GraphDocument, Plan } from "../../src/model/graph/document.js";
+import { times } from "../../src/model/support/collections.js";
+import { Random } from "../../src/model/support/random.js";
+import { elementsIn, typeText } from "../../src/model/values/value-type.js";
 import { canUnfold } from "../../src/transform/factors.js";
 import { Draft, type Profile } from "./draft.js";
 import { addOperation, foldInto } from "./operations.js";

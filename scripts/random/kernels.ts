@@ -1,6 +1,6 @@
-import { at, times } from "../../src/model/collections.js";
-import type { GraphDocument } from "../../src/model/document.js";
-import type { Format } from "../../src/model/numbers.js";
+import type { GraphDocument } from "../../src/model/graph/document.js";
+import { at, times } from "../../src/model/support/collections.js";
+import type { Format } from "../../src/model/values/numbers.js";
 import { Sketch, signed, unsigned } from "./sketch.js";
 
 // Filters, transforms and matrix products of seeded sizes, widths and coefficients.

@@ -1,5 +1,5 @@
-import { times } from "../../src/model/collections.js";
-import { elementsIn, typeText } from "../../src/model/value-type.js";
+import { times } from "../../src/model/support/collections.js";
+import { elementsIn, typeText } from "../../src/model/values/value-type.js";
 import type { Drawn, Place } from "./place.js";
 
 // One random arithmetic or wiring node. `bits` is only a ceiling on a value's width, which keeps products from exploding.

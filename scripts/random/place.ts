@@ -1,7 +1,7 @@
-import { at, times } from "../../src/model/collections.js";
-import type { FrontierDocument, Kind, NodeDocument } from "../../src/model/document.js";
-import type { Random } from "../../src/model/random.js";
-import { elementsIn, type Shape, sameShape, typeText } from "../../src/model/value-type.js";
+import type { FrontierDocument, Kind, NodeDocument } from "../../src/model/graph/document.js";
+import { at, times } from "../../src/model/support/collections.js";
+import type { Random } from "../../src/model/support/random.js";
+import { elementsIn, type Shape, sameShape, typeText } from "../../src/model/values/value-type.js";
 import type { Draft } from "./draft.js";
 
 export interface Drawn {

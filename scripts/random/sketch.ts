@@ -1,8 +1,8 @@
-import type { Numbers } from "../../src/model/data.js";
-import type { Kind, NodeDocument } from "../../src/model/document.js";
-import { type Format, rangeOf } from "../../src/model/numbers.js";
-import { Random } from "../../src/model/random.js";
-import { type Shape, typeText } from "../../src/model/value-type.js";
+import type { Kind, NodeDocument } from "../../src/model/graph/document.js";
+import { Random } from "../../src/model/support/random.js";
+import type { Numbers } from "../../src/model/values/data.js";
+import { type Format, rangeOf } from "../../src/model/values/numbers.js";
+import { type Shape, typeText } from "../../src/model/values/value-type.js";
 import { Draft, type Profile } from "./draft.js";
 
 export const unsigned = (width: number): Format => ({ signed: false, width });

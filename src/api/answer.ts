@@ -1,4 +1,4 @@
-import type { Limits } from "../model/limits.js";
+import type { Limits } from "../model/support/limits.js";
 import {
   DefactorError,
   type Format,

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import type { Limits } from "../model/limits.js";
+import type { Limits } from "../model/support/limits.js";
 import { countFrom, type Environment, limitsOf } from "../operations/index.js";
 
 export interface Config {

@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import type { Limits } from "../model/limits.js";
+import type { Limits } from "../model/support/limits.js";
 import { DefactorError, fault, LIMITS, limitsFrom, searches } from "../operations/index.js";
 import { answer, type Outcome, type Task } from "./answer.js";
 import type { Config } from "./config.js";

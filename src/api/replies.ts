@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { finished } from "node:stream/promises";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
-import type { Code } from "../model/diagnostic.js";
+import type { Code } from "../model/support/diagnostic.js";
 import { DefactorError, fault, LIMITS } from "../operations/index.js";
 import { type Outcome, refusal } from "./answer.js";
 import type { Config } from "./config.js";

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from "node:v8";
-import type { Limits } from "../model/limits.js";
+import type { Limits } from "../model/support/limits.js";
 import { practiceRequests } from "../operations/index.js";
 import { answer } from "./answer.js";
 

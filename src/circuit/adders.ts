@@ -1,6 +1,6 @@
-import { at } from "../model/collections.js";
-import * as interval from "../model/intervals.js";
-import { formatOf, hull, type Range, rangeOf } from "../model/numbers.js";
+import { at } from "../model/support/collections.js";
+import * as interval from "../model/values/intervals.js";
+import { formatOf, hull, type Range, rangeOf } from "../model/values/numbers.js";
 import {
   type Bits,
   bitOf,
@@ -15,11 +15,11 @@ import {
   stack,
   take,
 } from "./bits.js";
-import { type Builder, inRoom, type Room, roomAbove } from "./builder.js";
+import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
 import { invert, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
 
-const COMPUTED = new Set(["add", "logic", "select", "mux", "block"]);
+const COMPUTED = new Set(["add", "logic", "select", "mux", "macro"]);
 
 /** Whether a net comes out of lookup tables, which can invert it for nothing. */
 const invertsFreely = (net: Net): boolean =>
@@ -38,10 +38,16 @@ function gated(net: Net): { condition: Net; value: Net; when: boolean } | undefi
 }
 
 /** Runs `combine` above the low zeros of b, where a passes through untouched. */
-function aboveZeros(builder: Builder, a: Net, b: Net, range: Range, combine: (a: Net, b: Net, room: Room) => Net): Net {
+function aboveZeros(
+  builder: Builder,
+  a: Net,
+  b: Net,
+  range: Range,
+  combine: (a: Net, b: Net, needed: Needed) => Net,
+): Net {
   const [skipped, format] = [lowZeros(b), formatOf(range)];
   if (skipped >= format.width) return knownIn(builder, a, range);
-  const high = combine(shiftRight(builder, a, skipped), shiftRight(builder, b, skipped), roomAbove(format, skipped));
+  const high = combine(shiftRight(builder, a, skipped), shiftRight(builder, b, skipped), neededAbove(format, skipped));
   return stack(builder, take(builder, a, 0, skipped), high, range);
 }
 
@@ -56,9 +62,9 @@ export function addIf(
   a: Net,
   b: Net,
   negate: boolean,
-  room: Room,
+  needed: Needed,
 ): Net {
-  const range = inRoom(hull(a.range, (negate ? interval.minus : interval.plus)(a.range, b.range)), room);
+  const range = cutTo(hull(a.range, (negate ? interval.minus : interval.plus)(a.range, b.range)), needed);
   return aboveZeros(builder, a, b, range, (x, y, rest) => {
     const total = (negate ? subtract : add)(builder, x, y, rest);
     return when ? select(builder, condition, total, x, rest) : select(builder, condition, x, total, rest);
@@ -85,12 +91,12 @@ function addInPieces(builder: Builder, a: Net, b: Net, range: Range, longest: nu
   return splice(builder, pieces, range);
 }
 
-export function add(builder: Builder, x: Net, y: Net, room?: Room): Net {
-  const range = inRoom(interval.plus(x.range, y.range), room);
+export function add(builder: Builder, x: Net, y: Net, needed?: Needed): Net {
+  const range = cutTo(interval.plus(x.range, y.range), needed);
   if (range.lo === range.hi) return builder.constant(range.lo);
   const [a, b] = isConstant(x) || (!isConstant(y) && x.id > y.id) ? [y, x] : [x, y];
-  if (fixedValue(b) === 0n) return narrowed(builder, a, room);
-  if (a === b) return shiftLeft(builder, a, 1, room);
+  if (fixedValue(b) === 0n) return narrowed(builder, a, needed);
+  if (a === b) return shiftLeft(builder, a, 1, needed);
   const [aZeros, bZeros] = [lowZeros(a), lowZeros(b)];
   if (aZeros + bZeros > 0) {
     const [low, high] = aZeros > bZeros ? [b, a] : [a, b];
@@ -98,8 +104,8 @@ export function add(builder: Builder, x: Net, y: Net, room?: Room): Net {
   }
   if (!isConstant(b)) {
     const [bGate, aGate] = [gated(b), gated(a)];
-    if (bGate) return addIf(builder, bGate.condition, bGate.when, a, bGate.value, false, room);
-    if (aGate) return addIf(builder, aGate.condition, aGate.when, b, aGate.value, false, room);
+    if (bGate) return addIf(builder, bGate.condition, bGate.when, a, bGate.value, false, needed);
+    if (aGate) return addIf(builder, aGate.condition, aGate.when, b, aGate.value, false, needed);
   }
   const [{ width }, top] = [formatOf(range), Math.max(a.width, b.width) - 1];
   if (a.signed && b.signed && top > 0 && width > top) {
@@ -115,14 +121,14 @@ export function add(builder: Builder, x: Net, y: Net, room?: Room): Net {
   return builder.shared({ kind: "add", mode: "add" }, "+", [a, b], 1, range);
 }
 
-export function subtract(builder: Builder, a: Net, b: Net, room?: Room): Net {
+export function subtract(builder: Builder, a: Net, b: Net, needed?: Needed): Net {
   if (a === b) return builder.constant(0n);
   const value = fixedValue(b);
-  if (value !== undefined) return add(builder, a, builder.constant(-value), room);
-  const range = inRoom(interval.minus(a.range, b.range), room);
+  if (value !== undefined) return add(builder, a, builder.constant(-value), needed);
+  const range = cutTo(interval.minus(a.range, b.range), needed);
   if (lowZeros(b) > 0) return aboveZeros(builder, a, b, range, (p, q, rest) => subtract(builder, p, q, rest));
   const gate = isConstant(a) ? undefined : gated(b);
-  if (gate) return addIf(builder, gate.condition, gate.when, a, gate.value, true, room);
+  if (gate) return addIf(builder, gate.condition, gate.when, a, gate.value, true, needed);
   const format = formatOf(range);
   if (format.width > (builder.fabric.longestCarry ?? Infinity)) {
     return knownIn(builder, invert(builder, add(builder, invert(builder, a, format), b, format), format), range);
@@ -131,8 +137,8 @@ export function subtract(builder: Builder, a: Net, b: Net, room?: Room): Net {
   return builder.shared({ kind: "add", mode }, "-", [a, b], 1, range);
 }
 
-export const negate = (builder: Builder, net: Net, room?: Room): Net =>
-  subtract(builder, builder.constant(0n), net, room);
+export const negate = (builder: Builder, net: Net, needed?: Needed): Net =>
+  subtract(builder, builder.constant(0n), net, needed);
 
 export const isNegative = (builder: Builder, net: Net): Net => less(builder, net, builder.constant(0n));
 

@@ -1,5 +1,5 @@
-import { at, sumOf, sure, times } from "../model/collections.js";
-import { type Format, hull, rangeOf, within, wrap, wrapRange } from "../model/numbers.js";
+import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { type Format, hull, rangeOf, within, wrap, wrapRange } from "../model/values/numbers.js";
 import { wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
 import { type Axis, fixedValue, isConstant, type Net, type Scope } from "./netlist.js";

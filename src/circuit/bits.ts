@@ -1,7 +1,16 @@
-import { at, sure } from "../model/collections.js";
-import { shiftedLeft, shiftedRight } from "../model/intervals.js";
-import { BIT, type Format, formatOf, type Range, rangeOf, trailingZeros, within, wrapRange } from "../model/numbers.js";
-import { type Builder, inRoom, type Room } from "./builder.js";
+import { at, sure } from "../model/support/collections.js";
+import { shiftedLeft, shiftedRight } from "../model/values/intervals.js";
+import {
+  BIT,
+  type Format,
+  formatOf,
+  type Range,
+  rangeOf,
+  trailingZeros,
+  within,
+  wrapRange,
+} from "../model/values/numbers.js";
+import { type Builder, cutTo, type Needed } from "./builder.js";
 import { fixedValue, type Net, type Piece } from "./netlist.js";
 
 // Wiring among the bits of scalars. Pieces always name the net that computes them, never another rewiring.
@@ -118,13 +127,13 @@ export function wrapScalar(builder: Builder, net: Net, format: Format): Net {
   return splice(builder, take(builder, net, 0, format.width), wrapRange(net.range, format));
 }
 
-/** A scalar with no more bits than its room. */
-export const narrowed = (builder: Builder, net: Net, room: Room): Net =>
-  room && net.width > room.width ? wrapScalar(builder, net, room) : net;
+/** A scalar with no more bits than are needed. */
+export const narrowed = (builder: Builder, net: Net, needed: Needed): Net =>
+  needed && net.width > needed.width ? wrapScalar(builder, net, needed) : net;
 
-export function shiftLeft(builder: Builder, net: Net, by: number, room?: Room): Net {
-  if (by === 0) return narrowed(builder, net, room);
-  return stack(builder, [zeros(builder, by)], net, inRoom(shiftedLeft(net.range, by), room));
+export function shiftLeft(builder: Builder, net: Net, by: number, needed?: Needed): Net {
+  if (by === 0) return narrowed(builder, net, needed);
+  return stack(builder, [zeros(builder, by)], net, cutTo(shiftedLeft(net.range, by), needed));
 }
 
 export function shiftRight(builder: Builder, net: Net, by: number): Net {

@@ -1,11 +1,11 @@
-import { at, sure } from "../model/collections.js";
-import type { Design } from "../model/design.js";
-import type { GraphNode, Region } from "../model/graph.js";
-import type { Limits } from "../model/limits.js";
-import { Neighbourhood } from "../model/neighbourhood.js";
-import { BIT, rangeOf } from "../model/numbers.js";
-import { type Run, scheduleOf, type Unit } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Design } from "../model/analysis/design.js";
+import { Neighbourhood } from "../model/analysis/neighbourhood.js";
+import { type Instance, scheduleOf, type Unit } from "../model/analysis/schedule.js";
+import type { GraphNode, Region } from "../model/graph/graph.js";
+import { at, sure } from "../model/support/collections.js";
+import type { Limits } from "../model/support/limits.js";
+import { BIT, rangeOf } from "../model/values/numbers.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { Builder, NO_OPERANDS } from "./builder.js";
 import { Lowering, live } from "./lowering.js";
 import { type Circuit, type Fabric, liveNets, type Net } from "./netlist.js";
@@ -28,17 +28,17 @@ class CircuitBuilder {
   }
 
   // Frontiers come back here, so the recursion follows their nesting, which is limited.
-  readonly region = (region: Region, run: Run, skipped: ReadonlySet<GraphNode>): void => {
+  readonly region = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>): void => {
     const { lowering } = this;
-    const delays = live(region.delays).map((node) => [node, this.openDelay(node, run.unit)] as const);
+    const delays = live(region.delays).map((node) => [node, this.openDelay(node, instance.unit)] as const);
     for (const item of region.items) {
       if (!item.live) continue;
       if (item.kind === "frontier") {
-        const lanes = sure(run.inner.get(item));
+        const lanes = sure(instance.inner.get(item));
         if (item.parallel) buildParallel(lowering, item, lanes, this.region, skipped);
-        else buildSequential(lowering, item, at(lanes.runs, 0), this.region, this.sharing);
+        else buildSequential(lowering, item, at(lanes.instances, 0), this.region, this.sharing);
       } else if (item.kind === "input") this.input(item);
-      else if (item.kind === "output") this.output(item, run.unit);
+      else if (item.kind === "output") this.output(item, instance.unit);
       else if (!item.frontier && item.kind !== "delay" && !skipped.has(item)) lowering.compute(item);
     }
     for (const [node, register] of delays) {

@@ -1,25 +1,25 @@
-import { at, remember } from "../model/collections.js";
-import type { Frontier } from "../model/graph.js";
-import { enforce, type Limits } from "../model/limits.js";
-import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
-import { COMMON_STAGE } from "../model/stages.js";
-import type { Block, Cell, ControlSignal, Fabric, Net, Scope, Tag } from "./netlist.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import { COMMON_ZONE } from "../model/analysis/zones.js";
+import type { Frontier } from "../model/graph/graph.js";
+import { at, remember } from "../model/support/collections.js";
+import { enforce, type Limits } from "../model/support/limits.js";
+import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/values/numbers.js";
+import type { Cell, ControlSignal, Fabric, Macro, Net, Scope, Tag } from "./netlist.js";
 
 /** Only this many low bits of a result matter. Undefined asks for all of them. */
-export type Room = Format | undefined;
+export type Needed = Format | undefined;
 
-/** The range of a result that may be cut to its room. */
-export const inRoom = (range: Range, room: Room): Range =>
-  room && formatOf(range).width > room.width ? wrapRange(range, room) : range;
+/** The range of a result that may be cut to the bits needed. */
+export const cutTo = (range: Range, needed: Needed): Range =>
+  needed && formatOf(range).width > needed.width ? wrapRange(range, needed) : range;
 
-export const roomAbove = (room: Room, bits: number): Room =>
-  room && { width: Math.max(1, room.width - bits), signed: room.signed };
+export const neededAbove = (needed: Needed, bits: number): Needed =>
+  needed && { width: Math.max(1, needed.width - bits), signed: needed.signed };
 
-export const NO_TAG: Tag = { node: undefined, label: "", stage: COMMON_STAGE };
+export const NO_TAG: Tag = { node: undefined, label: "", zone: COMMON_ZONE };
 export const NO_OPERANDS: Net[] = [];
 
-const LEVELS: Partial<Record<Cell["kind"], number>> = { add: 1, compare: 1, mux: 1, block: 4, call: 4 };
+const LEVELS: Partial<Record<Cell["kind"], number>> = { add: 1, compare: 1, mux: 1, macro: 4, call: 4 };
 
 /** Makes nets, and makes each only once: asking again for the same cell on the same operands gives the first. */
 export class Builder {
@@ -29,8 +29,8 @@ export class Builder {
   tag: Tag = NO_TAG;
   /** Products by a constant, so that a sum of them can be rearranged as a whole. */
   readonly multiples = new Map<Net, { readonly base: Net; readonly factor: bigint }>();
-  /** The blocks that this circuit uses, by their recipe and formats. */
-  readonly blocks = new Map<string, Block>();
+  /** The macros that this circuit uses, by their recipe and formats. */
+  readonly macros = new Map<string, Macro>();
   private readonly made = new Map<string, Net>();
   private readonly scalars = new Map<bigint, Net>();
   private work = 0;
@@ -75,7 +75,7 @@ export class Builder {
   shared(cell: Cell, detail: string | number, operands: Net[], count: number, range: Range): Net {
     if (range.lo === range.hi && cell.kind !== "seam") return this.constant(range.lo, count);
     const { width, signed } = formatOf(range);
-    let key = `${cell.kind}${detail} ${this.tag.stage} ${count} ${signed ? -width : width}`;
+    let key = `${cell.kind}${detail} ${this.tag.zone} ${count} ${signed ? -width : width}`;
     let depth = 0;
     for (const operand of operands) {
       key += ` ${operand.id}`;

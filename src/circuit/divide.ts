@@ -1,12 +1,12 @@
-import { times } from "../model/collections.js";
-import * as interval from "../model/intervals.js";
-import { bitLength, formatOf, magnitude, type Range, rangeOf, trailingZeros } from "../model/numbers.js";
+import { times } from "../model/support/collections.js";
+import * as interval from "../model/values/intervals.js";
+import { bitLength, formatOf, magnitude, type Range, rangeOf, trailingZeros } from "../model/values/numbers.js";
 import { absolute, addIf, isNegative, negate, subtract } from "./adders.js";
 import { tableLookup } from "./arrays.js";
 import { type Bits, bitOf, field, knownIn, shiftRight, splice, stack, take } from "./bits.js";
-import { useBlock } from "./blocks.js";
 import type { Builder } from "./builder.js";
 import { bitwise, equal, select } from "./logic.js";
+import { useMacro } from "./macros.js";
 import { multiply } from "./multiply.js";
 import { fixedValue, type Net } from "./netlist.js";
 import { signedDigits } from "./sums.js";
@@ -50,7 +50,7 @@ function restoringRows(builder: Builder, dividend: Net, divisor: Net): Net {
 
 function byDivider(builder: Builder, dividend: Net, divisor: Net): Division {
   const recipe = { kind: "divider" as const, detail: "", build: restoringRows };
-  const both = useBlock(builder, recipe, dividend, divisor, unsigned(dividend.width + divisor.width));
+  const both = useMacro(builder, recipe, dividend, divisor, unsigned(dividend.width + divisor.width));
   const isZero = equal(builder, divisor, builder.constant(0n));
   return {
     quotient: () => select(builder, isZero, builder.constant(0n), shiftRight(builder, both, divisor.width)),

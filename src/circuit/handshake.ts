@@ -1,6 +1,6 @@
-import { remember } from "../model/collections.js";
-import type { GraphNode } from "../model/graph.js";
-import { essential, type Unit } from "../model/schedule.js";
+import { essential, type Unit } from "../model/analysis/schedule.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { remember } from "../model/support/collections.js";
 import type { Circuit } from "./netlist.js";
 
 /** One term of a control unit's AND gates. */

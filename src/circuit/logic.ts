@@ -1,9 +1,9 @@
-import { at } from "../model/collections.js";
-import * as interval from "../model/intervals.js";
-import { BIT, bitLength, type Format, formatOf, hull, rangeOf } from "../model/numbers.js";
+import { at } from "../model/support/collections.js";
+import * as interval from "../model/values/intervals.js";
+import { BIT, bitLength, type Format, formatOf, hull, rangeOf } from "../model/values/numbers.js";
 import { wrapEach } from "./arrays.js";
 import { bitOf, field, narrowed, shiftRight, wrapScalar } from "./bits.js";
-import { type Builder, inRoom, type Room } from "./builder.js";
+import { type Builder, cutTo, type Needed } from "./builder.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
 
 const FLAG: Format = { width: 1, signed: false };
@@ -11,8 +11,8 @@ const RANGES = { and: interval.bitAnd, or: interval.bitOr, xor: interval.bitXor 
 
 const isInverter = ({ cell }: Net): boolean => cell.kind === "logic" && cell.operation === "not";
 
-export function invert(builder: Builder, net: Net, room?: Room): Net {
-  const range = inRoom(interval.inverted(net.range), room);
+export function invert(builder: Builder, net: Net, needed?: Needed): Net {
+  const range = cutTo(interval.inverted(net.range), needed);
   const format = formatOf(range);
   if (isInverter(net) && format.width <= net.width) return wrapScalar(builder, at(net.operands, 0), format);
   return builder.shared({ kind: "logic", operation: "not" }, "not", [net], 1, range);
@@ -21,16 +21,16 @@ export function invert(builder: Builder, net: Net, room?: Room): Net {
 /** 1 for 0, and 0 for 1. */
 export const flip = (builder: Builder, flag: Net): Net => wrapScalar(builder, invert(builder, flag, FLAG), FLAG);
 
-export function bitwise(builder: Builder, operation: "and" | "or" | "xor", x: Net, y: Net, room?: Room): Net {
+export function bitwise(builder: Builder, operation: "and" | "or" | "xor", x: Net, y: Net, needed?: Needed): Net {
   const [a, b] = isConstant(x) || (!isConstant(y) && x.id > y.id) ? [y, x] : [x, y];
   const mask = fixedValue(b);
-  if (a === b) return operation === "xor" ? builder.constant(0n) : narrowed(builder, a, room);
-  if (mask === (operation === "and" ? -1n : 0n)) return narrowed(builder, a, room);
+  if (a === b) return operation === "xor" ? builder.constant(0n) : narrowed(builder, a, needed);
+  if (mask === (operation === "and" ? -1n : 0n)) return narrowed(builder, a, needed);
   if (mask !== undefined && mask > 0n && (mask & (mask + 1n)) === 0n) {
-    if (operation === "and") return narrowed(builder, field(builder, a, 0, bitLength(mask)), room);
+    if (operation === "and") return narrowed(builder, field(builder, a, 0, bitLength(mask)), needed);
     if (operation === "or" && !a.signed && a.range.hi <= mask) return b;
   }
-  const range = inRoom(RANGES[operation](a.range, b.range), room);
+  const range = cutTo(RANGES[operation](a.range, b.range), needed);
   return builder.shared({ kind: "logic", operation }, operation, [a, b], 1, range);
 }
 
@@ -82,16 +82,16 @@ export function equal(builder: Builder, x: Net, y: Net): Net {
 export const nonzero = (builder: Builder, net: Net): Net => flip(builder, equal(builder, net, builder.constant(0n)));
 
 /** `condition` is 0 or 1. The arms may be arrays. */
-export function select(builder: Builder, condition: Net, then: Net, otherwise: Net, room?: Room): Net {
-  const range = inRoom(hull(then.range, otherwise.range), room);
+export function select(builder: Builder, condition: Net, then: Net, otherwise: Net, needed?: Needed): Net {
+  const range = cutTo(hull(then.range, otherwise.range), needed);
   const fixed = fixedValue(condition);
   if (fixed !== undefined || then === otherwise) {
     const chosen = fixed === 0n ? otherwise : then;
-    return room && chosen.width > room.width ? wrapEach(builder, chosen, room) : chosen;
+    return needed && chosen.width > needed.width ? wrapEach(builder, chosen, needed) : chosen;
   }
   const source = condition.operands[0];
   if (isInverter(condition) && source?.width === 1 && !source.signed)
-    return select(builder, source, otherwise, then, room);
+    return select(builder, source, otherwise, then, needed);
   if (then.count === 1 && fixedValue(then) === 1n && fixedValue(otherwise) === 0n) return condition;
   if (then.count === 1 && fixedValue(then) === 0n && fixedValue(otherwise) === 1n) return flip(builder, condition);
   return builder.shared({ kind: "select" }, "", [condition, then, otherwise], then.count, range);

@@ -1,11 +1,11 @@
-import { at, sumOf, sure } from "../model/collections.js";
-import { flatten } from "../model/data.js";
-import type { Design } from "../model/design.js";
-import type { Frontier, GraphNode, Value } from "../model/graph.js";
-import { isPure } from "../model/kinds.js";
-import { type Format, formatOf, type Range, rangeOf, wrap } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Design } from "../model/analysis/design.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
+import { isPure } from "../model/graph/kinds.js";
+import { at, sumOf, sure } from "../model/support/collections.js";
+import { flatten } from "../model/values/data.js";
+import { type Format, formatOf, type Range, rangeOf, wrap } from "../model/values/numbers.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { concat, slice, wrapEach } from "./arrays.js";
 import { shiftRight, wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
@@ -17,7 +17,7 @@ export class Lowering {
   readonly outputs: OutputPort[] = [];
   readonly seams: Net[] = [];
   /** For each result of a sequential frontier, how the frontier's own registers can hold it for an output. */
-  readonly keepers = new Map<Net, { readonly unit: Unit; keep(): Net }>();
+  readonly holders = new Map<Net, { readonly unit: Unit; hold(): Net }>();
   /** After the names of nets, in the lanes that are written out. */
   suffix = "";
   /** How many copies of the current region are being written out. */
@@ -36,11 +36,11 @@ export class Lowering {
   /** Makes a node the owner of the nets that follow. */
   turnTo(node: GraphNode): void {
     const origin = at(this.design.nodeOrigins, node.index).node;
-    this.builder.tag = { node: origin, label: node.id + this.suffix, stage: this.stageOf(node) };
+    this.builder.tag = { node: origin, label: node.id + this.suffix, zone: this.zoneOf(node) };
   }
 
-  stageOf(node: GraphNode): number {
-    return at(this.design.facts.stages.ofNode, at(this.design.nodeOrigins, node.index).node.index);
+  zoneOf(node: GraphNode): number {
+    return at(this.design.facts.zones.ofNode, at(this.design.nodeOrigins, node.index).node.index);
   }
 
   /** The range in which a node's value is kept: its own, or all of its low bits that matter. */
@@ -78,9 +78,9 @@ export class Lowering {
     let range = node.operator ? net.range : undefined;
     const origin = at(this.design.nodeOrigins, node.index).node;
     const isFixed = isConstant(net) && !origin.value.region;
-    if (this.stageOf(node) !== builder.tag.stage && !isFixed) {
+    if (this.zoneOf(node) !== builder.tag.zone && !isFixed) {
       range ??= this.rangeOf(node);
-      const name = `${origin.index}${part === "final" && origin.frontier?.pinnedBy ? " final" : ""} to ${builder.tag.stage}`;
+      const name = `${origin.index}${part === "final" && origin.frontier?.pinnedBy ? " final" : ""} to ${builder.tag.zone}`;
       net = builder.shared({ kind: "seam", name }, name, [net], net.count, range);
       this.seams.push(net);
     }
@@ -132,10 +132,10 @@ export class Lowering {
       );
       return;
     }
-    const room = at(this.design.nodeOrigins, node.index).role === "copy" ? this.formatOf(node) : undefined;
+    const needed = at(this.design.nodeOrigins, node.index).role === "copy" ? this.formatOf(node) : undefined;
     this.bind(
       node.value,
-      this.fit(node, isPure(kind) ? HARDWARE[kind](builder, operands, node, room) : this.literal(node)),
+      this.fit(node, isPure(kind) ? HARDWARE[kind](builder, operands, node, needed) : this.literal(node)),
     );
   }
 }

@@ -1,12 +1,12 @@
-import { at, times } from "../model/collections.js";
-import * as interval from "../model/intervals.js";
-import { formatOf, hull, type Range, ZERO } from "../model/numbers.js";
+import { at, times } from "../model/support/collections.js";
+import * as interval from "../model/values/intervals.js";
+import { formatOf, hull, type Range, ZERO } from "../model/values/numbers.js";
 import { add, addIf, negate } from "./adders.js";
 import { isTable, tableLookup, valuesOf } from "./arrays.js";
 import { bitOf, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
-import { useBlock } from "./blocks.js";
-import { type Builder, inRoom, type Room, roomAbove } from "./builder.js";
+import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
 import { bitwise, select } from "./logic.js";
+import { useMacro } from "./macros.js";
 import { fixedValue, type Net } from "./netlist.js";
 import { balanced, sum } from "./sums.js";
 
@@ -37,13 +37,13 @@ function gate(builder: Builder, a: Net, flag: Net): Net {
  * lookup table a bit; synthesis flattens any longer chain of such choices at a high price, and sometimes even this one.
  * Where there are pairs enough to share an adder for 3a, each is a choice among 0, a, 2a and 3a, which it always keeps.
  */
-function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], room: Room): Net {
+function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], needed: Needed): Net {
   const withRow = (total: Net | undefined, row: number | undefined): Net => {
     if (row === undefined) return total ?? builder.constant(0n);
     const [flag, isSign] = [flagOf(builder, b, row), b.signed && row === b.width - 1];
-    const operand = narrowed(builder, a, roomAbove(room, row));
-    if (total) return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, room), isSign, room);
-    return shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, room);
+    const operand = narrowed(builder, a, neededAbove(needed, row));
+    if (total) return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, needed), isSign, needed);
+    return shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, needed);
   };
   const pairs = rows.length >> 1;
   // An odd row goes after the tree where the tree would have needed another level for it.
@@ -54,21 +54,21 @@ function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], ro
     rows[low + 1] === at(rows, low) + 1 && !(b.signed && rows[low + 1] === b.width - 1);
   const hasTriple = !isShortTable(b) && lows.filter(isDigit).length >= 2;
   const digit = (row: number): Net => {
-    const rest = roomAbove(room, row);
-    const [low, high, twice] = [bitOf(builder, b, row), bitOf(builder, b, row + 1), shiftLeft(builder, a, 1, room)];
-    const larger = select(builder, low, add(builder, a, twice, room), twice, rest);
+    const rest = neededAbove(needed, row);
+    const [low, high, twice] = [bitOf(builder, b, row), bitOf(builder, b, row + 1), shiftLeft(builder, a, 1, needed)];
+    const larger = select(builder, low, add(builder, a, twice, needed), twice, rest);
     return shiftLeft(
       builder,
       select(builder, high, larger, gate(builder, narrowed(builder, a, rest), low), rest),
       row,
-      room,
+      needed,
     );
   };
   const terms = lows.map((low) =>
     hasTriple && isDigit(low) ? digit(at(rows, low)) : withRow(withRow(undefined, rows[low]), rows[low + 1]),
   );
   if (alone || pairs === 0) terms.push(withRow(undefined, rows[0]));
-  const tree = balanced(terms, (x, y) => add(builder, x, y, room));
+  const tree = balanced(terms, (x, y) => add(builder, x, y, needed));
   return comesLast ? withRow(tree, rows[2 * pairs]) : tree;
 }
 
@@ -78,13 +78,13 @@ function productRange(a: Net, b: Net): Range {
   return interval.product(size, size);
 }
 
-export function multiply(builder: Builder, x: Net, y: Net, room?: Room): Net {
+export function multiply(builder: Builder, x: Net, y: Net, needed?: Needed): Net {
   const [xValue, yValue] = [fixedValue(x), fixedValue(y)];
   const factor = xValue ?? yValue;
   if (factor !== undefined) {
     const base = xValue === undefined ? x : y;
     const exact = productRange(x, y);
-    const range = inRoom(exact, room);
+    const range = cutTo(exact, needed);
     // The shifted copies are not independent, so their sum's own range would be too wide.
     const product = knownIn(builder, sum(builder, [{ net: base, factor }], formatOf(range)), range);
     if (range === exact && product !== base && fixedValue(product) === undefined)
@@ -97,12 +97,12 @@ export function multiply(builder: Builder, x: Net, y: Net, room?: Room): Net {
       builder,
       shiftRight(builder, x, xZeros),
       shiftRight(builder, y, yZeros),
-      roomAbove(room, xZeros + yZeros),
+      neededAbove(needed, xZeros + yZeros),
     );
-    return shiftLeft(builder, high, xZeros + yZeros, room);
+    return shiftLeft(builder, high, xZeros + yZeros, needed);
   }
-  const [p, q] = (x.id < y.id ? [x, y] : [y, x]).map((net) => narrowed(builder, net, room)) as [Net, Net];
-  const range = inRoom(productRange(p, q), room);
+  const [p, q] = (x.id < y.id ? [x, y] : [y, x]).map((net) => narrowed(builder, net, needed)) as [Net, Net];
+  const range = cutTo(productRange(p, q), needed);
   const format = formatOf(range);
   const weight = (net: Net): number => rowsOf(net).length + (net.signed ? 0.5 : 0);
   const [a, b] = weight(p) < weight(q) ? [q, p] : [p, q];
@@ -110,7 +110,7 @@ export function multiply(builder: Builder, x: Net, y: Net, room?: Room): Net {
   const build = (inner: Builder, multiplicand: Net, multiplier: Net): Net =>
     sumOfRows(inner, multiplicand, multiplier, rows, format);
   if (rows.length < 2 || isShortTable(b)) return knownIn(builder, build(builder, a, b), range);
-  return useBlock(
+  return useMacro(
     builder,
     { kind: "multiplier", detail: `${format.width} ${format.signed} ${rows.join()}`, build },
     a,

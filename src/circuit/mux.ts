@@ -1,5 +1,5 @@
-import { at, times } from "../model/collections.js";
-import { counterBits, wrap } from "../model/numbers.js";
+import { at, times } from "../model/support/collections.js";
+import { counterBits, wrap } from "../model/values/numbers.js";
 import { isNegative } from "./adders.js";
 import { concat, slice, tableLookup, valuesOf, view } from "./arrays.js";
 import { field, shiftRight } from "./bits.js";

@@ -1,7 +1,7 @@
-import type { Design } from "../model/design.js";
-import type { Frontier, GraphNode, Operator } from "../model/graph.js";
-import type { Format, Range } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
+import type { Design } from "../model/analysis/design.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import type { Frontier, GraphNode, Operator } from "../model/graph/graph.js";
+import type { Format, Range } from "../model/values/numbers.js";
 
 // A circuit is plain data: the estimator prices it and the printer prints it.
 
@@ -21,11 +21,11 @@ export interface Scope {
 
 /** Whom a net serves. */
 export interface Tag {
-  /** The user's node, or undefined for control and inside a block. */
+  /** The user's node, or undefined for control and inside a macro. */
   readonly node: GraphNode | undefined;
   /** What to call it, before names are made legal. */
   readonly label: string;
-  readonly stage: number;
+  readonly zone: number;
 }
 
 /** `count` bits of an operand from bit `from` up, or bit `from` that many times. */
@@ -41,7 +41,7 @@ export interface Axis {
 }
 
 /** A combinational circuit of its own, described once for all its uses: a multiplier or a divider. */
-export interface Block {
+export interface Macro {
   readonly kind: "multiplier" | "divider";
   readonly name: string;
   readonly inputs: readonly Net[];
@@ -70,7 +70,7 @@ export type Cell =
   | { readonly kind: "laneIndex"; readonly first: number }
   /** [array] that is built later, from this one: each lane feeds the next. */
   | { readonly kind: "feedback"; readonly lanes: number }
-  /** [value] from another stage. Wires, through which no simplification looks. Its name is the same under every plan. */
+  /** [value] from another zone. Wires, through which no simplification looks. Its name is the same under every plan. */
   | { readonly kind: "seam"; readonly name: string }
   /** [a, b]. `complement` subtracts as not(not a + b), for when a is cheaper to invert than b. */
   | { readonly kind: "add"; readonly mode: "add" | "subtract" | "complement" }
@@ -81,7 +81,7 @@ export type Cell =
   | { readonly kind: "select" }
   /** [array, position]. Past the last entry the value does not matter. */
   | { readonly kind: "mux"; readonly entries: number }
-  | { readonly kind: "block"; readonly block: Block }
+  | { readonly kind: "macro"; readonly macro: Macro }
   /** The operator's inputs. Its outputs lie end to end in the net. */
   | { readonly kind: "call"; readonly operator: Operator }
   /** [pin, taken], and [.., enable] where it then turns by `step` elements within each `period` of them. */
@@ -156,7 +156,7 @@ export interface Fabric {
   /** Whether port registers cost logic cells, so that it pays to let them do a fork's or a join's work too. */
   readonly sharesPortRegisters: boolean;
   readonly hasBlockRam: boolean;
-  /** When pipelining: the longest carry chain that fits the clock. Blocks and multiplexers then come in small cells. */
+  /** When pipelining: the longest carry chain that fits the clock. Macros and multiplexers then come in small cells. */
   readonly longestCarry: number | undefined;
 }
 

@@ -1,11 +1,11 @@
-import { at, sure } from "../model/collections.js";
-import type { GraphNode } from "../model/graph.js";
-import type { PureKind } from "../model/kinds.js";
-import { elementsIn } from "../model/value-type.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import type { PureKind } from "../model/graph/kinds.js";
+import { at, sure } from "../model/support/collections.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { absolute, negate, subtract } from "./adders.js";
 import { concat, eachElement, view } from "./arrays.js";
 import { shiftLeft, shiftRight } from "./bits.js";
-import type { Builder, Room } from "./builder.js";
+import type { Builder, Needed } from "./builder.js";
 import { divide } from "./divide.js";
 import { bitwise, equal, extreme, flip, invert, less, nonzero, saturate, select } from "./logic.js";
 import { multiply } from "./multiply.js";
@@ -16,29 +16,29 @@ import { balanced, sumOfNets } from "./sums.js";
 export type Associative = "add" | "mul" | "min" | "max" | "and" | "or" | "xor";
 
 /** Any number of operands under one associative kind, as a tree. */
-export function combine(builder: Builder, kind: Associative, nets: readonly Net[], room: Room): Net {
-  if (kind === "add") return sumOfNets(builder, nets, room);
+export function combine(builder: Builder, kind: Associative, nets: readonly Net[], needed: Needed): Net {
+  if (kind === "add") return sumOfNets(builder, nets, needed);
   return balanced(nets, (a, b) => {
-    if (kind === "mul") return multiply(builder, a, b, room);
-    return kind === "min" || kind === "max" ? extreme(builder, kind, a, b) : bitwise(builder, kind, a, b, room);
+    if (kind === "mul") return multiply(builder, a, b, needed);
+    return kind === "min" || kind === "max" ? extreme(builder, kind, a, b) : bitwise(builder, kind, a, b, needed);
   });
 }
 
 type Operands = readonly Net[];
-type Hardware = (builder: Builder, operands: Operands, node: GraphNode, room: Room) => Net;
+type Hardware = (builder: Builder, operands: Operands, node: GraphNode, needed: Needed) => Net;
 
 const one =
-  (build: (builder: Builder, a: Net, node: GraphNode, room: Room) => Net): Hardware =>
-  (builder, operands, node, room) =>
-    build(builder, at(operands, 0), node, room);
+  (build: (builder: Builder, a: Net, node: GraphNode, needed: Needed) => Net): Hardware =>
+  (builder, operands, node, needed) =>
+    build(builder, at(operands, 0), node, needed);
 const two =
-  (build: (builder: Builder, a: Net, b: Net, room: Room) => Net): Hardware =>
-  (builder, operands, _, room) =>
-    build(builder, at(operands, 0), at(operands, 1), room);
+  (build: (builder: Builder, a: Net, b: Net, needed: Needed) => Net): Hardware =>
+  (builder, operands, _, needed) =>
+    build(builder, at(operands, 0), at(operands, 1), needed);
 const many =
   (kind: Associative): Hardware =>
-  (builder, operands, _, room) =>
-    combine(builder, kind, operands, room);
+  (builder, operands, _, needed) =>
+    combine(builder, kind, operands, needed);
 const same: Hardware = (_, operands) => at(operands, 0);
 
 /** A view by whole rows of the operand: `rows` gives the first row and the axes, counted in rows. */
@@ -74,10 +74,10 @@ export const HARDWARE: Readonly<Record<PureKind, Hardware>> = {
   sub: two(subtract),
   div: two((builder, a, b) => divide(builder, "quotient", a, b)),
   rem: two((builder, a, b) => divide(builder, "remainder", a, b)),
-  neg: one((builder, a, _, room) => negate(builder, a, room)),
+  neg: one((builder, a, _, needed) => negate(builder, a, needed)),
   abs: one(absolute),
-  not: one((builder, a, _, room) => invert(builder, a, room)),
-  shl: one((builder, a, { fields }, room) => shiftLeft(builder, a, sure(fields.by), room)),
+  not: one((builder, a, _, needed) => invert(builder, a, needed)),
+  shl: one((builder, a, { fields }, needed) => shiftLeft(builder, a, sure(fields.by), needed)),
   shr: one((builder, a, { fields }) => shiftRight(builder, a, sure(fields.by))),
   eq: two(equal),
   ne: two((builder, a, b) => flip(builder, equal(builder, a, b))),
@@ -85,7 +85,7 @@ export const HARDWARE: Readonly<Record<PureKind, Hardware>> = {
   le: two((builder, a, b) => flip(builder, less(builder, b, a))),
   gt: two((builder, a, b) => less(builder, b, a)),
   ge: two((builder, a, b) => flip(builder, less(builder, a, b))),
-  select: (builder, operands, _, room) => select(builder, nonzero(builder, at(operands, 0)), at(operands, 1), at(operands, 2), room),
+  select: (builder, operands, _, needed) => select(builder, nonzero(builder, at(operands, 0)), at(operands, 1), at(operands, 2), needed),
   lookup: (builder, operands, { value }) => lookup(builder, at(operands, 0), at(operands, 1), elementsIn(value.shape)),
   saturate: one((builder, a, { type }) => eachElement(builder, [a], (element) => saturate(builder, element, sure(type)))),
 };

@@ -1,8 +1,8 @@
-import { at, sumOf, sure, times } from "../model/collections.js";
-import { type Frontier, finalOf, type GraphNode, type Region } from "../model/graph.js";
-import { enforce } from "../model/limits.js";
-import { inLockstep, type Lanes, type Run, runOfLane } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import { type Instance, inLockstep, instanceOfLane, type Lanes } from "../model/analysis/schedule.js";
+import { type Frontier, finalOf, type GraphNode, type Region } from "../model/graph/graph.js";
+import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { enforce } from "../model/support/limits.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { concat, gather, isTable, laneOf, slice } from "./arrays.js";
 import { NO_OPERANDS } from "./builder.js";
 import { type Lowering, live } from "./lowering.js";
@@ -10,7 +10,7 @@ import { fixedValue, isConstant, type Net, type Scope } from "./netlist.js";
 import { type Contribution, contributionsOf, foldAll, type Reduction, reductionOf } from "./reductions.js";
 
 /** Builds the nodes of a region, but for those that a reduction has made needless. */
-export type RegionBuilder = (region: Region, run: Run, skipped: ReadonlySet<GraphNode>) => void;
+export type RegionBuilder = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>) => void;
 
 /** Lanes are written out to get their own constants while that comes to no more nodes than this. */
 const MOST_SPECIALIZED_NODES = 8192;
@@ -142,7 +142,7 @@ class ParallelFrontier {
         : builder.constant(range.lo);
       lowering.bind(index.value, lowering.fit(index, number));
     }
-    this.buildRegion(this.frontier.body, runOfLane(this.lanes, start), this.skipped);
+    this.buildRegion(this.frontier.body, instanceOfLane(this.lanes, start), this.skipped);
     for (const [join, parts] of this.joined) {
       lowering.turnTo(join);
       const net = lowering.fit(join, lowering.operand(join, 0));

@@ -1,7 +1,7 @@
-import { at, maxOf, remember, sumOf, sure } from "../model/collections.js";
-import { enforce, type Limits } from "../model/limits.js";
-import { BIT } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import { at, maxOf, remember, sumOf, sure } from "../model/support/collections.js";
+import { enforce, type Limits } from "../model/support/limits.js";
+import { BIT } from "../model/values/numbers.js";
 import { NO_TAG } from "./builder.js";
 import type { Cell, Circuit, Net } from "./netlist.js";
 import { groupsOf } from "./pipeline/groups.js";

@@ -1,7 +1,7 @@
-import { at, groupBy, sure } from "../model/collections.js";
-import { finalOf, type GraphNode, type Value } from "../model/graph.js";
-import type { Unit } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import { finalOf, type GraphNode, type Value } from "../model/graph/graph.js";
+import { at, groupBy, sure } from "../model/support/collections.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { concat, gather, view } from "./arrays.js";
 import type { Lowering } from "./lowering.js";
 import { isConstant, type Net, type Rotation } from "./netlist.js";
@@ -47,7 +47,7 @@ export class PortSharing {
         const pads =
           kind === "concat" &&
           reader.operands.some(({ node }) => at(lowering.design.nodeOrigins, node.index).role === "padding");
-        if (lowering.stageOf(reader) !== lowering.stageOf(input)) return undefined;
+        if (lowering.zoneOf(reader) !== lowering.zoneOf(input)) return undefined;
         if (kind === "fork" && !frontier?.parallel) forks.push(reader);
         else if (kind === "fork" || kind === "diffuse" || kind === "reshape" || pads) values.add(reader.value);
         else return undefined;
@@ -80,7 +80,7 @@ export class PortSharing {
   keepsFinal(iterate: GraphNode): boolean {
     const reaches = (value: Value, depth: number): boolean =>
       value.readers.some((reader) => {
-        if (this.lowering.stageOf(reader) !== this.lowering.stageOf(iterate)) return false;
+        if (this.lowering.zoneOf(reader) !== this.lowering.zoneOf(iterate)) return false;
         const isWire = TO_AN_OUTPUT.has(reader.kind) || (reader.kind === "join" && sure(reader.frontier).parallel);
         return (
           reader.kind === "output" ||
@@ -92,13 +92,13 @@ export class PortSharing {
 
   /** The registered form of an output's value. Units whose own registers serve are added to `guards`. */
   hold(net: Net, unit: Unit, guards: Set<Unit>, depth = 0): Net {
-    const { builder, keepers } = this.lowering;
+    const { builder, holders } = this.lowering;
     const { cell, operands } = net;
     if (isConstant(net)) return net;
-    const keeper = this.sharesOutputs ? keepers.get(net) : undefined;
-    if (keeper?.unit.parent === unit) {
-      guards.add(keeper.unit);
-      return keeper.keep();
+    const holder = this.sharesOutputs ? holders.get(net) : undefined;
+    if (holder?.unit.parent === unit) {
+      guards.add(holder.unit);
+      return holder.hold();
     }
     const held = (part: Net): Net => this.hold(part, unit, guards, depth + 1);
     if (this.sharesOutputs && depth < FURTHEST) {

@@ -1,8 +1,8 @@
-import { at, groupBy, sure } from "../model/collections.js";
-import { finalOf, type GraphNode, type Value } from "../model/graph.js";
-import { rangeOf, within } from "../model/numbers.js";
+import { finalOf, type GraphNode, type Value } from "../model/graph/graph.js";
+import { at, groupBy, sure } from "../model/support/collections.js";
+import { rangeOf, within } from "../model/values/numbers.js";
 import { eachElement, elementsOf, gather, slice } from "./arrays.js";
-import type { Builder, Room } from "./builder.js";
+import type { Builder, Needed } from "./builder.js";
 import { bitwise, flip, nonzero, select } from "./logic.js";
 import type { Lowering } from "./lowering.js";
 import { fixedValue, type Net, type Scope } from "./netlist.js";
@@ -53,10 +53,10 @@ function keepsBits(lowering: Lowering, iterate: GraphNode, { kind, addends, carr
   if (kind !== "min" && kind !== "max") {
     return [...carriers].every((node) => lowering.formatOf(node).width >= lowering.formatOf(iterate).width);
   }
-  const room = rangeOf(sure(iterate.type));
+  const needed = rangeOf(sure(iterate.type));
   return (
-    addends.every(({ value }) => within(value.range, room)) &&
-    [...carriers].every(({ type }) => !type || within(room, rangeOf(type)))
+    addends.every(({ value }) => within(value.range, needed)) &&
+    [...carriers].every(({ type }) => !type || within(needed, rangeOf(type)))
   );
 }
 
@@ -149,14 +149,14 @@ export function contributionsOf(
 }
 
 /** A long array halved until few values are left. */
-function halve(builder: Builder, kind: Associative, array: Net, room: Room): Net[] {
+function halve(builder: Builder, kind: Associative, array: Net, needed: Needed): Net[] {
   const odd: Net[] = [];
   let rest = array;
   while (rest.count > WIDEST_TREE) {
     const half = rest.count >> 1;
     if (rest.count % 2 === 1) odd.push(slice(builder, rest, 2 * half, 1));
     rest = eachElement(builder, [slice(builder, rest, 0, half), slice(builder, rest, half, half)], (a, b) =>
-      combine(builder, kind, [a, b], room),
+      combine(builder, kind, [a, b], needed),
     );
   }
   return [...elementsOf(builder, rest), ...odd];
@@ -171,23 +171,23 @@ export function foldAll(
   first: Net | undefined,
 ): Net {
   const { builder } = lowering;
-  const room = kind === "min" || kind === "max" ? undefined : lowering.formatOf(iterate);
+  const needed = kind === "min" || kind === "max" ? undefined : lowering.formatOf(iterate);
   const nothing = neutral(builder, iterate, kind);
   const totals = [...groupBy(contributions, ({ guard }) => guard)].map(([guard, group]) => {
     const terms = group.flatMap(({ net, factor }) =>
-      halve(builder, kind, net, room).map((element) => ({ net: element, factor })),
+      halve(builder, kind, net, needed).map((element) => ({ net: element, factor })),
     );
     const total =
       kind === "add"
-        ? sum(builder, terms, room)
+        ? sum(builder, terms, needed)
         : combine(
             builder,
             kind,
             terms.map(({ net }) => net),
-            room,
+            needed,
           );
     return guard ? select(builder, guard, total, nothing) : total;
   });
-  const total = totals.length > 0 ? combine(builder, kind, totals, room) : nothing;
-  return first ? combine(builder, kind, [first, total], room) : total;
+  const total = totals.length > 0 ? combine(builder, kind, totals, needed) : nothing;
+  return first ? combine(builder, kind, [first, total], needed) : total;
 }

@@ -1,8 +1,8 @@
-import { at, times } from "../model/collections.js";
-import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
-import { rangeOf, within } from "../model/numbers.js";
-import type { Run, Unit } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Instance, Unit } from "../model/analysis/schedule.js";
+import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
+import { at, times } from "../model/support/collections.js";
+import { rangeOf, within } from "../model/values/numbers.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { concat, slice, valuesOf, view, wrapEach } from "./arrays.js";
 import type { Builder } from "./builder.js";
 import { select } from "./logic.js";
@@ -76,7 +76,7 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
       { count: net.count, stride: 1 },
     ]);
   const earlier = latest(unit.repeat - 1);
-  const keep = (): Net => {
+  const hold = (): Net => {
     const outer = builder.tag;
     builder.tag = tag;
     const all = builder.within(scope, () => latest(unit.repeat));
@@ -86,7 +86,7 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   if (isConstant(earlier)) return builder.constant(earlier.range.lo, net.count * unit.repeat);
   // Kept as one concat of two parts, so that an output can recognize it.
   const whole = builder.shared({ kind: "concat" }, "", [earlier, net], net.count * unit.repeat, net.range);
-  lowering.keepers.set(whole, { unit, keep });
+  lowering.holders.set(whole, { unit, hold });
   return whole;
 }
 
@@ -96,12 +96,12 @@ const readAs = (builder: Builder, register: Net, loaded: Net): Net =>
 export function buildSequential(
   lowering: Lowering,
   frontier: Frontier,
-  run: Run,
+  instance: Instance,
   buildRegion: RegionBuilder,
   sharing: PortSharing,
 ): void {
   const { builder } = lowering;
-  const { unit } = run;
+  const { unit } = instance;
   builder.within(builder.newScope("body", frontier.id + lowering.suffix, 1, frontier), () => {
     const registers = new Map<GraphNode, Net | undefined>();
     for (const entry of live(frontier.entries)) {
@@ -122,13 +122,13 @@ export function buildSequential(
       lowering.turnTo(index);
       lowering.bind(index.value, lowering.fit(index, builder.control(unit, "cpt")));
     }
-    buildRegion(frontier.body, run, new Set());
+    buildRegion(frontier.body, instance, new Set());
     for (const [iterate, register] of registers) {
       lowering.turnTo(iterate);
       const next = lowering.fit(iterate, lowering.operand(iterate, 1));
       const holdsFinal = register?.operands.length === 1 && register.scope.lanes === next.scope.lanes;
       // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
-      if (holdsFinal) lowering.keepers.set(next, { unit, keep: () => readAs(builder, register, next) });
+      if (holdsFinal) lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
       register?.operands.unshift(next);
       lowering.bind(finalOf(iterate), next);
     }

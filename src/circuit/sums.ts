@@ -1,8 +1,8 @@
-import { at, groupBy, sure } from "../model/collections.js";
-import { magnitude, trailingZeros } from "../model/numbers.js";
+import { at, groupBy, sure } from "../model/support/collections.js";
+import { magnitude, trailingZeros } from "../model/values/numbers.js";
 import { add, subtract } from "./adders.js";
 import { lowZeros, shiftLeft } from "./bits.js";
-import type { Builder, Room } from "./builder.js";
+import type { Builder, Needed } from "./builder.js";
 import { fixedValue, type Net } from "./netlist.js";
 
 export interface Term {
@@ -50,7 +50,7 @@ export function balanced(nets: readonly Net[], combine: (a: Net, b: Net) => Net)
 }
 
 /** The sum of some nets, each times a constant, as shifts and adders. */
-export function sum(builder: Builder, terms: readonly Term[], room?: Room): Net {
+export function sum(builder: Builder, terms: readonly Term[], needed?: Needed): Net {
   const factors = new Map<Net, bigint>();
   let offset = 0n;
   for (const { net, factor } of terms) {
@@ -62,8 +62,8 @@ export function sum(builder: Builder, terms: readonly Term[], room?: Room): Net 
   const [positive, negative]: [Net[], Net[]] = [[], []];
   const place = (net: Net, factor: bigint): void => {
     for (const digit of signedDigits(magnitude(factor))) {
-      if (room && digit.shift >= room.width) continue;
-      (digit.negative === factor < 0n ? positive : negative).push(shiftLeft(builder, net, digit.shift, room));
+      if (needed && digit.shift >= needed.width) continue;
+      (digit.negative === factor < 0n ? positive : negative).push(shiftLeft(builder, net, digit.shift, needed));
     }
   };
   const live = [...factors].filter(([, factor]) => factor !== 0n);
@@ -78,19 +78,19 @@ export function sum(builder: Builder, terms: readonly Term[], room?: Room): Net 
       sum(
         builder,
         group.map(([net, factor]) => ({ net, factor: factor / common })),
-        room,
+        needed,
       ),
       common,
     );
   }
   if (offset !== 0n || positive.length === 0) positive.push(builder.constant(offset));
-  const total = (nets: readonly Net[]): Net => balanced(nets, (a, b) => add(builder, a, b, room));
-  return negative.length === 0 ? total(positive) : subtract(builder, total(positive), total(negative), room);
+  const total = (nets: readonly Net[]): Net => balanced(nets, (a, b) => add(builder, a, b, needed));
+  return negative.length === 0 ? total(positive) : subtract(builder, total(positive), total(negative), needed);
 }
 
-export const sumOfNets = (builder: Builder, nets: readonly Net[], room?: Room): Net =>
+export const sumOfNets = (builder: Builder, nets: readonly Net[], needed?: Needed): Net =>
   sum(
     builder,
     nets.map((net) => ({ net, factor: 1n })),
-    room,
+    needed,
   );

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, isAbsolute, join } from "node:path";
-import type { Diagnostic } from "../model/diagnostic.js";
+import type { Diagnostic } from "../model/support/diagnostic.js";
 import {
   type Answers,
   type Context,

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Estimate } from "../estimate/estimate.js";
-import type { GraphDocument } from "../model/document.js";
+import type { GraphDocument } from "../model/graph/document.js";
 import type { Answers, OperationName, Optimum, Vhdl } from "../operations/index.js";
 import { printable } from "./terminal.js";
 

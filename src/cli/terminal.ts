@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../model/diagnostic.js";
+import type { Diagnostic } from "../model/support/diagnostic.js";
 
 const QUIET_MILLISECONDS = 300;
 const REFRESH_MILLISECONDS = 100;

@@ -1,8 +1,8 @@
 import type { Circuit } from "../circuit/netlist.js";
-import { at, sure } from "../model/collections.js";
-import { type Data, flatten } from "../model/data.js";
-import type { GraphNode } from "../model/graph.js";
-import { runsPerStep } from "../model/simulate.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { runsPerStep } from "../model/simulation/simulate.js";
+import { at, sure } from "../model/support/collections.js";
+import { type Data, flatten } from "../model/values/data.js";
 import type { Channel } from "./control.js";
 import type { DesignText } from "./design.js";
 import { BENCH_PARTS, partText } from "./library.js";

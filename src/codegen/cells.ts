@@ -1,7 +1,7 @@
 import { countOf } from "../circuit/arrays.js";
 import { type Axis, isConstant, type Net, type Scope } from "../circuit/netlist.js";
-import { at, sure } from "../model/collections.js";
-import { counterBits, formatOf, hull } from "../model/numbers.js";
+import { at, sure } from "../model/support/collections.js";
+import { counterBits, formatOf, hull } from "../model/values/numbers.js";
 import { type Context, NetWriter, type Of } from "./net-writer.js";
 import { isInline, numericType, typeOf, WIDEST_LITERAL } from "./operands.js";
 import { StorageWriter, writePipes } from "./storage.js";
@@ -100,16 +100,16 @@ class CellWriter extends NetWriter {
     );
   }
 
-  private block({ block }: Of<"block">): void {
+  private macro({ macro }: Of<"macro">): void {
     const { operands, units } = this.context;
-    const inputs = block.inputs.map((input, position) => this.numberPort(input.tag.label, position, input));
-    const { output } = block;
+    const inputs = macro.inputs.map((input, position) => this.numberPort(input.tag.label, position, input));
+    const { output } = macro;
     if (output.width === this.net.width && output.signed === this.net.signed) {
-      this.instance(units.block(block), {}, inputs, "result", true);
+      this.instance(units.macro(macro), {}, inputs, "result", true);
       return;
     }
     const whole = { ...this.net, width: output.width, signed: output.signed, isResult: false };
-    new CellWriter(this.context, whole).instance(units.block(block), {}, inputs, "result", true);
+    new CellWriter(this.context, whole).instance(units.macro(macro), {}, inputs, "result", true);
     this.drive(operands.number(whole, this.net.width, numericType(this.net), this.scope));
   }
 
@@ -190,8 +190,8 @@ class CellWriter extends NetWriter {
         );
         break;
       }
-      case "block":
-        this.block(cell);
+      case "macro":
+        this.macro(cell);
         break;
       case "call": {
         const inputs = cell.operator.inputs.map(({ type }, position) =>

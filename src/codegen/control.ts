@@ -1,11 +1,11 @@
 import { type Condition, handshakesOf } from "../circuit/handshake.js";
 import type { Circuit, InputPort, Net, OutputPort } from "../circuit/netlist.js";
-import { remember, sure } from "../model/collections.js";
-import { plural } from "../model/diagnostic.js";
-import type { GraphNode } from "../model/graph.js";
-import { counterBits } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { remember, sure } from "../model/support/collections.js";
+import { plural } from "../model/support/diagnostic.js";
+import { counterBits } from "../model/values/numbers.js";
+import { elementsIn } from "../model/values/value-type.js";
 import type { Signal } from "./hierarchy.js";
 import type { LibraryPart } from "./library.js";
 import type { Context } from "./net-writer.js";

@@ -1,8 +1,8 @@
-import type { Block, Circuit, Scope } from "../circuit/netlist.js";
-import { at, remember, sure } from "../model/collections.js";
-import { plural } from "../model/diagnostic.js";
-import type { Operator, OperatorPort } from "../model/graph.js";
-import { elementsIn, typeText } from "../model/value-type.js";
+import type { Circuit, Macro, Scope } from "../circuit/netlist.js";
+import type { Operator, OperatorPort } from "../model/graph/graph.js";
+import { at, remember, sure } from "../model/support/collections.js";
+import { plural } from "../model/support/diagnostic.js";
+import { elementsIn, typeText } from "../model/values/value-type.js";
 import { writeCells } from "./cells.js";
 import { type Channel, ControlWriter, channelOf } from "./control.js";
 import { Hierarchy } from "./hierarchy.js";
@@ -55,7 +55,7 @@ class SharedUnits implements Units {
   readonly entities: Entity[] = [];
   readonly operators = new Map<Operator, string>();
   readonly uses: string;
-  private readonly blocks = new Map<Block, string>();
+  private readonly macros = new Map<Macro, string>();
   private readonly names: Namer;
 
   constructor(private readonly prefix: string) {
@@ -72,25 +72,25 @@ class SharedUnits implements Units {
     return this.prefix + part;
   }
 
-  block(block: Block): string {
-    return remember(this.blocks, block, () => {
-      const name = this.entityName(block.name);
-      const top = at(block.inputs, 0).scope;
+  macro(macro: Macro): string {
+    return remember(this.macros, macro, () => {
+      const name = this.entityName(macro.name);
+      const top = at(macro.inputs, 0).scope;
       const context = newContext(this, top, new Namer(["a", "b", "result"]));
-      const ports = [...block.inputs, block.output].map((net, position): Port => {
+      const ports = [...macro.inputs, macro.output].map((net, position): Port => {
         const port = { name: ["a", "b", "result"][position] ?? "", type: { name: numericType(net), width: net.width } };
-        if (position < block.inputs.length) context.operands.signals.set(net, { ...port, home: top });
-        return { ...port, direction: position < block.inputs.length ? "in" : "out" };
+        if (position < macro.inputs.length) context.operands.signals.set(net, { ...port, home: top });
+        return { ...port, direction: position < macro.inputs.length ? "in" : "out" };
       });
-      writeCells(context, block.nets);
-      const { output } = block;
+      writeCells(context, macro.nets);
+      const { output } = macro;
       context.hierarchy.add(
         top,
         Infinity,
         assign(word("result"), context.operands.number(output, output.width, numericType(output), top)),
       );
       const what =
-        block.kind === "multiplier"
+        macro.kind === "multiplier"
           ? "a times b. Each two bits of b give a multiple of a, and a tree adds those."
           : "a divided by b, one row for each bit of the quotient. The remainder is in the low bits, below the quotient.";
       this.entities.push(

@@ -1,5 +1,5 @@
 import type { Scope } from "../circuit/netlist.js";
-import { remember, sure } from "../model/collections.js";
+import { remember, sure } from "../model/support/collections.js";
 import type { Namer } from "./names.js";
 import {
   type Association,

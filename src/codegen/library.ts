@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { remember } from "../model/collections.js";
+import { remember } from "../model/support/collections.js";
 
 // The generic units in vhdl/ that designs and benches are made of. Each design gets its own copy, under its own prefix.
 // They avoid all that GHDL 2.0 exports wrongly to Verilog: see docs/hardware.md.

@@ -1,4 +1,4 @@
-import { RESERVED_WORDS, wordSet } from "../model/identifiers.js";
+import { RESERVED_WORDS, wordSet } from "../model/graph/identifiers.js";
 
 // The one naming pass: any id becomes a name that is legal in VHDL, and in the Verilog that GHDL exports.
 

@@ -1,7 +1,7 @@
-import type { Block, Cell, Net, Scope } from "../circuit/netlist.js";
-import { at } from "../model/collections.js";
-import type { Operator } from "../model/graph.js";
-import type { Format } from "../model/numbers.js";
+import type { Cell, Macro, Net, Scope } from "../circuit/netlist.js";
+import type { Operator } from "../model/graph/graph.js";
+import { at } from "../model/support/collections.js";
+import type { Format } from "../model/values/numbers.js";
 import type { Hierarchy, Signal } from "./hierarchy.js";
 import type { LibraryPart } from "./library.js";
 import type { Namer } from "./names.js";
@@ -11,7 +11,7 @@ import { type Association, assign, type Expression, FLAG, type Statement, word }
 /** The design units that cells are instances of. Asking for one also has it written. */
 export interface Units {
   library(part: LibraryPart): string;
-  block(block: Block): string;
+  macro(macro: Macro): string;
   operator(operator: Operator): string;
 }
 

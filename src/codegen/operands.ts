@@ -1,7 +1,7 @@
 import { valuesOf } from "../circuit/arrays.js";
 import { fixedValue, isConstant, type Net, type Piece, type Scope } from "../circuit/netlist.js";
-import { at, remember } from "../model/collections.js";
-import { type Format, wrap } from "../model/numbers.js";
+import { at, remember } from "../model/support/collections.js";
+import { type Format, wrap } from "../model/values/numbers.js";
 import type { Hierarchy, Signal } from "./hierarchy.js";
 import type { Namer } from "./names.js";
 import {
@@ -37,7 +37,7 @@ const ROLES: Readonly<Record<string, string>> = {
   laneIndex: "lane",
   feedback: "chain",
   seam: "in",
-  block: "result",
+  macro: "result",
   call: "results",
   hold: "held",
   iterate: "carried",

@@ -1,7 +1,7 @@
 import { valuesOf } from "../circuit/arrays.js";
 import type { Net, Scope } from "../circuit/netlist.js";
-import { at, remember, sure } from "../model/collections.js";
-import { counterBits } from "../model/numbers.js";
+import { at, remember, sure } from "../model/support/collections.js";
+import { counterBits } from "../model/values/numbers.js";
 import { type Context, NetWriter, type Of } from "./net-writer.js";
 import { type Assignment, assign, comment, type Expression, LOW, word } from "./syntax.js";
 

@@ -1,8 +1,8 @@
-import { remember, sumOf } from "../model/collections.js";
-import { COMMON_STAGE } from "../model/stages.js";
-import { type Gates, Kind, type Owner } from "./gates.js";
+import { COMMON_ZONE } from "../model/analysis/zones.js";
+import { remember, sumOf } from "../model/support/collections.js";
+import { Gate, type Gates, type Owner } from "./gates.js";
 import type { Mapped } from "./mapping.js";
-import type { CellKind, Target } from "./target.js";
+import type { CostClass, Target } from "./target.js";
 
 type Scales = Target["area"]["scales"];
 
@@ -13,7 +13,7 @@ interface Tally {
   sums: number;
   /** Carry cells whose sum is not used. */
   loneCarries: number;
-  /** The sums in a block that share their lookup table with a choice. */
+  /** The sums in a macro that share their lookup table with a choice. */
   sharedSums: number;
   /** The lookup tables that a user's operator declares. */
   declared: number;
@@ -31,7 +31,7 @@ export interface Share {
   total: number;
 }
 
-/** Unrounded. The shares and the target's fixed area add up to the total, and so do the stages. */
+/** Unrounded. The shares and the target's fixed area add up to the total, and so do the zones. */
 export interface Area {
   readonly total: number;
   readonly luts: number;
@@ -39,7 +39,7 @@ export interface Area {
   readonly blockRams: number;
   readonly withoutCarry: number;
   readonly shares: readonly Share[];
-  readonly ofStage: ReadonlyMap<number, number>;
+  readonly ofZone: ReadonlyMap<number, number>;
 }
 
 const emptyTally = (): Tally => ({
@@ -54,20 +54,20 @@ const emptyTally = (): Tally => ({
 });
 
 /** The kind of cell that a gate belongs to, if it is a lookup table that drives nothing but the flip-flop asking. */
-function hostOf({ gates, blocks }: Mapped, driver: number): CellKind | undefined {
+function hostOf({ gates, macros }: Mapped, driver: number): CostClass | undefined {
   let gate = driver;
   while (gates.reads(gate) <= gates.copies(gate)) {
     const kind = gates.kind(gate);
-    if (kind === Kind.BlockBit) {
-      const inner = blocks.get(gates.input(gate, 0))?.inner;
+    if (kind === Gate.MacroBit) {
+      const inner = macros.get(gates.input(gate, 0))?.inner;
       return inner && hostOf(inner, inner.outputs[gates.size(gate)] as number);
     }
-    if (kind !== Kind.Tap || gates.arity(gate) === 0) {
+    if (kind !== Gate.Tap || gates.arity(gate) === 0) {
       const isTable =
-        kind === Kind.Lut ||
-        kind === Kind.Inverter ||
-        kind === Kind.Sum ||
-        (kind === Kind.Wide && gates.size(gate) >= 1);
+        kind === Gate.Lut ||
+        kind === Gate.Inverter ||
+        kind === Gate.Sum ||
+        (kind === Gate.Wide && gates.size(gate) >= 1);
       return isTable ? gates.owner(gate).kind : undefined;
     }
     gate = gates.input(gate, 0);
@@ -78,25 +78,25 @@ function hostOf({ gates, blocks }: Mapped, driver: number): CellKind | undefined
 /** A carry cell without a sum still has room for the inverter of one of its operands. */
 function isLone(gates: Gates, carry: number): boolean {
   const before = gates.kind(carry - 1);
-  if (before === Kind.MovedSum || (before === Kind.Sum && gates.reads(carry - 1) > 0)) return false;
+  if (before === Gate.MovedSum || (before === Gate.Sum && gates.reads(carry - 1) > 0)) return false;
   for (let position = 0; position < gates.arity(carry); position++) {
     const input = gates.input(carry, position);
-    if (gates.kind(input) === Kind.Inverter && gates.ownerIndex(input) === gates.ownerIndex(carry)) return false;
+    if (gates.kind(input) === Gate.Inverter && gates.ownerIndex(input) === gates.ownerIndex(carry)) return false;
   }
   return true;
 }
 
-const blockTallies = new WeakMap<Mapped, Tally>();
+const macroTallies = new WeakMap<Mapped, Tally>();
 
-function tallyOfBlock(block: Mapped, scales: Scales): Tally {
-  let whole = blockTallies.get(block);
+function tallyOfMacro(macro: Mapped, scales: Scales): Tally {
+  let whole = macroTallies.get(macro);
   if (!whole) {
-    const parts = tallyOf(block, scales);
+    const parts = tallyOf(macro, scales);
     const total = (key: "luts" | "sums" | "loneCarries"): number => sumOf(parts, (part) => part?.[key] ?? 0);
     whole = { ...emptyTally(), luts: total("luts"), sums: total("sums"), loneCarries: total("loneCarries") };
-    for (let gate = 0; gate < block.gates.count; gate++)
-      if (block.gates.kind(gate) === Kind.MovedSum) whole.sharedSums++;
-    blockTallies.set(block, whole);
+    for (let gate = 0; gate < macro.gates.count; gate++)
+      if (macro.gates.kind(gate) === Gate.MovedSum) whole.sharedSums++;
+    macroTallies.set(macro, whole);
   }
   return whole;
 }
@@ -107,23 +107,23 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
   const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
-    if (gates.reads(gate) <= 0 || kind <= Kind.Feedback || kind === Kind.Q || kind === Kind.BlockBit) continue;
+    if (gates.reads(gate) <= 0 || kind <= Gate.Feedback || kind === Gate.Q || kind === Gate.MacroBit) continue;
     const copies = gates.copies(gate);
     const tally = tallies[gates.ownerIndex(gate)] ?? emptyTally();
     tallies[gates.ownerIndex(gate)] = tally;
-    if (kind === Kind.Lut || kind === Kind.Inverter || kind === Kind.Sum) tally.luts += copies;
-    if (kind === Kind.Sum) tally.sums += copies;
-    else if (kind === Kind.Wide) tally.luts += copies * gates.size(gate);
-    else if (kind === Kind.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
-    else if (kind === Kind.Call) tally.declared += copies * gates.size(gate);
-    else if (kind === Kind.RamInput) tally.blockRams += copies * gates.size(gate);
-    else if (kind === Kind.D) {
+    if (kind === Gate.Lut || kind === Gate.Inverter || kind === Gate.Sum) tally.luts += copies;
+    if (kind === Gate.Sum) tally.sums += copies;
+    else if (kind === Gate.Wide) tally.luts += copies * gates.size(gate);
+    else if (kind === Gate.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
+    else if (kind === Gate.Call) tally.declared += copies * gates.size(gate);
+    else if (kind === Gate.RamInput) tally.blockRams += copies * gates.size(gate);
+    else if (kind === Gate.D) {
       tally.flipFlops += copies;
       const host = gates.arity(gate) > 0 ? hostOf(mapped, gates.input(gate, 0)) : undefined;
       // Synthesis may find a way to do without the lookup table, but not without the flip-flop's cell.
       tally.looseFlipFlops += copies * (host ? Math.max(0, 1 - scales[host]) : 1);
-    } else if (kind === Kind.Block) {
-      const inner = tallyOfBlock(mapped.blocks.get(gate)?.inner as Mapped, scales);
+    } else if (kind === Gate.Macro) {
+      const inner = tallyOfMacro(mapped.macros.get(gate)?.inner as Mapped, scales);
       tally.luts += copies * inner.luts;
       tally.loneCarries += copies * inner.loneCarries;
       if (gates.owner(gate).kind === "multiplier") tally.sharedSums += copies * inner.sharedSums;
@@ -135,7 +135,7 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
 export function areaOf(mapped: Mapped, target: Target): Area {
   const { fabric, area } = target;
   const shares: Share[] = [];
-  const stages = new Map<number, { logic: number; registers: number; holders: [Share, number][] }>();
+  const zones = new Map<number, { logic: number; registers: number; holders: [Share, number][] }>();
   let [blockRams, withoutCarry] = [0, 0];
   for (const [index, tally] of tallyOf(mapped, area.scales).entries()) {
     const owner = mapped.gates.owners[index];
@@ -145,13 +145,13 @@ export function areaOf(mapped: Mapped, target: Target): Area {
       tally.luts * scale + tally.loneCarries * area.loneCarry + tally.sharedSums * area.unpackedChoice + tally.declared;
     const share = { owner, luts, flipFlops: tally.flipFlops, total: luts / fabric.lutsPerCell };
     const inFabric = owner.isPortRegister && fabric.portRegisters === "io-block" ? 0 : 1 / fabric.flipFlopsPerCell;
-    const stage = remember(stages, owner.stage, () => ({ logic: 0, registers: 0, holders: [] }));
+    const zone = remember(zones, owner.zone, () => ({ logic: 0, registers: 0, holders: [] }));
     if (fabric.flipFlops === "behind-lut") share.total += tally.looseFlipFlops * inFabric;
     else if (tally.flipFlops > 0) {
-      stage.registers += tally.flipFlops * inFabric;
-      stage.holders.push([share, tally.flipFlops * inFabric]);
+      zone.registers += tally.flipFlops * inFabric;
+      zone.holders.push([share, tally.flipFlops * inFabric]);
     }
-    stage.logic += share.total;
+    zone.logic += share.total;
     blockRams += tally.blockRams;
     // The published tables leave out the cells of adders, but for those that also hold an accumulator.
     withoutCarry +=
@@ -159,21 +159,21 @@ export function areaOf(mapped: Mapped, target: Target): Area {
       (owner.net?.cell.kind === "iterate" ? tally.flipFlops * inFabric : 0);
     shares.push(share);
   }
-  const ofStage = new Map([[COMMON_STAGE, area.fixed]]);
-  for (const [number, { logic, registers, holders }] of stages) {
-    // Independent flip-flops first fill the cells that their stage's logic takes anyway.
+  const ofZone = new Map([[COMMON_ZONE, area.fixed]]);
+  for (const [number, { logic, registers, holders }] of zones) {
+    // Independent flip-flops first fill the cells that their zone's logic takes anyway.
     const excess = Math.max(0, registers - logic);
     if (excess > 0) for (const [share, cells] of holders) share.total += (excess * cells) / registers;
-    ofStage.set(number, (ofStage.get(number) ?? 0) + logic + excess);
+    ofZone.set(number, (ofZone.get(number) ?? 0) + logic + excess);
   }
   return {
-    total: sumOf(ofStage.values(), (cells) => cells),
+    total: sumOf(ofZone.values(), (cells) => cells),
     luts: sumOf(shares, ({ luts }) => luts),
     flipFlops: sumOf(shares, ({ flipFlops }) => flipFlops),
     blockRams,
     withoutCarry,
     shares,
-    ofStage,
+    ofZone,
   };
 }
 

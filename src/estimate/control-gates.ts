@@ -1,11 +1,11 @@
 import { handshakesOf } from "../circuit/handshake.js";
 import type { Circuit, ControlSignal } from "../circuit/netlist.js";
-import { at, sumOf, sure, times } from "../model/collections.js";
-import { enclosing, type Frontier, type GraphNode } from "../model/graph.js";
-import { counterBits } from "../model/numbers.js";
-import type { Unit } from "../model/schedule.js";
-import { COMMON_STAGE, outermostUnpinned } from "../model/stages.js";
-import { type Gates, GLUE_STAGE, Kind, ONE } from "./gates.js";
+import type { Unit } from "../model/analysis/schedule.js";
+import { COMMON_ZONE, outermostUnpinned } from "../model/analysis/zones.js";
+import { enclosing, type Frontier, type GraphNode } from "../model/graph/graph.js";
+import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { counterBits } from "../model/values/numbers.js";
+import { Gate, type Gates, GLUE_ZONE, ONE } from "./gates.js";
 import type { Target } from "./target.js";
 
 /** One more input of an AND takes a third of a lookup table. */
@@ -17,10 +17,10 @@ const onesIn = (value: number): number => [...value.toString(2)].filter((digit) 
 
 /** A flip-flop that always stays: its output, and a way to give it its input later. */
 export function flipFlop(gates: Gates, copies: number): { q: number; close(d: number, enable?: number): void } {
-  const q = gates.add(Kind.Q, copies, []);
+  const q = gates.add(Gate.Q, copies, []);
   const close = (d: number, enable = ONE): void => {
     gates.bookLike(q);
-    gates.connect(q, [gates.add(Kind.D, copies, [d, enable])]);
+    gates.connect(q, [gates.add(Gate.D, copies, [d, enable])]);
     gates.roots.push(q);
   };
   return { q, close };
@@ -36,9 +36,9 @@ export function counter(gates: Gates, copies: number, width: number): { bits: nu
       gates.bookLike(flop.q);
       const isPlain = width <= WIDEST_PLAIN_COUNTER || bit === 0;
       const next = isPlain
-        ? gates.add(Kind.Wide, copies, bits.slice(0, bit + 1), 1, 1)
-        : gates.add(Kind.Sum, copies, [flop.q, carry]);
-      carry = isPlain ? flop.q : gates.add(Kind.Carry, copies, [flop.q, carry]);
+        ? gates.add(Gate.Wide, copies, bits.slice(0, bit + 1), 1, 1)
+        : gates.add(Gate.Sum, copies, [flop.q, carry]);
+      carry = isPlain ? flop.q : gates.add(Gate.Carry, copies, [flop.q, carry]);
       flop.close(next, enable);
     }
   };
@@ -61,23 +61,23 @@ export class ControlGates {
   ) {
     const { units, inputs, outputs } = circuit;
     const counters = units.map((unit) => {
-      this.bookTo(unit, this.stageOf(unit));
+      this.bookTo(unit, this.zoneOf(unit));
       return counter(gates, 1, unit.repeat > 1 ? counterBits(unit.repeat) : 0);
     });
     const flagUnits = [...inputs, ...outputs].map(({ unit }) => unit);
     if (circuit.awaitsInput) flagUnits.push(at(units, 0));
     const flags = flagUnits.map((unit, position) => {
-      // Whether a head start is possible depends on the factors of every stage.
-      this.bookTo(unit, position < inputs.length + outputs.length ? COMMON_STAGE : GLUE_STAGE);
+      // Whether a head start is possible depends on the factors of every zone.
+      this.bookTo(unit, position < inputs.length + outputs.length ? COMMON_ZONE : GLUE_ZONE);
       return flipFlop(gates, 1);
     });
 
-    this.bookTo(at(units, 0), GLUE_STAGE);
+    this.bookTo(at(units, 0), GLUE_ZONE);
     const leaves = sumOf(units, ({ repeat }) => onesIn(repeat - 1)) + flags.length + outputs.length;
     const state = [...counters.flatMap(({ bits }) => bits), ...flags.map(({ q }) => q)];
-    const ready = gates.add(Kind.Wide, 1, state, 0, Math.max(1, Math.log2(leaves) / 2));
+    const ready = gates.add(Gate.Wide, 1, state, 0, Math.max(1, Math.log2(leaves) / 2));
     this.run = gates.add(
-      Kind.Wide,
+      Gate.Wide,
       1,
       flags.slice(inputs.length).map(({ q }) => q),
       (outputs.length - 1) * LUTS_PER_TERM,
@@ -86,21 +86,21 @@ export class ControlGates {
 
     for (const [unit, { operands, done }] of handshakesOf(circuit)) {
       const { bits, close } = at(counters, unit.index);
-      this.bookTo(unit, GLUE_STAGE);
-      const en = gates.add(Kind.Wide, 1, [ready], (operands.length + done.length) * LUTS_PER_TERM, unit.parent ? 1 : 0);
+      this.bookTo(unit, GLUE_ZONE);
+      const en = gates.add(Gate.Wide, 1, [ready], (operands.length + done.length) * LUTS_PER_TERM, unit.parent ? 1 : 0);
       gates.roots.push(en);
-      this.bookTo(unit, this.stageOf(unit));
+      this.bookTo(unit, this.zoneOf(unit));
       const decoder = (terms: number): number =>
         gates.add(
-          Kind.Wide,
+          Gate.Wide,
           1,
           bits,
           Math.max(0, terms - 1) * LUTS_PER_TERM,
           terms > 1 ? Math.ceil(Math.log2(terms) / 2) : 0,
         );
       const last = decoder(onesIn(unit.repeat - 1));
-      // Any stage inside a pinned frontier may read its `first`, so that is no part of the common stage's table.
-      if (this.stageOf(unit) === COMMON_STAGE) this.bookTo(unit, GLUE_STAGE);
+      // Any zone inside a pinned frontier may read its `first`, so that is no part of the common zone's table.
+      if (this.zoneOf(unit) === COMMON_ZONE) this.bookTo(unit, GLUE_ZONE);
       this.signals.set(unit, { cpt: bits, first: [decoder(bits.length)], last: [last], en: [en] });
       if (bits.length === 0) continue;
       gates.bookLike(last);
@@ -108,18 +108,18 @@ export class ControlGates {
       const clear = unit.repeat === 2 ** bits.length ? 0 : 1;
       gates.roots.push(
         last,
-        gates.add(Kind.Wide, 1, [], 2 + clear + (target.fabric.hasSynchronousReset ? 0 : bits.length * LUTS_PER_TERM)),
+        gates.add(Gate.Wide, 1, [], 2 + clear + (target.fabric.hasSynchronousReset ? 0 : bits.length * LUTS_PER_TERM)),
       );
       close(en);
     }
     for (const [position, { q, close }] of flags.entries()) {
       const en = at(this.signal(at(flagUnits, position), "en"), 0);
       gates.bookLike(q);
-      close(gates.add(Kind.Wide, 1, [q, en], 1, 1));
+      close(gates.add(Gate.Wide, 1, [q, en], 1, 1));
       const input = inputs[position];
       if (!input) continue;
       // One lookup table for tready, and one for the moment that a value is taken.
-      const taken = gates.add(Kind.Wide, 1, [q, en], 2, 1);
+      const taken = gates.add(Gate.Wide, 1, [q, en], 2, 1);
       gates.roots.push(taken);
       this.takens.set(input.node, taken);
     }
@@ -129,17 +129,17 @@ export class ControlGates {
     return region.frontier && at(this.circuit.design.frontierOrigins, region.frontier.index);
   }
 
-  private stageOf(unit: Unit): number {
+  private zoneOf(unit: Unit): number {
     const outermost = outermostUnpinned(enclosing(this.userFrontier(unit)?.body ?? null));
-    return (outermost && this.circuit.design.facts.stages.numbers.get(outermost)) ?? COMMON_STAGE;
+    return (outermost && this.circuit.design.facts.zones.numbers.get(outermost)) ?? COMMON_ZONE;
   }
 
-  bookTo(unit: Unit, stage: number): void {
+  bookTo(unit: Unit, zone: number): void {
     this.gates.bookTo({
       net: undefined,
       node: undefined,
       frontier: this.userFrontier(unit),
-      stage,
+      zone,
       kind: "control",
       cell: "control",
       isPortRegister: false,

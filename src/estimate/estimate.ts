@@ -1,9 +1,9 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import type { Circuit } from "../circuit/netlist.js";
-import { at, remember, sumOf, sure } from "../model/collections.js";
-import { Closed, FactorsSchema, OneOf, StyleSchema } from "../model/document.js";
-import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph.js";
-import { elementsIn } from "../model/value-type.js";
+import { Closed, FactorsSchema, OneOf, StyleSchema } from "../model/graph/document.js";
+import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph/graph.js";
+import { at, remember, sumOf, sure } from "../model/support/collections.js";
+import { elementsIn } from "../model/values/value-type.js";
 import { type Share, wholeCells } from "./area.js";
 import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
 import type { Priced } from "./price.js";

@@ -1,14 +1,14 @@
 import type { Net } from "../circuit/netlist.js";
-import type { Frontier, GraphNode } from "../model/graph.js";
-import { enforce, type Limits } from "../model/limits.js";
-import type { CellKind } from "./target.js";
+import type { Frontier, GraphNode } from "../model/graph/graph.js";
+import { enforce, type Limits } from "../model/support/limits.js";
+import type { CostClass } from "./target.js";
 
 // The circuit bit by bit, as synthesis will see it. One gate stands for all its copies in lanes and arrays.
 // Large designs have millions, so they are rows in typed arrays and not objects.
 
 export const [ZERO, ONE] = [0, 1];
 
-export const Kind = {
+export const Gate = {
   /** A constant, a pin, or anything else that starts no timed path. */
   Free: 0,
   /** Wires that give a share of other gates an identity of its own. */
@@ -27,9 +27,9 @@ export const Kind = {
   Q: 9,
   /** A flip-flop's inputs: data, then enable. */
   D: 10,
-  /** All the inputs of a block, and one bit of its result: bit `size`. */
-  Block: 11,
-  BlockBit: 12,
+  /** All the inputs of a macro, and one bit of its result: bit `size`. */
+  Macro: 11,
+  MacroBit: 12,
   /** A user's operator: `size` lookup tables and `levels` nanoseconds. */
   Call: 13,
   RamOutput: 14,
@@ -39,18 +39,18 @@ export const Kind = {
   MovedSum: 16,
 } as const;
 
-export type Kind = (typeof Kind)[keyof typeof Kind];
+export type Gate = (typeof Gate)[keyof typeof Gate];
 
-/** The stage of the handshake's terms, whose number depends on the factors of several stages. */
-export const GLUE_STAGE = -1;
+/** The zone of the handshake's terms, whose number depends on the factors of several zones. */
+export const GLUE_ZONE = -1;
 
 /** Whom gates are booked to. */
 export interface Owner {
   readonly net: Net | undefined;
   readonly node: GraphNode | undefined;
   readonly frontier: Frontier | null;
-  readonly stage: number;
-  readonly kind: CellKind;
+  readonly zone: number;
+  readonly kind: CostClass;
   /** What a path calls it. */
   readonly cell: string;
   readonly isPortRegister: boolean;
@@ -90,12 +90,12 @@ export class Gates {
       net: undefined,
       node: undefined,
       frontier: null,
-      stage: GLUE_STAGE,
+      zone: GLUE_ZONE,
       kind: "control",
       cell: "constant",
       isPortRegister: false,
     });
-    for (const _ of [ZERO, ONE]) this.add(Kind.Free, 1, []);
+    for (const _ of [ZERO, ONE]) this.add(Gate.Free, 1, []);
   }
 
   bookTo(owner: Owner): void {
@@ -107,7 +107,7 @@ export class Gates {
     this.currentOwner = this.ownerIndex(gate);
   }
 
-  add(kind: Kind, copies: number, inputs: readonly number[], size = 0, levels = 0): number {
+  add(kind: Gate, copies: number, inputs: readonly number[], size = 0, levels = 0): number {
     const gate = this.count++;
     if (gate >= this.limits.gates) enforce(this.limits, "gates", this.count, "/nodes");
     if (this.count * WHOLE_COLUMNS > this.wholes.length) {
@@ -139,11 +139,11 @@ export class Gates {
     this.wholes[gate * WHOLE_COLUMNS + ARITY] = end - start;
   }
 
-  kind(gate: number): Kind {
-    return this.wholes[gate * WHOLE_COLUMNS + KIND] as Kind;
+  kind(gate: number): Gate {
+    return this.wholes[gate * WHOLE_COLUMNS + KIND] as Gate;
   }
 
-  setKind(gate: number, kind: Kind): void {
+  setKind(gate: number, kind: Gate): void {
     this.wholes[gate * WHOLE_COLUMNS + KIND] = kind;
   }
 
@@ -194,24 +194,24 @@ export class Gates {
 
   not(copies: number, a: number): number {
     if (a <= ONE) return ONE - a;
-    return this.kind(a) === Kind.Inverter && this.arity(a) === 1
+    return this.kind(a) === Gate.Inverter && this.arity(a) === 1
       ? this.input(a, 0)
-      : this.add(Kind.Inverter, copies, [a]);
+      : this.add(Gate.Inverter, copies, [a]);
   }
 
   and(copies: number, a: number, b: number): number {
     if (a === ZERO || b === ONE || a === b) return a;
-    return a <= ONE || b <= ONE ? b : this.add(Kind.Lut, copies, [a, b]);
+    return a <= ONE || b <= ONE ? b : this.add(Gate.Lut, copies, [a, b]);
   }
 
   or(copies: number, a: number, b: number): number {
     if (a === ONE || b === ZERO || a === b) return a;
-    return a <= ONE || b <= ONE ? b : this.add(Kind.Lut, copies, [a, b]);
+    return a <= ONE || b <= ONE ? b : this.add(Gate.Lut, copies, [a, b]);
   }
 
   xor(copies: number, a: number, b: number): number {
     if (a === b) return ZERO;
-    if (a > ONE && b > ONE) return this.add(Kind.Lut, copies, [a, b]);
+    if (a > ONE && b > ONE) return this.add(Gate.Lut, copies, [a, b]);
     return Math.min(a, b) === ZERO ? Math.max(a, b) : this.not(copies, Math.max(a, b));
   }
 
@@ -219,12 +219,12 @@ export class Gates {
     if (flag === ONE || then === otherwise) return then;
     if (flag === ZERO) return otherwise;
     if (then <= ONE && otherwise <= ONE) return then === ONE ? flag : this.not(copies, flag);
-    return this.add(Kind.Lut, copies, [flag, then, otherwise]);
+    return this.add(Gate.Lut, copies, [flag, then, otherwise]);
   }
 
   /** A function that a tree of lookup tables computes from many inputs, such as an AND. */
   tree(copies: number, inputs: readonly number[], leaves = inputs.length): number {
-    if (leaves <= LUT_INPUTS) return this.add(Kind.Lut, copies, inputs);
-    return this.add(Kind.Wide, copies, inputs, Math.ceil((leaves - 1) / 3), Math.ceil(Math.log2(leaves) / 2));
+    if (leaves <= LUT_INPUTS) return this.add(Gate.Lut, copies, inputs);
+    return this.add(Gate.Wide, copies, inputs, Math.ceil((leaves - 1) / 3), Math.ceil(Math.log2(leaves) / 2));
   }
 }

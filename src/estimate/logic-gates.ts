@@ -1,7 +1,7 @@
-import { at, sumOf, times } from "../model/collections.js";
-import { counterBits } from "../model/numbers.js";
-import { type Gates, Kind, ONE, ZERO } from "./gates.js";
-import { constantBits, eachBit, type Run } from "./runs.js";
+import { at, sumOf, times } from "../model/support/collections.js";
+import { counterBits } from "../model/values/numbers.js";
+import { Gate, type Gates, ONE, ZERO } from "./gates.js";
+import { constantBits, eachBit, type Stretch } from "./stretches.js";
 import type { Target } from "./target.js";
 
 // The gates that synthesis makes of adders, comparators, multiplexers and tables.
@@ -11,7 +11,7 @@ type Bits = readonly number[];
 /** A carry cell, unless two constant inputs decide it. */
 function carryOf(gates: Gates, copies: number, a: number, b: number, carry: number): number {
   const constants = Number(a <= ONE) + Number(b <= ONE) + Number(carry <= ONE);
-  if (constants < 2) return gates.add(Kind.Carry, copies, [a, b, carry]);
+  if (constants < 2) return gates.add(Gate.Carry, copies, [a, b, carry]);
   const ones = Number(a === ONE) + Number(b === ONE) + Number(carry === ONE);
   return ones >= 2 ? ONE : constants - ones >= 2 ? ZERO : Math.max(a, b, carry);
 }
@@ -19,7 +19,7 @@ function carryOf(gates: Gates, copies: number, a: number, b: number, carry: numb
 function sumBit(gates: Gates, copies: number, a: number, b: number, carry: number): number {
   const varying = Number(a > ONE) + Number(b > ONE) + Number(carry > ONE);
   // Even a bare carry needs a lookup table to leave its chain.
-  if (varying > 1 || gates.kind(carry) === Kind.Carry) return gates.add(Kind.Sum, copies, [a, b, carry]);
+  if (varying > 1 || gates.kind(carry) === Gate.Carry) return gates.add(Gate.Sum, copies, [a, b, carry]);
   return gates.xor(copies, gates.xor(copies, a, b), carry);
 }
 
@@ -86,7 +86,7 @@ export function multiplexer(
   gates: Gates,
   target: Target,
   copies: number,
-  rows: readonly Run[],
+  rows: readonly Stretch[],
   position: Bits,
 ): number[] {
   const entries = sumOf(rows, ({ count }) => count);
@@ -102,19 +102,19 @@ export function multiplexer(
       }
       const [first = ZERO] = inputs;
       if (values === 0 && inputs.every((input) => input === first)) return first;
-      // Elements of one run share their gates, but each is an input of its own.
+      // Elements of one stretch share their gates, but each is an input of its own.
       if (values + position.length <= 4 && rows.length === entries)
-        return gates.add(Kind.Lut, copies, [...position, ...inputs]);
+        return gates.add(Gate.Lut, copies, [...position, ...inputs]);
       const ways = values === entries ? values : Math.max(2, values + Math.min(values, (entries - values) / 2));
       const levels = entries === 2 ? 1 : Math.max(1, target.delays.selectLevels * Math.log2(entries));
-      return gates.add(Kind.Wide, copies, [...position, ...inputs], multiplexerLuts(target, Math.round(ways)), levels);
+      return gates.add(Gate.Wide, copies, [...position, ...inputs], multiplexerLuts(target, Math.round(ways)), levels);
     },
   );
 }
 
 const TABLE_ENTRIES = 16;
 
-/** One bit of a table, given as a string of 0s and 1s. It takes a lookup table for each distinct stretch of 16, and a tree above. */
+/** One bit of a table, given as a string of 0s and 1s. It takes a lookup table for each distinct segment of 16, and a tree above. */
 function tableBit(gates: Gates, target: Target, copies: number, column: string, position: Bits): number {
   if (!column.includes("0") || !column.includes("1")) return Number(column.charAt(0));
   if (column.length <= TABLE_ENTRIES) {
@@ -123,21 +123,21 @@ function tableBit(gates: Gates, target: Target, copies: number, column: string, 
     const support = position.filter(matters);
     const [only] = support;
     if (support.length > 1 || only === undefined)
-      return gates.add(Kind.Lut, copies, support.length > 1 ? support : position);
+      return gates.add(Gate.Lut, copies, support.length > 1 ? support : position);
     return column.charAt(0) === "0" ? only : gates.not(copies, only);
   }
-  const stretches = new Set(
+  const segments = new Set(
     times(Math.ceil(column.length / TABLE_ENTRIES), (index) =>
       column.slice(index * TABLE_ENTRIES, (index + 1) * TABLE_ENTRIES),
     ),
   );
-  const luts = [...stretches].filter((stretch) => stretch.includes("0") && stretch.includes("1")).length;
+  const luts = [...segments].filter((segment) => segment.includes("0") && segment.includes("1")).length;
   const levels = 1 + Math.max(1, target.delays.selectLevels * (counterBits(column.length) - 4));
   return gates.add(
-    Kind.Wide,
+    Gate.Wide,
     copies,
     position,
-    luts + Math.max(1, multiplexerLuts(target, Math.max(2, stretches.size))),
+    luts + Math.max(1, multiplexerLuts(target, Math.max(2, segments.size))),
     levels,
   );
 }

@@ -1,10 +1,10 @@
 import { valuesOf } from "../circuit/arrays.js";
-import { type Block, type Cell, type Circuit, fixedValue, isConstant, type Net } from "../circuit/netlist.js";
-import { at, remember, sure, times } from "../model/collections.js";
-import { type Limits, NO_LIMITS } from "../model/limits.js";
-import { formatOf, hull } from "../model/numbers.js";
+import { type Cell, type Circuit, fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
+import { at, remember, sure, times } from "../model/support/collections.js";
+import { type Limits, NO_LIMITS } from "../model/support/limits.js";
+import { formatOf, hull } from "../model/values/numbers.js";
 import { ControlGates } from "./control-gates.js";
-import { Gates, GLUE_STAGE, Kind, ONE, ZERO } from "./gates.js";
+import { Gate, Gates, GLUE_ZONE, ONE, ZERO } from "./gates.js";
 import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table } from "./logic-gates.js";
 import { costOf } from "./operator-cost.js";
 import { ownerOf } from "./owners.js";
@@ -17,25 +17,25 @@ import {
   eachBit,
   merged,
   paired,
-  type Run,
   resizedBits,
-  resizedRuns,
+  resizedStretches,
+  type Stretch,
   viewed,
-} from "./runs.js";
-import type { CellKind, Target } from "./target.js";
+} from "./stretches.js";
+import type { CostClass, Target } from "./target.js";
 
-/** The gates of a circuit or a block, with the dead ones marked and small ones packed together. */
+/** The gates of a circuit or a macro, with the dead ones marked and small ones packed together. */
 export interface Mapped {
   readonly gates: Gates;
-  /** For each Block gate: what is inside, and the gate on each bit of its operands. */
-  readonly blocks: ReadonlyMap<number, { readonly inner: MappedBlock; readonly operands: readonly number[] }>;
+  /** For each Macro gate: what is inside, and the gate on each bit of its operands. */
+  readonly macros: ReadonlyMap<number, { readonly inner: MappedMacro; readonly operands: readonly number[] }>;
   /** The Seam gates of each seam by its name, element by element. */
   readonly seams: ReadonlyMap<string, readonly number[]>;
   /** Which gates were live before any was packed into another. */
   readonly wasLive: Uint8Array;
 }
 
-export interface MappedBlock extends Mapped {
+export interface MappedMacro extends Mapped {
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
 }
@@ -44,26 +44,26 @@ export interface MappedBlock extends Mapped {
 const LONGEST_TIMED_APART = 64;
 const LONGEST_CONSTANT_FOLLOWED = 1024;
 
-const mappedBlocks = new WeakMap<Target, WeakMap<Block, MappedBlock>>();
+const mappedMacros = new WeakMap<Target, WeakMap<Macro, MappedMacro>>();
 
-/** A block is mapped and packed once, however often and in however many plans it is used. */
-function mapBlock(block: Block, target: Target): MappedBlock {
-  const known = mappedBlocks.get(target) ?? new WeakMap<Block, MappedBlock>();
-  mappedBlocks.set(target, known);
-  let mapped = known.get(block);
+/** A macro is mapped and packed once, however often and in however many plans it is used. */
+function mapMacro(macro: Macro, target: Target): MappedMacro {
+  const known = mappedMacros.get(target) ?? new WeakMap<Macro, MappedMacro>();
+  mappedMacros.set(target, known);
+  let mapped = known.get(macro);
   if (!mapped) {
-    const mapper = new Mapper(block.nets, target, undefined, true, NO_LIMITS, block.kind);
-    const outputs = mapper.bits(block.output);
-    mapped = { ...mapper.finish(outputs), inputs: block.inputs.flatMap((input) => mapper.bits(input)), outputs };
-    known.set(block, mapped);
+    const mapper = new Mapper(macro.nets, target, undefined, true, NO_LIMITS, macro.kind);
+    const outputs = mapper.bits(macro.output);
+    mapped = { ...mapper.finish(outputs), inputs: macro.inputs.flatMap((input) => mapper.bits(input)), outputs };
+    known.set(macro, mapped);
   }
   return mapped;
 }
 
 class Mapper {
   readonly gates: Gates;
-  private readonly runsOf = new Map<Net, readonly Run[]>();
-  private readonly blocks = new Map<number, { inner: MappedBlock; operands: readonly number[] }>();
+  private readonly stretchesOf = new Map<Net, readonly Stretch[]>();
+  private readonly macros = new Map<number, { inner: MappedMacro; operands: readonly number[] }>();
   private readonly seams = new Map<string, number[]>();
   private readonly tables = new Map<string, Map<string, number>>();
   private readonly registers: RegisterGates;
@@ -78,7 +78,7 @@ class Mapper {
     circuit: Circuit | undefined,
     private readonly mayMerge: boolean,
     limits: Limits,
-    inside?: CellKind,
+    inside?: CostClass,
   ) {
     let expected = 64;
     for (const net of nets) {
@@ -98,102 +98,106 @@ class Mapper {
     for (const net of nets) {
       if (isConstant(net)) continue;
       gates.bookTo(ownerOf(net, inside));
-      this.runsOf.set(net, this.map(net));
+      this.stretchesOf.set(net, this.map(net));
     }
     for (const close of this.closings) close();
   }
 
   finish(roots: readonly number[]): Mapped {
-    const { gates, blocks, seams } = this;
+    const { gates, macros, seams } = this;
     for (const root of roots) gates.roots.push(root);
-    return { gates, blocks, seams, wasLive: pack(gates, blocks) };
+    return { gates, macros, seams, wasLive: pack(gates, macros) };
   }
 
   outputs({ outputs, backPressure, design }: Circuit): number[] {
     return outputs.flatMap(({ net, queue, node }) => {
-      if (!queue) return this.runs(net).flatMap(({ bits }) => bits);
+      if (!queue) return this.stretches(net).flatMap(({ bits }) => bits);
       const user = at(design.nodeOrigins, node.index).node;
       const frontier = user.value.region?.frontier ?? null;
       this.gates.bookTo({
         net: undefined,
         node: user,
         frontier,
-        stage: GLUE_STAGE,
+        zone: GLUE_ZONE,
         kind: "register",
         cell: "output",
         isPortRegister: false,
       });
-      this.registers.queue(queue.depth, this.runs(net), this.flag(queue.load), backPressure === "credits");
+      this.registers.queue(queue.depth, this.stretches(net), this.flag(queue.load), backPressure === "credits");
       return [];
     });
   }
 
-  private runs(net: Net, width = net.width): readonly Run[] {
-    return resizedRuns(this.runsOf.get(net) ?? this.constant(net), net, width);
+  private stretches(net: Net, width = net.width): readonly Stretch[] {
+    return resizedStretches(this.stretchesOf.get(net) ?? this.constant(net), net, width);
   }
 
   bits(net: Net, width = net.width): readonly number[] {
-    return resizedBits(at(this.runs(net), 0).bits, net.signed, width);
+    return resizedBits(at(this.stretches(net), 0).bits, net.signed, width);
   }
 
   private flag(net: Net | undefined): number {
     return net ? at(this.bits(net), 0) : ONE;
   }
 
-  private constant(net: Net): readonly Run[] {
+  private constant(net: Net): readonly Stretch[] {
     const { count, width } = net;
     const fixed = fixedValue(net);
-    const runs: Run[] = [];
-    if (fixed !== undefined) runs.push({ count, bits: constantBits(fixed, width) });
+    const stretches: Stretch[] = [];
+    if (fixed !== undefined) stretches.push({ count, bits: constantBits(fixed, width) });
     else if (count > LONGEST_CONSTANT_FOLLOWED)
-      runs.push({ count, bits: times(width, () => this.gates.add(Kind.Free, count, [])) });
-    else for (const value of valuesOf(net)) runs.push({ count: 1, bits: constantBits(value, width) });
-    this.runsOf.set(net, runs);
-    return runs;
+      stretches.push({ count, bits: times(width, () => this.gates.add(Gate.Free, count, [])) });
+    else for (const value of valuesOf(net)) stretches.push({ count: 1, bits: constantBits(value, width) });
+    this.stretchesOf.set(net, stretches);
+    return stretches;
   }
 
   private later(close: () => void): void {
-    const marker = this.gates.add(Kind.Free, 0, []);
+    const marker = this.gates.add(Gate.Free, 0, []);
     this.closings.push(() => {
       this.gates.bookLike(marker);
       close();
     });
   }
 
-  private map(net: Net): readonly Run[] {
+  private map(net: Net): readonly Stretch[] {
     const { gates } = this;
     const { cell, count, width, operands } = net;
     const { copies } = net.scope;
     const source = operands[0] as Net;
     switch (cell.kind) {
       case "view": {
-        const runs = viewed(gates, copies, this.runs(source), cell.offset, cell.axes);
-        return count === 1 ? [{ count, bits: merged(gates, copies, runs) }] : runs;
+        const stretches = viewed(gates, copies, this.stretches(source), cell.offset, cell.axes);
+        return count === 1 ? [{ count, bits: merged(gates, copies, stretches) }] : stretches;
       }
       case "recast":
-        return this.runs(source, width);
+        return this.stretches(source, width);
       case "concat": {
-        const runs: Run[] = [];
-        for (const part of operands) for (const run of this.runs(part, width)) append(runs, run.count, run.bits);
-        return runs;
+        const stretches: Stretch[] = [];
+        for (const part of operands)
+          for (const stretch of this.stretches(part, width)) append(stretches, stretch.count, stretch.bits);
+        return stretches;
       }
       case "lane":
-        return columnsOf(this.runs(source), count).map((columns) => ({
+        return columnsOf(this.stretches(source), count).map((columns) => ({
           count: columns.count,
           bits: merged(gates, copies * columns.count, columns.rows),
         }));
       case "gather": {
-        const [runs, lanes] = [this.runs(source), count / source.count];
-        if (runs.length > 1 && runs.length * lanes <= LONGEST_CONSTANT_FOLLOWED) return times(lanes, () => runs).flat();
-        return [{ count, bits: runs.length > 1 ? merged(gates, copies * count, runs) : at(runs, 0).bits }];
+        const [stretches, lanes] = [this.stretches(source), count / source.count];
+        if (stretches.length > 1 && stretches.length * lanes <= LONGEST_CONSTANT_FOLLOWED)
+          return times(lanes, () => stretches).flat();
+        return [
+          { count, bits: stretches.length > 1 ? merged(gates, copies * count, stretches) : at(stretches, 0).bits },
+        ];
       }
       case "feedback": {
-        const bits = times(width, () => gates.add(Kind.Feedback, copies * count, [], cell.lanes));
+        const bits = times(width, () => gates.add(Gate.Feedback, copies * count, [], cell.lanes));
         this.later(() => {
           for (const [bit, gate] of bits.entries())
             gates.connect(
               gate,
-              this.runs(source, width).map((run) => at(run.bits, bit)),
+              this.stretches(source, width).map((stretch) => at(stretch.bits, bit)),
             );
         });
         return [{ count, bits }];
@@ -202,7 +206,7 @@ class Mapper {
         return this.seam(net, cell.name);
       case "select": {
         const flag = this.flag(source);
-        return paired(this.runs(at(operands, 1), width), this.runs(at(operands, 2), width)).map(
+        return paired(this.stretches(at(operands, 1), width), this.stretches(at(operands, 2), width)).map(
           ([length, then, otherwise]) => ({
             count: length,
             bits: eachBit([then, otherwise], (bit) =>
@@ -216,7 +220,7 @@ class Mapper {
       case "pin":
       case "argument":
       case "laneIndex":
-        return [{ count, bits: times(width, () => gates.add(Kind.Free, copies * count, [])) }];
+        return [{ count, bits: times(width, () => gates.add(Gate.Free, copies * count, [])) }];
       case "capture":
       case "hold":
       case "pipe":
@@ -275,26 +279,26 @@ class Mapper {
             : lessThan(gates, copies, a, b, format.signed, invert),
         ];
       }
-      case "block": {
-        const inner = mapBlock(cell.block, target);
-        const bits = cell.block.inputs.flatMap((input, position) => operand(position, input.width));
-        const gate = gates.add(Kind.Block, copies, bits);
-        this.blocks.set(gate, { inner, operands: bits });
+      case "macro": {
+        const inner = mapMacro(cell.macro, target);
+        const bits = cell.macro.inputs.flatMap((input, position) => operand(position, input.width));
+        const gate = gates.add(Gate.Macro, copies, bits);
+        this.macros.set(gate, { inner, operands: bits });
         const results = eachBit([inner.outputs], (bit) =>
-          at(inner.outputs, bit) <= ONE ? at(inner.outputs, bit) : gates.add(Kind.BlockBit, copies, [gate], bit),
+          at(inner.outputs, bit) <= ONE ? at(inner.outputs, bit) : gates.add(Gate.MacroBit, copies, [gate], bit),
         );
-        return resizedBits(results, cell.block.output.signed, width);
+        return resizedBits(results, cell.macro.output.signed, width);
       }
       case "call": {
         const { luts, delayNs } = costOf(cell.operator, target);
         const gate = gates.add(
-          Kind.Call,
+          Gate.Call,
           copies,
-          operands.flatMap((source) => this.runs(source).flatMap(({ bits }) => bits)),
+          operands.flatMap((source) => this.stretches(source).flatMap(({ bits }) => bits)),
           luts,
           delayNs,
         );
-        return times(width, () => gates.add(Kind.Tap, copies, [gate]));
+        return times(width, () => gates.add(Gate.Tap, copies, [gate]));
       }
       default:
         throw new Error(`A ${cell.kind} cell is not a scalar function`);
@@ -302,15 +306,15 @@ class Mapper {
   }
 
   /** A seam has the same gates under every plan, whatever is known of the value that crosses it. */
-  private seam(net: Net, name: string): Run[] {
+  private seam(net: Net, name: string): Stretch[] {
     const { gates } = this;
     const { count, width } = net;
-    const runs = this.runs(at(net.operands, 0), width);
-    const cross = (length: number, sources: readonly Run[]): Run => ({
+    const stretches = this.stretches(at(net.operands, 0), width);
+    const cross = (length: number, sources: readonly Stretch[]): Stretch => ({
       count: length,
       bits: times(width, (bit) =>
         gates.add(
-          Kind.Seam,
+          Gate.Seam,
           length,
           sources.map(({ bits }) => bits[bit] as number),
         ),
@@ -318,28 +322,28 @@ class Mapper {
     });
     const crossed =
       count > LONGEST_TIMED_APART
-        ? [cross(count, runs)]
-        : runs.flatMap((run) => times(run.count, () => cross(1, [run])));
+        ? [cross(count, stretches)]
+        : stretches.flatMap((stretch) => times(stretch.count, () => cross(1, [stretch])));
     const all = crossed.flatMap(({ bits }) => bits);
     this.seams.set(name, all);
     for (const gate of all) gates.roots.push(gate);
     return crossed;
   }
 
-  private mux(net: Net, entries: number): Run[] {
+  private mux(net: Net, entries: number): Stretch[] {
     const { gates, target } = this;
     const [array, address] = net.operands as [Net, Net];
     const { copies } = net.scope;
     const position = this.bits(address);
     if (!isConstant(array)) {
-      return columnsOf(this.runs(array), net.count).map(({ count, rows }) => ({
+      return columnsOf(this.stretches(array), net.count).map(({ count, rows }) => ({
         count,
         bits: multiplexer(gates, target, copies * count, rows, position),
       }));
     }
     const values = valuesOf(array);
     const known = this.mayMerge
-      ? remember(this.tables, `${net.tag.stage} ${address.id}`, () => new Map<string, number>())
+      ? remember(this.tables, `${net.tag.zone} ${address.id}`, () => new Map<string, number>())
       : new Map<string, number>();
     return times(net.count, (column) => {
       const own = times(entries, (entry) => at(values, entry * net.count + column));
@@ -350,10 +354,10 @@ class Mapper {
   private register(
     net: Net,
     cell: Cell & { kind: "capture" | "hold" | "pipe" | "iterate" | "shift" | "delay" },
-  ): readonly Run[] {
+  ): readonly Stretch[] {
     const { gates, registers } = this;
     const [source, enabler, third] = net.operands as [Net, Net | undefined, Net | undefined];
-    const data = (): readonly Run[] => this.runs(source, net.width);
+    const data = (): readonly Stretch[] => this.stretches(source, net.width);
     if (cell.kind === "shift") return registers.plain(net, data(), this.flag(enabler), net.count / source.count, 1);
     if (cell.kind === "hold" || cell.kind === "pipe" || (cell.kind === "capture" && !cell.rotation)) {
       const used = Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
@@ -368,9 +372,9 @@ class Mapper {
     this.later(() => {
       const enable = this.flag(enabler);
       if (cell.kind === "capture") {
-        const either = gates.add(Kind.Wide, 1, [enable, this.flag(third)], 1, 0);
+        const either = gates.add(Gate.Wide, 1, [enable, this.flag(third)], 1, 0);
         registers.close(net, q, data(), either, 1, (copies, d, bit) =>
-          gates.add(Kind.Lut, copies, [enable, d, at(q.bits, bit)]),
+          gates.add(Gate.Lut, copies, [enable, d, at(q.bits, bit)]),
         );
       } else if (cell.kind === "delay")
         registers.close(net, q, data(), enable, cell.depth, registers.resetting(net, enable, ZERO));

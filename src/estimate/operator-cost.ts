@@ -1,6 +1,6 @@
-import { sure } from "../model/collections.js";
-import { DefactorError, type Diagnostic, fault, quote } from "../model/diagnostic.js";
-import type { Graph, Operator } from "../model/graph.js";
+import type { Graph, Operator } from "../model/graph/graph.js";
+import { sure } from "../model/support/collections.js";
+import { DefactorError, type Diagnostic, fault, quote } from "../model/support/diagnostic.js";
 import type { Target } from "./target.js";
 
 interface Cost {

@@ -1,10 +1,10 @@
 import { type Cell, isConstant, type Net } from "../circuit/netlist.js";
-import { at } from "../model/collections.js";
-import { workplace } from "../model/graph.js";
+import { workplace } from "../model/graph/graph.js";
+import { at } from "../model/support/collections.js";
 import type { Owner } from "./gates.js";
-import type { CellKind } from "./target.js";
+import type { CostClass } from "./target.js";
 
-const KIND_OF_CELL: Partial<Record<Cell["kind"], CellKind>> = {
+const KIND_OF_CELL: Partial<Record<Cell["kind"], CostClass>> = {
   add: "adder",
   compare: "comparator",
   logic: "logic",
@@ -12,12 +12,12 @@ const KIND_OF_CELL: Partial<Record<Cell["kind"], CellKind>> = {
   mux: "multiplexer",
 };
 
-/** Whom a net's gates are booked to. `inside` is the kind of the block that it is in. */
-export function ownerOf(net: Net, inside: CellKind | undefined): Owner {
+/** Whom a net's gates are booked to. `inside` is the kind of the macro that it is in. */
+export function ownerOf(net: Net, inside: CostClass | undefined): Owner {
   const { cell, tag } = net;
   const own =
-    cell.kind === "block"
-      ? cell.block.kind
+    cell.kind === "macro"
+      ? cell.macro.kind
       : (cell.kind === "mux" && isConstant(at(net.operands, 0))) || (cell.kind === "delay" && cell.inRam)
         ? "table"
         : KIND_OF_CELL[cell.kind];
@@ -27,7 +27,7 @@ export function ownerOf(net: Net, inside: CellKind | undefined): Owner {
     net,
     node: tag.node,
     frontier: (tag.node && workplace(tag.node)?.frontier) ?? null,
-    stage: tag.stage,
+    zone: tag.zone,
     kind: inside ?? own ?? "register",
     cell: name,
     isPortRegister,

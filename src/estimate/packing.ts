@@ -1,15 +1,15 @@
-import { type Gates, Kind } from "./gates.js";
+import { Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 
 // What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
 
 const LUT_INPUTS = 4;
 
-const isSmall = (kind: Kind): boolean => kind === Kind.Lut || kind === Kind.Inverter;
+const isSmall = (kind: Gate): boolean => kind === Gate.Lut || kind === Gate.Inverter;
 /** A flip-flop's link to its own inputs is no wire. */
-const isLink = (kind: Kind): boolean => kind === Kind.Q || kind === Kind.RamOutput;
+const isLink = (kind: Gate): boolean => kind === Gate.Q || kind === Gate.RamOutput;
 
-function countReads(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
+function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
   const live = new Uint8Array(gates.count);
   const pending: number[] = [];
   const read = (gate: number, reads: number): void => {
@@ -20,9 +20,9 @@ function countReads(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
   for (const root of gates.roots) read(root, gates.copies(root));
   for (let gate = pending.pop(); gate !== undefined; gate = pending.pop()) {
     const kind = gates.kind(gate);
-    const block = kind === Kind.Block ? blocks.get(gate) : undefined;
-    if (block) {
-      const { inner, operands } = block;
+    const macro = kind === Gate.Macro ? macros.get(gate) : undefined;
+    if (macro) {
+      const { inner, operands } = macro;
       for (const [bit, operand] of operands.entries())
         read(operand, gates.copies(gate) * Math.max(1, inner.gates.reads(inner.inputs[bit] as number)));
       continue;
@@ -65,12 +65,12 @@ function packInto(gates: Gates, gate: number, takesSums: boolean): void {
     const kind = gates.kind(input);
     const isAlone = onlyFeeds(gates, input, gate);
     const fits = takesSums
-      ? kind === Kind.Sum && isAlone
-      : (kind === Kind.Inverter && gates.kind(gate) === Kind.Lut) || (kind === Kind.Lut && isAlone);
+      ? kind === Gate.Sum && isAlone
+      : (kind === Gate.Inverter && gates.kind(gate) === Gate.Lut) || (kind === Gate.Lut && isAlone);
     if (!fits || !absorb(gates, gate, input)) continue;
-    if (kind !== Kind.Inverter) gates.setKind(gate, kind);
+    if (kind !== Gate.Inverter) gates.setKind(gate, kind);
     // The carry cell that lay beside the sum now lies beside this gate, and is still not alone.
-    if (kind === Kind.Sum) gates.setKind(input, Kind.MovedSum);
+    if (kind === Gate.Sum) gates.setKind(input, Gate.MovedSum);
     position = -1;
   }
 }
@@ -80,23 +80,23 @@ function dropFreeInverters(gates: Gates): void {
   const firmReads = new Uint8Array(gates.count);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
-    if (gates.reads(gate) <= 0 || isSmall(kind) || kind === Kind.Wide) continue;
+    if (gates.reads(gate) <= 0 || isSmall(kind) || kind === Gate.Wide) continue;
     for (let position = 0; position < gates.arity(gate); position++) firmReads[gates.input(gate, position)] = 1;
   }
   for (const root of gates.roots) firmReads[root] = 1;
   for (let gate = 0; gate < gates.count; gate++) {
-    if (gates.kind(gate) !== Kind.Inverter || gates.reads(gate) <= 0) continue;
+    if (gates.kind(gate) !== Gate.Inverter || gates.reads(gate) <= 0) continue;
     const input = gates.input(gate, 0);
     const kind = gates.kind(input);
     const isLogic =
-      kind === Kind.Lut || kind === Kind.Wide || (kind === Kind.BlockBit && onlyFeeds(gates, input, gate));
-    if (isLogic && !firmReads[input] && gates.owner(input).kind !== "control") gates.setKind(gate, Kind.Tap);
+      kind === Gate.Lut || kind === Gate.Wide || (kind === Gate.MacroBit && onlyFeeds(gates, input, gate));
+    if (isLogic && !firmReads[input] && gates.owner(input).kind !== "control") gates.setKind(gate, Gate.Tap);
   }
 }
 
 /** Marks the live gates by their reads, packs them, and returns which were live before that. */
-export function pack(gates: Gates, blocks: Mapped["blocks"]): Uint8Array {
-  const live = countReads(gates, blocks);
+export function pack(gates: Gates, macros: Mapped["macros"]): Uint8Array {
+  const live = countReads(gates, macros);
   const packAll = (takesSums: boolean): void => {
     for (let gate = 0; gate < gates.count; gate++)
       if (gates.reads(gate) > 0 && isSmall(gates.kind(gate))) packInto(gates, gate, takesSums);

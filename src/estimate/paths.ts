@@ -1,6 +1,6 @@
-import { remember, sure } from "../model/collections.js";
-import type { GraphNode } from "../model/graph.js";
-import { Kind, type Owner } from "./gates.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { remember, sure } from "../model/support/collections.js";
+import { Gate, type Owner } from "./gates.js";
 import { isEnd, isStart, NEVER, type Timer } from "./timing.js";
 
 // Reading the paths back out of a timer that has run.
@@ -15,7 +15,7 @@ export interface Stop {
 /** The delay from an input to a gate's output, split into wire and logic. */
 function stepInto(timer: Timer, gate: number, position: number): [wire: number, logic: number] {
   const { gates } = timer;
-  const isInside = gates.kind(gate) === Kind.BlockBit;
+  const isInside = gates.kind(gate) === Gate.MacroBit;
   return [
     timer.wireInto(gate, position),
     isInside ? timer.arrival(gate) - timer.arrival(gates.input(gate, position)) : timer.logicIn(gate, position),
@@ -55,7 +55,7 @@ export function stopsOn(timer: Timer, end: number): Stop[] {
       last.owner.node === owner.node &&
       last.owner.cell === owner.cell &&
       (owner.node || last.owner.frontier === owner.frontier);
-    if (arrival > time || gates.kind(gate) === Kind.BlockBit || !last) {
+    if (arrival > time || gates.kind(gate) === Gate.MacroBit || !last) {
       const stop = last && isSame && !isEnd(gates.kind(gate)) ? last : { owner, logicNs: 0, wireNs: 0, arrivalNs: 0 };
       if (stop !== last) stops.push(stop);
       stop.wireNs += wire;
@@ -74,13 +74,13 @@ export function worstEnds(timer: Timer, count: number): number[] {
   let seam: number | undefined;
   for (let gate = 0; gate < gates.count; gate++) {
     const arrival = timer.arrival(gate);
-    if (gates.kind(gate) === Kind.Seam && (seam === undefined || arrival > timer.arrival(seam))) seam = gate;
+    if (gates.kind(gate) === Gate.Seam && (seam === undefined || arrival > timer.arrival(seam))) seam = gate;
     if (!isEnd(gates.kind(gate)) || arrival === NEVER) continue;
     const owner = gates.ownerIndex(gate);
     if (arrival > timer.arrival(remember(worst, owner, () => gate))) worst.set(owner, gate);
   }
   const ends = [...worst.values()].sort((a, b) => timer.arrival(b) - timer.arrival(a) || a - b);
-  // The period also counts a path to a stage that turns out not to use it.
+  // The period also counts a path to a zone that turns out not to use it.
   if (seam !== undefined && ends.every((end) => timer.arrival(seam) > timer.arrival(end))) ends.unshift(seam);
   return ends.slice(0, count);
 }
@@ -104,7 +104,7 @@ export function slackOfNodes(timer: Timer, periodNs: number): Map<GraphNode, num
     });
     // What the lanes before a chain's last one take is charged to the way into the chain.
     const hidden =
-      kind === Kind.Feedback
+      kind === Gate.Feedback
         ? timer.arrival(gate) - Math.max(...steps.map(({ input, delay }) => timer.arrival(input) + delay))
         : 0;
     for (const { input, delay } of steps) {

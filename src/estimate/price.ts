@@ -2,11 +2,11 @@ import { buildCircuit } from "../circuit/build.js";
 import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
 import { pipeline } from "../circuit/pipeline.js";
-import { remember } from "../model/collections.js";
-import type { Design } from "../model/design.js";
-import type { Limits } from "../model/limits.js";
+import type { Design } from "../model/analysis/design.js";
+import { remember } from "../model/support/collections.js";
+import type { Limits } from "../model/support/limits.js";
 import { type Area, areaOf } from "./area.js";
-import { Kind } from "./gates.js";
+import { Gate } from "./gates.js";
 import { mapCircuit } from "./mapping.js";
 import type { Target } from "./target.js";
 import { isEnd, isStart, roundedNs, Timer } from "./timing.js";
@@ -59,7 +59,7 @@ function cellDelays(circuit: Circuit, target: Target, limits: Limits): CellDelay
     const own = remember(arcs, gates.owner(to).net ?? "control", () => []);
     if (isStart(kind)) own.push({ from: undefined, to, ns: timer.launchOf(to), isEnd: false });
     for (const [position, from] of isStart(kind) ? [] : gates.inputs(to).entries()) {
-      if (gates.kind(from) !== Kind.Free)
+      if (gates.kind(from) !== Gate.Free)
         own.push({ from, to, ns: timer.wireInto(to, position) + timer.logicIn(to, position), isEnd: isEnd(kind) });
     }
   }

@@ -1,10 +1,10 @@
 import { type Cell, fixedValue, type Net } from "../circuit/netlist.js";
-import { at, remember, times } from "../model/collections.js";
-import { counterBits } from "../model/numbers.js";
+import { at, remember, times } from "../model/support/collections.js";
+import { counterBits } from "../model/values/numbers.js";
 import { counter, flipFlop } from "./control-gates.js";
-import { type Gates, Kind, ONE, ZERO } from "./gates.js";
+import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { multiplexerLuts } from "./logic-gates.js";
-import { constantBits, eachBit, merged, type Run } from "./runs.js";
+import { constantBits, eachBit, merged, type Stretch } from "./stretches.js";
 import type { Target } from "./target.js";
 
 /** Lookup-table RAM with a port to write and one to read: 16 words in two tables. */
@@ -12,8 +12,8 @@ const LUT_RAM = { depth: 16, luts: 2 };
 
 /** As Yosys weighs them: a block is worth this many bits of the multiplexer among banks. */
 const CHOICES_PER_BLOCK = 128;
-/** The elements of a join are told apart while there are no more runs than this. */
-const MOST_RUNS = 1024;
+/** The elements of a join are told apart while there are no more stretches than this. */
+const MOST_STRETCHES = 1024;
 
 function blockRamsFor({ fabric }: Target, depth: number, width: number): { blocks: number; banks: number } {
   const layouts = fabric.blockRamShapes.map((shape) => {
@@ -34,7 +34,7 @@ interface Row {
 
 /** The flip-flops and RAMs of a circuit. */
 export class RegisterGates {
-  /** Synthesis merges flip-flops that take the same bit at the same time. Keyed by stage and enable, then by bit. */
+  /** Synthesis merges flip-flops that take the same bit at the same time. Keyed by zone and enable, then by bit. */
   private readonly rows = new Map<string, Map<number, Row>>();
   private readonly resets = new Set<string>();
 
@@ -45,19 +45,19 @@ export class RegisterGates {
   ) {}
 
   private rowsOf(net: Net, enable: number): Map<number, Row> {
-    return this.mayMerge ? remember(this.rows, `${net.tag.stage} ${enable}`, () => new Map()) : new Map();
+    return this.mayMerge ? remember(this.rows, `${net.tag.zone} ${enable}`, () => new Map()) : new Map();
   }
 
   /** What the later flip-flops of a row read: the one before, with no logic between. */
   private anyFlipFlop(): number {
-    return this.gates.add(Kind.Free, 1, []);
+    return this.gates.add(Gate.Free, 1, []);
   }
 
   /** Registers on no loop of their own, `depth` in a row for each bit. `used` is the part of their elements that is read. */
-  plain(net: Net, runs: readonly Run[], enable: number, depth: number, used: number): readonly Run[] {
+  plain(net: Net, stretches: readonly Stretch[], enable: number, depth: number, used: number): readonly Stretch[] {
     const { gates } = this;
     const known = this.rowsOf(net, enable);
-    const stored = runs.map(({ count, bits }) => {
+    const stored = stretches.map(({ count, bits }) => {
       const store = (bit: number): number => {
         const d = bits[bit] as number;
         if (d === ZERO) return d;
@@ -65,32 +65,32 @@ export class RegisterGates {
         const found = known.get(d);
         const row = found && found.copies >= gates.copies(d) ? found : undefined;
         if (row?.depth === depth) return row.q;
-        const sinks = row && row.depth < depth ? [...row.sinks] : [gates.add(Kind.D, copies * used, [d, enable])];
+        const sinks = row && row.depth < depth ? [...row.sinks] : [gates.add(Gate.D, copies * used, [d, enable])];
         const more = depth - (row && row.depth < depth ? row.depth : 1);
-        if (more > 0) sinks.push(gates.add(Kind.D, copies * more, [this.anyFlipFlop(), enable]));
-        const q = gates.add(Kind.Q, copies * depth, sinks);
+        if (more > 0) sinks.push(gates.add(Gate.D, copies * more, [this.anyFlipFlop(), enable]));
+        const q = gates.add(Gate.Q, copies * depth, sinks);
         known.set(d, { q, sinks, depth, copies });
         return q;
       };
       return { count, bits: eachBit([bits], store) };
     });
     if (depth === 1) return stored;
-    if (stored.length > 1 && stored.length * depth <= MOST_RUNS) return times(depth, () => stored).flat();
+    if (stored.length > 1 && stored.length * depth <= MOST_STRETCHES) return times(depth, () => stored).flat();
     const bits = stored.length > 1 ? merged(gates, net.scope.copies * net.count, stored) : at(stored, 0).bits;
     return [{ count: net.count, bits }];
   }
 
   /** The outputs of registers whose inputs come later, through `close`. */
-  open(net: Net): Run {
-    const kind = net.cell.kind === "rom" || (net.cell.kind === "delay" && net.cell.inRam) ? Kind.RamOutput : Kind.Q;
+  open(net: Net): Stretch {
+    const kind = net.cell.kind === "rom" || (net.cell.kind === "delay" && net.cell.inRam) ? Gate.RamOutput : Gate.Q;
     return { count: net.count, bits: times(net.width, () => this.gates.add(kind, net.scope.copies * net.count, [])) };
   }
 
   /** `depth` registers in a row for each element. `front` puts logic before each bit of the first. */
   close(
     net: Net,
-    q: Run,
-    runs: readonly Run[],
+    q: Stretch,
+    stretches: readonly Stretch[],
     enable: number,
     depth: number,
     front: (copies: number, d: number, bit: number) => number,
@@ -100,7 +100,7 @@ export class RegisterGates {
     const known = this.rowsOf(net, enable);
     const init = net.cell.kind === "delay" ? fixedValue(at(net.operands, 2)) : undefined;
     const initBits = init === undefined ? undefined : constantBits(init, net.width);
-    for (const { count, bits } of runs) {
+    for (const { count, bits } of stretches) {
       const copies = net.scope.copies * count;
       const alike = new Map<number, readonly number[]>([[ZERO, []]]);
       for (const [bit, d] of bits.entries()) {
@@ -114,10 +114,10 @@ export class RegisterGates {
         if (twin) own.push(...twin.slice(depth > 1 ? -2 : -1));
         else if (row && row.copies >= copies) own.push(at(row.sinks, 0));
         else {
-          own.push(gates.add(Kind.D, copies, [front(copies, d, bit), enable]));
+          own.push(gates.add(Gate.D, copies, [front(copies, d, bit), enable]));
           if (depth > 1)
             own.push(
-              gates.add(Kind.D, copies * (depth - 1), [front(copies * (depth - 1), at(q.bits, bit), bit), enable]),
+              gates.add(Gate.D, copies * (depth - 1), [front(copies * (depth - 1), at(q.bits, bit), bit), enable]),
             );
         }
       }
@@ -128,11 +128,11 @@ export class RegisterGates {
   /** The logic that a reset takes: on each bit where the flip-flops have none, and once for each enable. */
   resetting(net: Net, enable: number, when: number): (copies: number, d: number) => number {
     const { gates } = this;
-    const key = `${net.tag.stage} ${enable} ${when}`;
-    if (!this.resets.has(key) && when > ONE) gates.roots.push(gates.add(Kind.Wide, 1, [], 1));
+    const key = `${net.tag.zone} ${enable} ${when}`;
+    if (!this.resets.has(key) && when > ONE) gates.roots.push(gates.add(Gate.Wide, 1, [], 1));
     this.resets.add(key);
     if (this.target.fabric.hasSynchronousReset) return (_, d) => d;
-    return (copies, d) => gates.add(Kind.Lut, copies, [d, when > ONE ? when : enable]);
+    return (copies, d) => gates.add(Gate.Lut, copies, [d, when > ONE ? when : enable]);
   }
 
   /** What a RAM's words go through on their way out: the choice among its banks. */
@@ -140,13 +140,13 @@ export class RegisterGates {
     const levels = Math.max(1, this.target.delays.selectLevels * Math.log2(banks));
     return banks === 1
       ? bits
-      : bits.map((bit) => this.gates.add(Kind.Wide, copies, [bit], multiplexerLuts(this.target, banks), levels));
+      : bits.map((bit) => this.gates.add(Gate.Wide, copies, [bit], multiplexerLuts(this.target, banks), levels));
   }
 
-  rom(net: Net, address: readonly number[], enable: number): Run {
+  rom(net: Net, address: readonly number[], enable: number): Stretch {
     const { gates } = this;
     const { blocks, banks } = blockRamsFor(this.target, at(net.operands, 0).count, net.width);
-    const input = gates.add(Kind.RamInput, net.scope.copies, [...address, enable], blocks);
+    const input = gates.add(Gate.RamInput, net.scope.copies, [...address, enable], blocks);
     const { bits } = this.open(net);
     for (const bit of bits) gates.connect(bit, [input]);
     return { count: 1, bits: this.banks(net.scope.copies, bits, banks) };
@@ -156,7 +156,7 @@ export class RegisterGates {
   ring(
     net: Net,
     { depth }: Cell & { kind: "delay" },
-  ): { output: Run; close(runs: readonly Run[], enable: number): void } {
+  ): { output: Stretch; close(stretches: readonly Stretch[], enable: number): void } {
     const { gates, target } = this;
     const [width, addressBits] = [net.count * net.width, counterBits(depth)];
     const inBlocks = target.fabric.blockRamShapes.length > 0;
@@ -166,51 +166,56 @@ export class RegisterGates {
     const [address, primed] = [counter(gates, 1, addressBits), flipFlop(gates, 1)];
     const words = this.open(net);
     const read = inBlocks ? this.banks(net.count, words.bits, banks) : words.bits;
-    const close = (runs: readonly Run[], enable: number): void => {
+    const close = (stretches: readonly Stretch[], enable: number): void => {
       const wraps = gates.tree(1, address.bits);
       const ahead =
-        depth === 2 ** addressBits ? [] : address.bits.map((bit) => gates.add(Kind.Wide, 1, [bit, wraps], 1, 2));
-      const decoder = gates.add(Kind.Wide, 1, [enable], banks, 1);
+        depth === 2 ** addressBits ? [] : address.bits.map((bit) => gates.add(Gate.Wide, 1, [bit, wraps], 1, 2));
+      const decoder = gates.add(Gate.Wide, 1, [enable], banks, 1);
       const sinks = [
-        gates.add(Kind.RamInput, 1, [...runs.flatMap(({ bits }) => bits), ...address.bits, ...ahead, decoder], blocks),
+        gates.add(
+          Gate.RamInput,
+          1,
+          [...stretches.flatMap(({ bits }) => bits), ...address.bits, ...ahead, decoder],
+          blocks,
+        ),
       ];
       if (!inBlocks) {
         const levels = 1 + target.delays.selectLevels * Math.log2(banks);
         const word = gates.add(
-          Kind.Wide,
+          Gate.Wide,
           width,
           [...address.bits, ...ahead],
           banks * LUT_RAM.luts + multiplexerLuts(target, banks),
           levels,
         );
-        sinks.push(gates.add(Kind.D, width, [word, enable]));
+        sinks.push(gates.add(Gate.D, width, [word, enable]));
       }
       for (const bit of words.bits) gates.connect(bit, sinks);
-      primed.close(gates.add(Kind.Lut, 1, [primed.q, wraps]), enable);
+      primed.close(gates.add(Gate.Lut, 1, [primed.q, wraps]), enable);
       address.close(enable);
     };
     return {
-      output: { count: net.count, bits: read.map((bit) => gates.add(Kind.Lut, net.count, [bit, primed.q])) },
+      output: { count: net.count, bits: read.map((bit) => gates.add(Gate.Lut, net.count, [bit, primed.q])) },
       close,
     };
   }
 
   /** The data registers of a pipeline's output. All but the last choose between the new value and the one behind. */
-  queue(depth: number, runs: readonly Run[], load: number, hasCredits: boolean): void {
+  queue(depth: number, stretches: readonly Stretch[], load: number, hasCredits: boolean): void {
     const { gates } = this;
     // One of the flags is the port's own tvalid, which the control has counted.
     const count = depth * (hasCredits ? 2 : 1) - 1;
     const flags = flipFlop(gates, count);
-    const enable = gates.add(Kind.Wide, depth, [flags.q], 1, 1);
-    flags.close(gates.add(Kind.Wide, count, [flags.q, load], 1.5, 1));
-    for (const { count, bits } of runs) {
+    const enable = gates.add(Gate.Wide, depth, [flags.q], 1, 1);
+    flags.close(gates.add(Gate.Wide, count, [flags.q, load], 1.5, 1));
+    for (const { count, bits } of stretches) {
       for (const d of new Set(bits)) {
         if (d <= ONE) continue;
-        gates.roots.push(gates.add(Kind.D, count, [d, enable]));
+        gates.roots.push(gates.add(Gate.D, count, [d, enable]));
         if (depth > 1)
           gates.roots.push(
-            gates.add(Kind.D, count * (depth - 1), [
-              gates.add(Kind.Wide, count * (depth - 1), [d, flags.q], 1, 1),
+            gates.add(Gate.D, count * (depth - 1), [
+              gates.add(Gate.Wide, count * (depth - 1), [d, flags.q], 1, 1),
               enable,
             ]),
           );

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { type Static, Type } from "@sinclair/typebox";
-import { remember } from "../model/collections.js";
-import { Closed, OneOf } from "../model/document.js";
+import { Closed, OneOf } from "../model/graph/document.js";
+import { remember } from "../model/support/collections.js";
 
 // A target is data: what each kind of cell costs, how long it takes, and which devices there are.
 
@@ -105,7 +105,7 @@ export const TargetSchema = Closed(
 );
 
 export type Target = Static<typeof TargetSchema>;
-export type CellKind = keyof Target["area"]["scales"];
+export type CostClass = keyof Target["area"]["scales"];
 export type Delays = Target["delays"];
 export type Device = Target["devices"][number];
 

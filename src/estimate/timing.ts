@@ -1,5 +1,5 @@
-import { sure } from "../model/collections.js";
-import { type Gates, Kind } from "./gates.js";
+import { sure } from "../model/support/collections.js";
+import { Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 import type { Delays } from "./target.js";
 
@@ -14,9 +14,9 @@ const LANES_FOLLOWED = 4;
 /** When a path may start at a gate. NEVER leaves it out, and undefined keeps what the target says. */
 export type Launch = (gate: number) => number | undefined;
 
-export const isStart = (kind: Kind): boolean => kind === Kind.Q || kind === Kind.RamOutput;
-const isWire = (kind: Kind): boolean => kind === Kind.Tap || kind === Kind.Seam || kind === Kind.Feedback;
-export const isEnd = (kind: Kind): boolean => kind === Kind.D || kind === Kind.RamInput;
+export const isStart = (kind: Gate): boolean => kind === Gate.Q || kind === Gate.RamOutput;
+const isWire = (kind: Gate): boolean => kind === Gate.Tap || kind === Gate.Seam || kind === Gate.Feedback;
+export const isEnd = (kind: Gate): boolean => kind === Gate.D || kind === Gate.RamInput;
 
 export class Timer {
   readonly gates: Gates;
@@ -60,39 +60,39 @@ export class Timer {
     const from = gates.kind(input);
     if (
       isWire(kind) ||
-      from === Kind.Carry ||
-      kind === Kind.BlockBit ||
-      (kind === Kind.Wide && gates.levels(gate) === 0)
+      from === Gate.Carry ||
+      kind === Gate.MacroBit ||
+      (kind === Gate.Wide && gates.levels(gate) === 0)
     )
       return 0;
     const sharesCell =
-      kind === Kind.D &&
+      kind === Gate.D &&
       position === 0 &&
-      from >= Kind.Inverter &&
-      from <= Kind.Wide &&
+      from >= Gate.Inverter &&
+      from <= Gate.Wide &&
       gates.reads(input) <= gates.copies(input);
     return sharesCell ? 0 : (this.wires[input] as number);
   }
 
-  /** The way through a gate from one of its inputs. Not for the bits of a block. */
+  /** The way through a gate from one of its inputs. Not for the bits of a macro. */
   logicIn(gate: number, position: number): number {
     const { gates, delays } = this;
     switch (gates.kind(gate)) {
-      case Kind.Lut:
-      case Kind.Inverter:
+      case Gate.Lut:
+      case Gate.Inverter:
         return delays.lut;
-      case Kind.Sum:
-      case Kind.MovedSum:
-        return gates.kind(gates.input(gate, position)) === Kind.Carry ? delays.carryOut : delays.lut;
-      case Kind.Carry:
-        return gates.kind(gates.input(gate, position)) === Kind.Carry ? delays.carry : delays.carryIn;
-      case Kind.Wide:
+      case Gate.Sum:
+      case Gate.MovedSum:
+        return gates.kind(gates.input(gate, position)) === Gate.Carry ? delays.carryOut : delays.lut;
+      case Gate.Carry:
+        return gates.kind(gates.input(gate, position)) === Gate.Carry ? delays.carry : delays.carryIn;
+      case Gate.Wide:
         return gates.levels(gate) * delays.lut + Math.max(0, gates.levels(gate) - 1) * this.wireNs;
-      case Kind.Call:
+      case Gate.Call:
         return gates.levels(gate);
-      case Kind.D:
+      case Gate.D:
         return position > 0 ? delays.enableSetup : delays.setup + (gates.owner(gate).isPortRegister ? delays.port : 0);
-      case Kind.RamInput:
+      case Gate.RamInput:
         return delays.setup;
       default:
         return 0;
@@ -101,7 +101,7 @@ export class Timer {
 
   launchOf(gate: number): number {
     const { gates, delays } = this;
-    if (gates.kind(gate) === Kind.RamOutput) return delays.ramRead;
+    if (gates.kind(gate) === Gate.RamOutput) return delays.ramRead;
     return delays.clockToOutput + (gates.owner(gate).isPortRegister ? delays.port : 0);
   }
 
@@ -114,7 +114,7 @@ export class Timer {
       let arrival = arrivals[input] as number;
       if (arrival === NEVER) continue;
       // Most gates are plain lookup tables, and this is the innermost loop of every search.
-      if (kind === Kind.Lut && gates.kind(input) !== Kind.Carry)
+      if (kind === Gate.Lut && gates.kind(input) !== Gate.Carry)
         arrival = arrival + (wires[input] as number) + this.delays.lut;
       else if (!isWire(kind)) arrival = arrival + this.wireInto(gate, position) + this.logicIn(gate, position);
       if (arrival > latest) latest = arrival;
@@ -122,9 +122,9 @@ export class Timer {
     return latest;
   }
 
-  /** A block's own gates are timed afresh for each use, from when its operands come. */
-  private throughBlock(gate: number): Timer {
-    const { inner, operands } = sure(this.mapped.blocks.get(gate));
+  /** A macro's own gates are timed afresh for each use, from when its operands come. */
+  private throughMacro(gate: number): Timer {
+    const { inner, operands } = sure(this.mapped.macros.get(gate));
     const timer = this.inner.get(inner) ?? new Timer(inner, this.delays, this.area);
     this.inner.set(inner, timer);
     timer.arrivals.fill(NEVER);
@@ -135,22 +135,22 @@ export class Timer {
 
   private sweep(from: number, to: number, launch: Launch | undefined, keepsSources: boolean): void {
     const { gates, arrivals } = this;
-    let block: Timer | undefined;
+    let macro: Timer | undefined;
     for (let gate = from; gate < to; gate++) {
       if (gates.reads(gate) <= 0) continue;
       const kind = gates.kind(gate);
-      if (kind === Kind.Free || isStart(kind) || kind === Kind.Seam) {
-        if (keepsSources || kind === Kind.Free) continue;
-        const isCrossed = kind === Kind.Seam && !launch;
+      if (kind === Gate.Free || isStart(kind) || kind === Gate.Seam) {
+        if (keepsSources || kind === Gate.Free) continue;
+        const isCrossed = kind === Gate.Seam && !launch;
         arrivals[gate] = launch?.(gate) ?? Math.max(this.launchOf(gate), isCrossed ? this.latest(gate) : NEVER);
-      } else if (kind === Kind.BlockBit) {
-        const inner = sure(this.mapped.blocks.get(gates.input(gate, 0))).inner;
-        arrivals[gate] = sure(block).arrival(inner.outputs[gates.size(gate)] as number);
-      } else if (kind === Kind.Feedback) {
+      } else if (kind === Gate.MacroBit) {
+        const inner = sure(this.mapped.macros.get(gates.input(gate, 0))).inner;
+        arrivals[gate] = sure(macro).arrival(inner.outputs[gates.size(gate)] as number);
+      } else if (kind === Gate.Feedback) {
         if (!keepsSources) gate = this.throughLanes(gate, launch) - 1;
       } else {
         arrivals[gate] = this.latest(gate);
-        if (kind === Kind.Block) block = this.throughBlock(gate);
+        if (kind === Gate.Macro) macro = this.throughMacro(gate);
       }
     }
   }
@@ -160,13 +160,13 @@ export class Timer {
     const { gates, arrivals } = this;
     const links: number[] = [];
     let end = start + 1;
-    for (let gate = start; gate < end || (gate < gates.count && gates.kind(gate) === Kind.Feedback); gate++) {
-      if (gates.kind(gate) !== Kind.Feedback || gates.reads(gate) <= 0) continue;
+    for (let gate = start; gate < end || (gate < gates.count && gates.kind(gate) === Gate.Feedback); gate++) {
+      if (gates.kind(gate) !== Gate.Feedback || gates.reads(gate) <= 0) continue;
       links.push(gate);
       for (const input of gates.inputs(gate)) end = Math.max(end, gate + 1, input + 1);
     }
-    // A block's bits are read off its timer, so they are swept with it.
-    while (end < gates.count && gates.kind(end) === Kind.BlockBit) end++;
+    // A macro's bits are read off its timer, so they are swept with it.
+    while (end < gates.count && gates.kind(end) === Gate.MacroBit) end++;
     const round = (keepsSources: boolean, extra = 0): number => {
       const times = links.map((link) => this.latest(link) + extra);
       for (const [position, link] of links.entries()) arrivals[link] = times[position] as number;
@@ -203,7 +203,7 @@ export class Timer {
     this.sweep(0, gates.count, launch, false);
     let longest = NEVER;
     for (let gate = 0; gate < gates.count; gate++) {
-      if (isEnd(gates.kind(gate)) || gates.kind(gate) === Kind.Seam) longest = Math.max(longest, this.arrival(gate));
+      if (isEnd(gates.kind(gate)) || gates.kind(gate) === Gate.Seam) longest = Math.max(longest, this.arrival(gate));
     }
     return longest;
   }

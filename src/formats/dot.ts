@@ -1,7 +1,7 @@
-import { groupBy, sure } from "../model/collections.js";
-import { type Frontier, type Graph, type GraphNode, type Region, workplace } from "../model/graph.js";
-import { formatOf } from "../model/numbers.js";
-import { typeText } from "../model/value-type.js";
+import { type Frontier, type Graph, type GraphNode, type Region, workplace } from "../model/graph/graph.js";
+import { groupBy, sure } from "../model/support/collections.js";
+import { formatOf } from "../model/values/numbers.js";
+import { typeText } from "../model/values/value-type.js";
 
 // Drawings for Graphviz. Vertices have names of our own, so the user's text only ever stands inside a label.
 

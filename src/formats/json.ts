@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { at } from "../model/collections.js";
-import { type Code, DefactorError, type Diagnostic, fault, pointerStep, quote } from "../model/diagnostic.js";
+import { at } from "../model/support/collections.js";
+import { type Code, DefactorError, type Diagnostic, fault, pointerStep, quote } from "../model/support/diagnostic.js";
 
 /** The parser recurses, so brackets are counted. No valid request comes near this. */
 const DEEPEST = 300;

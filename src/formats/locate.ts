@@ -1,6 +1,6 @@
 import { visit } from "jsonc-parser";
-import { at, remember } from "../model/collections.js";
-import type { Diagnostic } from "../model/diagnostic.js";
+import { at, remember } from "../model/support/collections.js";
+import type { Diagnostic } from "../model/support/diagnostic.js";
 import { TOLERANT } from "./json.js";
 
 /** A step of the pointers that are looked for, and where the text has it. */

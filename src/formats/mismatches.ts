@@ -1,6 +1,6 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
-import { remember } from "../model/collections.js";
-import { type Diagnostic, didYouMean, fault, nearest, pointerStep, quote } from "../model/diagnostic.js";
+import { remember } from "../model/support/collections.js";
+import { type Diagnostic, didYouMean, fault, nearest, pointerStep, quote } from "../model/support/diagnostic.js";
 import { branchFor, isObject, memberOf, type Schema } from "./schema.js";
 import { isPeriod, isTime } from "./tidy.js";
 

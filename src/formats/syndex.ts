@@ -1,7 +1,7 @@
-import { sure } from "../model/collections.js";
-import type { Diagnostic } from "../model/diagnostic.js";
-import type { GraphDocument } from "../model/document.js";
-import type { Limits } from "../model/limits.js";
+import type { GraphDocument } from "../model/graph/document.js";
+import { sure } from "../model/support/collections.js";
+import type { Diagnostic } from "../model/support/diagnostic.js";
+import type { Limits } from "../model/support/limits.js";
 import type { Translation } from "./syndex/leaf.js";
 import { readMeanings } from "./syndex/meanings.js";
 import type { ImportOptions } from "./syndex/options.js";

@@ -1,5 +1,5 @@
-import { NUMBERS_TITLE, TYPE_TITLE } from "../model/document.js";
-import { parseType, typeText } from "../model/value-type.js";
+import { NUMBERS_TITLE, TYPE_TITLE } from "../model/graph/document.js";
+import { parseType, typeText } from "../model/values/value-type.js";
 import { branchFor, isObject, memberOf, type Schema } from "./schema.js";
 
 // What people type, turned into what the schema asks for, wherever only one reading is possible.

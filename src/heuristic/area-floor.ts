@@ -1,13 +1,13 @@
 import type { Area } from "../estimate/area.js";
 import { multiplexerLuts } from "../estimate/logic-gates.js";
 import type { Target } from "../estimate/target.js";
-import { at, groupBy, sure } from "../model/collections.js";
-import type { Facts } from "../model/design.js";
-import type { Frontier, GraphNode, Value } from "../model/graph.js";
-import { elementsIn } from "../model/value-type.js";
+import type { Facts } from "../model/analysis/design.js";
+import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
+import { at, groupBy, sure } from "../model/support/collections.js";
+import { elementsIn } from "../model/values/value-type.js";
 import type { Factors } from "../transform/factors.js";
 
-import { ALL_BITS, neededValues, rigidValues, UNKNOWN } from "./rigid.js";
+import { ALL_BITS, irreducibleValues, neededValues, UNKNOWN } from "./irreducible.js";
 
 type Role = "luts" | "joins" | "iterates" | "inputs" | "outputs" | "packable";
 
@@ -44,7 +44,7 @@ function onlyMultiplied(value: Value): boolean {
   );
 }
 
-/** The least area that a stage can have, from its multipliers, forks, joins, sums and ports. */
+/** The least area that a zone can have, from its multipliers, forks, joins, sums and ports. */
 export class AreaFloor {
   private readonly items: Map<number, Item[]>;
 
@@ -54,15 +54,15 @@ export class AreaFloor {
     private readonly target: Target,
     priced: Area,
   ) {
-    const rigid = rigidValues(facts);
-    const needs = neededValues(facts, rigid);
+    const irreducible = irreducibleValues(facts);
+    const needs = neededValues(facts, irreducible);
     const built = groupBy(priced.shares, ({ owner }) => owner.node);
     const portsInFabric = target.fabric.portRegisters === "fabric";
     const isAlone = (value: Value): boolean =>
       target.fabric.flipFlops === "independent" ||
-      (onlyMultiplied(value) && value.readers.every((reader) => rigid.has(reader.value)));
+      (onlyMultiplied(value) && value.readers.every((reader) => irreducible.has(reader.value)));
     const items: Item[] = [];
-    for (const [value, { width, axes, isPlain }] of rigid) {
+    for (const [value, { width, axes, isPlain }] of irreducible) {
       const { node } = value;
       const add = (role: Role, along: readonly Frontier[], amount: Item["amount"]): void => {
         items.push({ node, role, axes: along, amount });
@@ -70,9 +70,9 @@ export class AreaFloor {
       const has = (kind: string) => built.get(node)?.find(({ owner }) => owner.net?.cell.kind === kind);
       const need = node.kind === "output" ? ALL_BITS : (needs.get(value) ?? UNKNOWN);
       const bits = width * elementsIn(value.shape);
-      const block = has("block");
-      if (node.kind === "mul" && block?.owner.net && need !== UNKNOWN) {
-        const luts = block.luts / block.owner.net.scope.copies;
+      const macro = has("macro");
+      if (node.kind === "mul" && macro?.owner.net && need !== UNKNOWN) {
+        const luts = macro.luts / macro.owner.net.scope.copies;
         add("luts", axes, () => luts);
         add("packable", axes, () => bits);
       }
@@ -94,7 +94,7 @@ export class AreaFloor {
           : bits * inTurn(frontier, hi) * this.lutsPerChoice(Math.floor(frontier.repeat / at(hi, frontier.index))),
       );
     }
-    this.items = groupBy(items, ({ node }) => at(facts.stages.ofNode, node.index));
+    this.items = groupBy(items, ({ node }) => at(facts.zones.ofNode, node.index));
   }
 
   /** The least that one more input adds to a multiplexer of `fewest` inputs or more. */
@@ -108,9 +108,9 @@ export class AreaFloor {
   }
 
   /** For every plan whose factors lie between `lo` and `hi`. */
-  of(stage: number, lo: Factors, hi: Factors): number {
+  of(zone: number, lo: Factors, hi: Factors): number {
     const sums = { luts: 0, joins: 0, iterates: 0, inputs: 0, outputs: 0, packable: 0 };
-    for (const { role, amount, axes } of this.items.get(stage) ?? []) {
+    for (const { role, amount, axes } of this.items.get(zone) ?? []) {
       let total = amount(hi);
       for (const { parallel, repeat, index } of axes) total *= parallel ? repeat : at(lo, index);
       // Two outputs may share their registers.

@@ -1,12 +1,12 @@
 import { wholeCells } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
-import { at, maxOf, sumOf, times } from "../model/collections.js";
+import { at, maxOf, sumOf, times } from "../model/support/collections.js";
 import type { Floors } from "./floors.js";
 import { figuresFrom, type Goal } from "./goal.js";
 import type { Picks, Space } from "./space.js";
-import type { Row, Tables } from "./stage-tables.js";
+import type { Row, Tables } from "./zone-tables.js";
 
-// Stages in a chain share one budget of cycles and one of period: a knapsack in two dimensions. For each count of
+// Zones in a chain share one budget of cycles and one of period: a knapsack in two dimensions. For each count of
 // cycles, dynamic programming finds the least of area + weight x delay. Any weight then gives a bound (Lagrange).
 
 /** A plan that the tables favour, with the figures that they give it. */
@@ -24,7 +24,7 @@ interface Solution {
   /** By the count of cycles: the least area + weight x delay, and that plan's delay. */
   readonly costs: Float64Array;
   readonly delays: Float64Array;
-  /** For each stage and count, the row that was taken. */
+  /** For each zone and count, the row that was taken. */
   readonly taken: readonly Uint8Array[];
 }
 
@@ -38,19 +38,19 @@ export class ChainBound {
     private readonly floors: Floors,
     private readonly tables: Tables,
   ) {
-    const { stages } = tables;
-    const spread = (key: "area" | "spineNs"): number =>
-      sumOf(stages, ({ rows }) => maxOf(rows, (row) => row[key]) + maxOf(rows, (row) => -row[key], -Infinity));
-    const longest = sumOf(stages, ({ rows }) => maxOf(rows, ({ chainCycles }) => chainCycles));
-    const steps = WEIGHTS * sumOf(stages, ({ rows }) => rows.length);
+    const { zones } = tables;
+    const spread = (key: "area" | "throughNs"): number =>
+      sumOf(zones, ({ rows }) => maxOf(rows, (row) => row[key]) + maxOf(rows, (row) => -row[key], -Infinity));
+    const longest = sumOf(zones, ({ rows }) => maxOf(rows, ({ chainCycles }) => chainCycles));
+    const steps = WEIGHTS * sumOf(zones, ({ rows }) => rows.length);
     this.unit = Math.max(1, Math.ceil(longest / Math.min(MOST_COUNTS, MOST_STEPS / steps)));
     this.otherArea = floors.areaBeside(space.whole);
-    const exchange = spread("spineNs") > 0 ? Math.max(1, spread("area")) / spread("spineNs") : 0;
+    const exchange = spread("throughNs") > 0 ? Math.max(1, spread("area")) / spread("throughNs") : 0;
     const weights = exchange > 0 ? times(WEIGHTS, (step) => exchange * 2 ** ((step - 18) / 2)) : [];
     for (const weight of [0, ...weights]) this.solutions.push(this.solve(weight, Math.floor(longest / this.unit) + 1));
   }
 
-  /** Rounding each stage's cycles down keeps the bound true. */
+  /** Rounding each zone's cycles down keeps the bound true. */
   private countOf({ chainCycles }: Row): number {
     return Math.floor(chainCycles / this.unit);
   }
@@ -59,19 +59,19 @@ export class ChainBound {
     let [costs, delays] = [new Float64Array(counts).fill(Infinity), new Float64Array(counts)];
     costs[0] = this.otherArea;
     let reach = 0;
-    const taken = this.tables.stages.map(({ rows }) => {
+    const taken = this.tables.zones.map(({ rows }) => {
       const [nextCosts, nextDelays, choices] = [
         new Float64Array(counts).fill(Infinity),
         new Float64Array(counts),
         new Uint8Array(counts),
       ];
       for (const [choice, row] of rows.entries()) {
-        const [own, cost] = [this.countOf(row), row.area + weight * row.spineNs];
+        const [own, cost] = [this.countOf(row), row.area + weight * row.throughNs];
         for (let count = own; count <= reach + own; count++) {
           const total = (costs[count - own] as number) + cost;
           if (total >= (nextCosts[count] as number)) continue;
           nextCosts[count] = total;
-          nextDelays[count] = (delays[count - own] as number) + row.spineNs;
+          nextDelays[count] = (delays[count - own] as number) + row.throughNs;
           choices[count] = choice;
         }
       }
@@ -129,7 +129,7 @@ export class ChainBound {
   private planOf({ taken }: Solution, total: number): Picks {
     const picks = [...this.space.whole.lo];
     let count = total;
-    for (const [position, { rows, dimensions }] of [...this.tables.stages.entries()].reverse()) {
+    for (const [position, { rows, dimensions }] of [...this.tables.zones.entries()].reverse()) {
       const row = at(rows, at(at(taken, position), count));
       for (const [own, dimension] of dimensions.entries()) picks[dimension] = at(row.picks, own);
       count -= this.countOf(row);

@@ -1,5 +1,4 @@
-import { at, maxOf, sure } from "../model/collections.js";
-import type { Style } from "../model/document.js";
+import type { Style } from "../model/graph/document.js";
 import {
   enclosing,
   type Frontier,
@@ -10,7 +9,8 @@ import {
   isResult,
   type Region,
   type Value,
-} from "../model/graph.js";
+} from "../model/graph/graph.js";
+import { at, maxOf, sure } from "../model/support/collections.js";
 import type { Factors } from "../transform/factors.js";
 
 const MOST_VISITS = 4096;

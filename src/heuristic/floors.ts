@@ -1,15 +1,15 @@
 import { wholeCells } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
-import { at, sumOf } from "../model/collections.js";
-import { factsOf } from "../model/design.js";
-import { COMMON_STAGE } from "../model/stages.js";
+import { factsOf } from "../model/analysis/design.js";
+import { COMMON_ZONE } from "../model/analysis/zones.js";
+import { at, sumOf } from "../model/support/collections.js";
 import { AreaFloor } from "./area-floor.js";
 import { CycleFloor } from "./cycle-floor.js";
 import { figuresFrom, type Goal } from "./goal.js";
 import type { Allowance, Setting } from "./pricer.js";
 import type { Box } from "./space.js";
-import { type Row, type StageTable, type Tables, tabulate } from "./stage-tables.js";
+import { type Row, type Tables, tabulate, type ZoneTable } from "./zone-tables.js";
 
 function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number {
   let least = Infinity;
@@ -17,7 +17,7 @@ function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number
   return least;
 }
 
-const rowsIn = ({ rows, dimensions }: StageTable, { lo, hi }: Box): Row[] =>
+const rowsIn = ({ rows, dimensions }: ZoneTable, { lo, hi }: Box): Row[] =>
   rows.filter(({ picks }) =>
     dimensions.every((position, own) => at(picks, own) >= at(lo, position) && at(picks, own) <= at(hi, position)),
   );
@@ -42,18 +42,18 @@ export class Floors {
     this.cycles = new CycleFloor(graph, style);
     this.skeleton = base && new AreaFloor(facts, setting.target, base.area);
     this.tables = base && tabulate(setting, facts, this.cycles, base, allowance);
-    const tabled = new Set(this.tables?.stages.map(({ stage }) => stage));
-    this.untabled = [COMMON_STAGE, ...facts.stages.numbers.values()].filter((stage) => !tabled.has(stage));
-    this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(this.tables?.stages ?? [], ({ rows }) => rows.length);
+    const tabled = new Set(this.tables?.zones.map(({ zone }) => zone));
+    this.untabled = [COMMON_ZONE, ...facts.zones.numbers.values()].filter((zone) => !tabled.has(zone));
+    this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(this.tables?.zones ?? [], ({ rows }) => rows.length);
   }
 
-  /** The least area of the stages that have no table. */
+  /** The least area of the zones that have no table. */
   areaBeside(box: Box): number {
     const { space, target } = this.setting;
     const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
     return sumOf(
       this.untabled,
-      (stage) => (this.skeleton?.of(stage, lo, hi) ?? 0) + (stage === COMMON_STAGE ? target.area.fixed : 0),
+      (zone) => (this.skeleton?.of(zone, lo, hi) ?? 0) + (zone === COMMON_ZONE ? target.area.fixed : 0),
     );
   }
 
@@ -70,17 +70,17 @@ export class Floors {
     let cycles = this.cycles.of(this.setting.space.factors(box.hi));
     let [area, pathNs] = [this.areaBeside(box), 0];
     if (this.tables) {
-      const { stages, runs } = this.tables;
-      let candidates = stages.map((table) => rowsIn(table, box));
-      // A choice that fails even beside the best of every other stage is out, and that may raise what the best is.
+      const { zones, runs } = this.tables;
+      let candidates = zones.map((table) => rowsIn(table, box));
+      // A choice that fails even beside the best of every other zone is out, and that may raise what the best is.
       for (let isNarrowed = true, sweeps = 0; isNarrowed; sweeps++) {
-        const total = (key: "area" | "spineNs" | "chainCycles"): number =>
+        const total = (key: "area" | "throughNs" | "chainCycles"): number =>
           sumOf(candidates, (rows) => leastOf(rows, key));
-        const [areas, spineNs, chainCycles] = [total("area"), total("spineNs"), total("chainCycles")];
+        const [areas, throughNs, chainCycles] = [total("area"), total("throughNs"), total("chainCycles")];
         if (areas === Infinity) return undefined;
         for (const rows of candidates)
           [cycles, pathNs] = [Math.max(cycles, leastOf(rows, "ownCycles")), Math.max(pathNs, leastOf(rows, "ownNs"))];
-        [cycles, pathNs] = [Math.max(cycles, runs * (1 + chainCycles)), Math.max(pathNs, spineNs)];
+        [cycles, pathNs] = [Math.max(cycles, runs * (1 + chainCycles)), Math.max(pathNs, throughNs)];
         isNarrowed = false;
         const narrowed =
           sweeps === 2
@@ -89,7 +89,7 @@ export class Floors {
                 if (rows.length === 1) return rows;
                 const [ownArea, ownNs, ownCycles] = [
                   leastOf(rows, "area"),
-                  leastOf(rows, "spineNs"),
+                  leastOf(rows, "throughNs"),
                   leastOf(rows, "chainCycles"),
                 ];
                 const kept = rows.filter((row) =>
@@ -97,7 +97,7 @@ export class Floors {
                     figuresFrom(
                       wholeCells(area + areas - ownArea + row.area),
                       Math.max(cycles, row.ownCycles, runs * (1 + chainCycles - ownCycles + row.chainCycles)),
-                      this.periodFrom(Math.max(pathNs, row.ownNs, spineNs - ownNs + row.spineNs)),
+                      this.periodFrom(Math.max(pathNs, row.ownNs, throughNs - ownNs + row.throughNs)),
                     ),
                   ),
                 );

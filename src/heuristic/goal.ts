@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { durationNs, type Figures, holds } from "../estimate/estimate.js";
 import type { Device } from "../estimate/target.js";
-import { Closed } from "../model/document.js";
+import { Closed } from "../model/graph/document.js";
 
 const Limit = (description: string) => Type.Optional(Type.Number({ exclusiveMinimum: 0, description }));
 

@@ -1,6 +1,6 @@
 import type { Figures } from "../estimate/estimate.js";
-import { at, maxOf, sure } from "../model/collections.js";
-import { enclosing } from "../model/graph.js";
+import { enclosing } from "../model/graph/graph.js";
+import { at, maxOf, sure } from "../model/support/collections.js";
 import type { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
 import type { Allowance, Point } from "./pricer.js";
@@ -13,8 +13,8 @@ export interface Move extends Point {
   readonly cost: number;
 }
 
-/** With this many stages, candidates are compared by the stages' tables, which is far quicker than pricing them. */
-const MANY_STAGES = 8;
+/** With this many zones, candidates are compared by the zones' tables, which is far quicker than pricing them. */
+const MANY_ZONES = 8;
 /** A factor is not tried if it would miss the limit even at this part of the present period. */
 const HOPEFUL_PERIOD = 0.5;
 /** With no limit on time, how many larger factors of a frontier are tried before it is given up. */
@@ -59,7 +59,7 @@ export class Greedy {
   }
 
   private get isPredicted(): boolean {
-    return (this.floors.tables?.stages.length ?? 0) > MANY_STAGES;
+    return (this.floors.tables?.zones.length ?? 0) > MANY_ZONES;
   }
 
   private figuresOf(picks: Picks): Figures | undefined {

@@ -1,8 +1,8 @@
 import { type Figures, figuresOf } from "../estimate/estimate.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Target } from "../estimate/target.js";
-import { DefactorError } from "../model/diagnostic.js";
-import type { Limits } from "../model/limits.js";
+import { DefactorError } from "../model/support/diagnostic.js";
+import type { Limits } from "../model/support/limits.js";
 import { defactorize } from "../transform/defactorize.js";
 import type { Picks, Space } from "./space.js";
 

@@ -1,7 +1,7 @@
 import TinyQueue from "tinyqueue";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
-import { maxOf, sumOf } from "../model/collections.js";
+import { maxOf, sumOf } from "../model/support/collections.js";
 import { ChainBound, type Suggestion } from "./chain-bound.js";
 import { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";

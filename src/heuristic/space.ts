@@ -1,6 +1,6 @@
-import { at } from "../model/collections.js";
-import type { Style } from "../model/document.js";
-import type { Frontier, Graph } from "../model/graph.js";
+import type { Style } from "../model/graph/document.js";
+import type { Frontier, Graph } from "../model/graph/graph.js";
+import { at } from "../model/support/collections.js";
 import { canUnfold, type Factors, withDefaults } from "../transform/factors.js";
 
 /** A frontier that the search may unfold. Its choices are numbered from 0, in rising order of factor. */

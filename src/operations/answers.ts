@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { EstimateSchema, FrontierId, OrNull } from "../estimate/estimate.js";
 import { TargetSchema } from "../estimate/target.js";
-import { DiagnosticSchema } from "../model/diagnostic.js";
-import { Closed, FactorsSchema, GraphSchema, OneOf } from "../model/document.js";
+import { Closed, FactorsSchema, GraphSchema, OneOf } from "../model/graph/document.js";
+import { DiagnosticSchema } from "../model/support/diagnostic.js";
 import { PortValuesSchema } from "./request.js";
 
 const Diagnostics = Type.Array(DiagnosticSchema);

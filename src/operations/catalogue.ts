@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { builtInTarget, TARGET_NAMES, type Target } from "../estimate/target.js";
-import { didYouMean, quote, refuse } from "../model/diagnostic.js";
-import type { GraphDocument } from "../model/document.js";
+import type { GraphDocument } from "../model/graph/document.js";
+import { didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 
 // What comes with the package: its targets, its examples and its version.
 

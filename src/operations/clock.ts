@@ -1,9 +1,9 @@
 import { loopThrough } from "../circuit/pipeline.js";
 import { stopsOn, worstEnds } from "../estimate/paths.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
-import type { Design } from "../model/design.js";
-import { type Diagnostic, fault, quote } from "../model/diagnostic.js";
-import type { GraphNode } from "../model/graph.js";
+import type { Design } from "../model/analysis/design.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { type Diagnostic, fault, quote } from "../model/support/diagnostic.js";
 import type { Job } from "./job.js";
 
 // What to say of a clock that no pipeline meets.

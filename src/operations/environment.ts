@@ -1,5 +1,5 @@
-import { quote, refuse } from "../model/diagnostic.js";
-import { LIMITS, type Limits, limitsFrom } from "../model/limits.js";
+import { quote, refuse } from "../model/support/diagnostic.js";
+import { LIMITS, type Limits, limitsFrom } from "../model/support/limits.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

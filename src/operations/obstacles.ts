@@ -1,8 +1,8 @@
 import type { Estimate, Figures } from "../estimate/estimate.js";
 import type { Goal } from "../heuristic/goal.js";
 import type { Space } from "../heuristic/space.js";
-import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/diagnostic.js";
-import { type Frontier, type GraphNode, nodePointer } from "../model/graph.js";
+import { type Frontier, type GraphNode, nodePointer } from "../model/graph/graph.js";
+import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/support/diagnostic.js";
 import { pathText } from "./clock.js";
 
 // Why no plan meets the constraints, told from the best plan that there is.

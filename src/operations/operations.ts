@@ -1,5 +1,5 @@
 import type { TSchema } from "@sinclair/typebox";
-import { DefactorError, type Diagnostic } from "../model/diagnostic.js";
+import { DefactorError, type Diagnostic } from "../model/support/diagnostic.js";
 import * as answers from "./answers.js";
 import { describeNodes, drawNeighbourhood, exportDot, simulateRequest, unfolded } from "./graphs.js";
 import { synthesizeRequest, vhdlRequest } from "./hardware.js";

@@ -1,8 +1,8 @@
 import { mismatches } from "../formats/mismatches.js";
 import { branchFor, isObject, memberOf, type Schema } from "../formats/schema.js";
 import { tidy } from "../formats/tidy.js";
-import { at, sure } from "../model/collections.js";
-import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/diagnostic.js";
+import { at, sure } from "../model/support/collections.js";
+import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/support/diagnostic.js";
 import { RequestSchema } from "./request.js";
 
 // The options of a query and the flags of the command. Each is another way to write one field of a request.

@@ -3,7 +3,7 @@ import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { isObject } from "../formats/schema.js";
 import { isSyndex } from "../formats/syndex.js";
-import { type Diagnostic, didYouMean, quote, refuse } from "../model/diagnostic.js";
+import { type Diagnostic, didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 import { type Context, placing } from "./job.js";
 import { type Answers, type Format, OPERATIONS, type OperationName, searches } from "./operations.js";
 import { readOptions, type Setting } from "./options.js";

@@ -1,7 +1,7 @@
 import { TARGET_NAMES } from "../estimate/target.js";
-import { graphOf } from "../model/check.js";
-import type { GraphDocument, NodeDocument } from "../model/document.js";
-import { Random } from "../model/random.js";
+import { graphOf } from "../model/check/check.js";
+import type { GraphDocument, NodeDocument } from "../model/graph/document.js";
+import { Random } from "../model/support/random.js";
 import { canUnfold } from "../transform/factors.js";
 import { exampleText, listExamples } from "./catalogue.js";
 import type { Request } from "./request.js";

@@ -1,9 +1,9 @@
 import { type Estimate, estimateOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
-import { maxOf } from "../model/collections.js";
-import type { Design } from "../model/design.js";
-import { refuseIfWrong, warning } from "../model/diagnostic.js";
+import type { Design } from "../model/analysis/design.js";
+import { maxOf } from "../model/support/collections.js";
+import { refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById } from "../transform/factors.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { factorsOf, unfolded } from "./graphs.js";

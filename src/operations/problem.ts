@@ -1,5 +1,5 @@
 import type { Estimate } from "../estimate/estimate.js";
-import { DefactorError, type Diagnostic } from "../model/diagnostic.js";
+import { DefactorError, type Diagnostic } from "../model/support/diagnostic.js";
 import type { Problem } from "./answers.js";
 
 /** No plan meets the constraints. `best` is the fastest plan within the limits on area, or else the smallest. */

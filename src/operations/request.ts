@@ -3,7 +3,6 @@ import { TARGET_NAMES, TargetSchema } from "../estimate/target.js";
 import { SyndexOptionsProperties } from "../formats/syndex.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
 import { DEFAULT_EFFORT } from "../heuristic/search.js";
-import type { Numbers } from "../model/data.js";
 import {
   Closed,
   Count,
@@ -13,7 +12,8 @@ import {
   OneOf,
   PlanSchema,
   StyleSchema,
-} from "../model/document.js";
+} from "../model/graph/document.js";
+import type { Numbers } from "../model/values/data.js";
 
 export const PortValuesSchema = Dictionary(
   Type.Unsafe<Numbers[]>({ type: "array", items: {} }),

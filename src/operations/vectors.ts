@@ -1,10 +1,10 @@
 import type { Vectors } from "../codegen/bench.js";
-import { maxOf } from "../model/collections.js";
-import { quote, warning } from "../model/diagnostic.js";
-import { nodePointer } from "../model/graph.js";
-import { pastLimit } from "../model/limits.js";
-import { firstCall, operationsPerStep, runsPerStep, simulateSteps } from "../model/simulate.js";
-import { readStimulus, type Stimulus, seededStimulus } from "../model/stimulus.js";
+import { nodePointer } from "../model/graph/graph.js";
+import { firstCall, operationsPerStep, runsPerStep, simulateSteps } from "../model/simulation/simulate.js";
+import { readStimulus, type Stimulus, seededStimulus } from "../model/simulation/stimulus.js";
+import { maxOf } from "../model/support/collections.js";
+import { quote, warning } from "../model/support/diagnostic.js";
+import { pastLimit } from "../model/support/limits.js";
 import { bytesPerStep } from "./graphs.js";
 import type { Job } from "./job.js";
 

@@ -1,11 +1,11 @@
-import { at, sumOf } from "../model/collections.js";
-import { type Design, designOf } from "../model/design.js";
-import type { Style } from "../model/document.js";
-import type { Frontier, Graph, Region } from "../model/graph.js";
-import { enforce, type Limits } from "../model/limits.js";
-import { writeWhole } from "./block.js";
+import { type Design, designOf } from "../model/analysis/design.js";
+import type { Style } from "../model/graph/document.js";
+import type { Frontier, Graph, Region } from "../model/graph/graph.js";
+import { at, sumOf } from "../model/support/collections.js";
+import { enforce, type Limits } from "../model/support/limits.js";
 import type { Factors } from "./factors.js";
 import { writeLanes } from "./lanes.js";
+import { writeWhole } from "./portion.js";
 import { Rewriter } from "./rewriter.js";
 import { writeSplit } from "./split.js";
 

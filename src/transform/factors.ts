@@ -1,5 +1,5 @@
-import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/diagnostic.js";
-import type { Frontier, Graph } from "../model/graph.js";
+import type { Frontier, Graph } from "../model/graph/graph.js";
+import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/support/diagnostic.js";
 
 /** A factor for each frontier, by its index. */
 export type Factors = readonly number[];

@@ -1,8 +1,8 @@
-import { at, sure } from "../model/collections.js";
-import { filled, type Numbers } from "../model/data.js";
-import type { Kind, NodeDocument } from "../model/document.js";
-import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
-import { writeBlock, writeWhole } from "./block.js";
+import type { Kind, NodeDocument } from "../model/graph/document.js";
+import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
+import { at, sure } from "../model/support/collections.js";
+import { filled, type Numbers } from "../model/values/data.js";
+import { writePortion, writeWhole } from "./portion.js";
 import type { Place, Rewriter } from "./rewriter.js";
 
 /** The `lanes` style: a frontier of ceil(d / k) runs around a parallel frontier of k lanes. */
@@ -57,7 +57,7 @@ export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place,
     const low = helper(of, "low", "lt", [indexOf(of, "position", inner), constant(of, "last_lanes", lanes - spare)]);
     return helper(of, "real", "or", [helper(of, "early_lane", "diffuse", [early], { frontier: inner }), low]);
   };
-  writeBlock(
+  writePortion(
     rewriter,
     frontier,
     { frontier: outer, suffix: place.suffix },

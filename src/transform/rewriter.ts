@@ -1,9 +1,9 @@
-import { graphOf } from "../model/check.js";
-import { at, sure } from "../model/collections.js";
-import type { Design, Origin } from "../model/design.js";
-import type { FrontierDocument, NodeDocument } from "../model/document.js";
-import { type Frontier, type GraphNode, isEntry, type Region, referenceTo, type Value } from "../model/graph.js";
-import { NO_LIMITS } from "../model/limits.js";
+import type { Design, Origin } from "../model/analysis/design.js";
+import { graphOf } from "../model/check/check.js";
+import type { FrontierDocument, NodeDocument } from "../model/graph/document.js";
+import { type Frontier, type GraphNode, isEntry, type Region, referenceTo, type Value } from "../model/graph/graph.js";
+import { at, sure } from "../model/support/collections.js";
+import { NO_LIMITS } from "../model/support/limits.js";
 
 /** Where a copy is written: inside which new frontier, and with what after its id. */
 export interface Place {
@@ -64,10 +64,10 @@ export class Rewriter {
     this.copyRegion(graph.root, top);
     const document = { ...graph.document, frontiers: this.frontiers, nodes: this.nodes };
     const { nodeOrigins, frontierOrigins } = this;
-    // What enters a stage stays live under every plan, or one stage's factors could change another's area.
+    // What enters a zone stays live under every plan, or one zone's factors could change another's area.
     const kept = new Set<number>();
     for (const [index, { node }] of nodeOrigins.entries()) {
-      if (node.live && isEntry(node) && facts.stages.numbers.has(sure(node.frontier))) kept.add(index);
+      if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
     }
     return { graph: graphOf(document, NO_LIMITS, { kept }), facts, nodeOrigins, frontierOrigins };
   }

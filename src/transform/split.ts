@@ -1,11 +1,11 @@
-import { at, remember, sure } from "../model/collections.js";
-import { type Frontier, finalOf, type GraphNode } from "../model/graph.js";
-import { writeBlock } from "./block.js";
+import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
+import { at, remember, sure } from "../model/support/collections.js";
+import { writePortion } from "./portion.js";
 import { indicesOf, type Place, type Rewriter } from "./rewriter.js";
 
 /**
- * The `split` style, as published: `count` frontiers over consecutive blocks of repetitions, the longer ones first.
- * A block of one has no frontier, so a count of `repeat` is also the expansion of a parallel frontier.
+ * The `split` style, as published: `count` frontiers over consecutive portions of repetitions, the longer ones first.
+ * A portion of one has no frontier, so a count of `repeat` is also the expansion of a parallel frontier.
  */
 export function writeSplit(rewriter: Rewriter, frontier: Frontier, place: Place, count: number): void {
   const entering = new Map(frontier.entries.map((entry) => [entry, rewriter.operand(entry, 0)]));
@@ -41,7 +41,7 @@ export function writeSplit(rewriter: Rewriter, frontier: Frontier, place: Place,
       const first = rewriter.add(index, "helper", `${suffix}_start`, { kind: "const", value: start }).id;
       return rewriter.add(index, "copy", suffix, { kind: "add", in: [local, first] }).id;
     };
-    writeBlock(rewriter, frontier, place, {
+    writePortion(rewriter, frontier, place, {
       repeat,
       parallel: false,
       suffix,
@@ -58,9 +58,9 @@ export function writeSplit(rewriter: Rewriter, frontier: Frontier, place: Place,
       at(pieces, position).push(rewriter.referenceTo(join.value));
   };
 
-  for (let block = 0, start = 0; block < count; block++) {
-    const size = Math.floor(frontier.repeat / count) + (block < frontier.repeat % count ? 1 : 0);
-    const suffix = `${place.suffix}_${block}`;
+  for (let portion = 0, start = 0; portion < count; portion++) {
+    const size = Math.floor(frontier.repeat / count) + (portion < frontier.repeat % count ? 1 : 0);
+    const suffix = `${place.suffix}_${portion}`;
     if (size === 1) writeSingle(start, suffix);
     else writeSeveral(start, size, suffix);
     for (const iterate of frontier.iterates) entering.set(iterate, rewriter.referenceTo(finalOf(iterate)));

@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { LIMITS } from "../../src/model/limits.js";
+import { LIMITS } from "../../src/model/support/limits.js";
 import { appWith, post } from "../support/harness.js";
 import { constant, graph, input, node, output, product, WIRE } from "../support/nodes.js";
 

@@ -4,8 +4,8 @@ import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { shrink } from "../../scripts/differential/shrink.js";
 import { drawTrial, runTrial } from "../../scripts/differential/trial.js";
 import { DENSE } from "../../scripts/random/graphs.js";
-import { times } from "../../src/model/collections.js";
-import { KINDS } from "../../src/model/document.js";
+import { KINDS } from "../../src/model/graph/document.js";
+import { times } from "../../src/model/support/collections.js";
 import { ROOT, readText, seeds } from "../support/cases.js";
 
 // The quick run. `npm run test:long` is the long one, and shrinks what it finds.

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { runBench, runIcarus } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { vhdl } from "../../src/index.js";
-import { times } from "../../src/model/collections.js";
+import { times } from "../../src/model/support/collections.js";
 
 // Icarus cannot read a literal of more than about 16,000 digits. Here each kind of register, and a zero, is wider.
 

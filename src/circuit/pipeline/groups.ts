@@ -1,4 +1,4 @@
-import { at, sure } from "../../model/collections.js";
+import { at, sure } from "../../model/support/collections.js";
 import { isRegister, type Net } from "../netlist.js";
 
 /** Nets that must lie in one stage: a single net, or a loop through registers. */

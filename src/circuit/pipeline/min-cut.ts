@@ -1,4 +1,4 @@
-import { at } from "../../model/collections.js";
+import { at } from "../../model/support/collections.js";
 
 export const [SOURCE, SINK] = [0, 1];
 

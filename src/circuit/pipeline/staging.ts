@@ -1,4 +1,4 @@
-import { at, maxOf, remember, sumOf, sure } from "../../model/collections.js";
+import { at, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
 import { isConstant, type Net } from "../netlist.js";
 import type { Group } from "./groups.js";
 import { Network, SINK, SOURCE } from "./min-cut.js";

@@ -1,8 +1,8 @@
-import { at, sumOf } from "../../model/collections.js";
-import { plural } from "../../model/diagnostic.js";
-import { type ArithmeticKind, WIRING_KINDS } from "../../model/document.js";
-import { PURE } from "../../model/kinds.js";
-import { describeShape, elementsIn, SCALAR, sameShape, typeText } from "../../model/value-type.js";
+import { type ArithmeticKind, WIRING_KINDS } from "../../model/graph/document.js";
+import { PURE } from "../../model/graph/kinds.js";
+import { at, sumOf } from "../../model/support/collections.js";
+import { plural } from "../../model/support/diagnostic.js";
+import { describeShape, elementsIn, SCALAR, sameShape, typeText } from "../../model/values/value-type.js";
 import type { Leaf, Terminal } from "./leaf.js";
 import type { Meaning } from "./meanings.js";
 import { writePower } from "./power.js";

@@ -1,4 +1,4 @@
-import type { ValueType } from "../../model/value-type.js";
+import type { ValueType } from "../../model/values/value-type.js";
 import type { Meaning } from "./meanings.js";
 import type { Overrides } from "./overrides.js";
 import type { Report } from "./report.js";

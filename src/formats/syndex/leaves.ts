@@ -1,7 +1,7 @@
-import { flatten, readLiteral } from "../../model/data.js";
-import { DefactorError, quote } from "../../model/diagnostic.js";
-import { rangeOf, wrap } from "../../model/numbers.js";
-import { elementsIn, typeText } from "../../model/value-type.js";
+import { DefactorError, quote } from "../../model/support/diagnostic.js";
+import { flatten, readLiteral } from "../../model/values/data.js";
+import { rangeOf, wrap } from "../../model/values/numbers.js";
+import { elementsIn, typeText } from "../../model/values/value-type.js";
 import { recipeFor } from "./built-in.js";
 import type { Leaf, Terminal, Translation } from "./leaf.js";
 import type { LeafKind, Meaning } from "./meanings.js";

@@ -1,5 +1,5 @@
-import { didYouMean, fault, pointerStep, quote } from "../../model/diagnostic.js";
-import { ARITHMETIC_KINDS } from "../../model/document.js";
+import { ARITHMETIC_KINDS } from "../../model/graph/document.js";
+import { didYouMean, fault, pointerStep, quote } from "../../model/support/diagnostic.js";
 import type { LeafMeaning } from "./options.js";
 import { Overrides } from "./overrides.js";
 import type { Report } from "./report.js";

@@ -1,6 +1,6 @@
-import { quote } from "../../model/diagnostic.js";
-import { rangeOf } from "../../model/numbers.js";
-import { elementsIn, type Shape, typeText, type ValueType } from "../../model/value-type.js";
+import { quote } from "../../model/support/diagnostic.js";
+import { rangeOf } from "../../model/values/numbers.js";
+import { elementsIn, type Shape, typeText, type ValueType } from "../../model/values/value-type.js";
 import { invalid } from "./report.js";
 import { type Fields, loopsAround, type Site, type Wire, type Writer } from "./writer.js";
 

@@ -1,5 +1,5 @@
 import { type Static, type TObject, Type } from "@sinclair/typebox";
-import { Closed, Dictionary, NodeSchema, OperatorSchema, TypeText } from "../../model/document.js";
+import { Closed, Dictionary, NodeSchema, OperatorSchema, TypeText } from "../../model/graph/document.js";
 
 const { value, by, start, step } = NodeSchema.properties;
 

@@ -1,4 +1,4 @@
-import { typeText } from "../../model/value-type.js";
+import { typeText } from "../../model/values/value-type.js";
 import type { Terminal } from "./leaf.js";
 import type { Site, Writer } from "./writer.js";
 

@@ -1,5 +1,5 @@
-import { bitLength, magnitude } from "../../model/numbers.js";
-import { typeText } from "../../model/value-type.js";
+import { bitLength, magnitude } from "../../model/values/numbers.js";
+import { typeText } from "../../model/values/value-type.js";
 import type { Terminal } from "./leaf.js";
 import { type Fields, partOf, type Site, type Wire, type Writer } from "./writer.js";
 

@@ -1,6 +1,13 @@
-import { at } from "../../model/collections.js";
-import { type Code, DefactorError, type Diagnostic, fault, pointerStep, warning } from "../../model/diagnostic.js";
-import { type LimitName, type Limits, pastLimit } from "../../model/limits.js";
+import { at } from "../../model/support/collections.js";
+import {
+  type Code,
+  DefactorError,
+  type Diagnostic,
+  fault,
+  pointerStep,
+  warning,
+} from "../../model/support/diagnostic.js";
+import { type LimitName, type Limits, pastLimit } from "../../model/support/limits.js";
 
 /** The text being imported, or one of its includes. */
 export class Source {

@@ -1,4 +1,4 @@
-import { quote } from "../../model/diagnostic.js";
+import { quote } from "../../model/support/diagnostic.js";
 import { fail, type Place, type Source } from "./report.js";
 
 /** Deeper brackets are refused, which is what lets the parsers recurse. */

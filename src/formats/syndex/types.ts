@@ -1,7 +1,7 @@
-import { fault, pointerStep, quote } from "../../model/diagnostic.js";
-import { pastLimit } from "../../model/limits.js";
-import type { Format } from "../../model/numbers.js";
-import { parseType, typeText } from "../../model/value-type.js";
+import { fault, pointerStep, quote } from "../../model/support/diagnostic.js";
+import { pastLimit } from "../../model/support/limits.js";
+import type { Format } from "../../model/values/numbers.js";
+import { parseType, typeText } from "../../model/values/value-type.js";
 import { Overrides } from "./overrides.js";
 import { faultAt, type Place, type Report } from "./report.js";
 

@@ -1,8 +1,8 @@
-import { at, remember } from "../../model/collections.js";
-import { quote } from "../../model/diagnostic.js";
-import type { OperatorDocument } from "../../model/document.js";
-import { RESERVED_WORDS, wordSet } from "../../model/identifiers.js";
-import { typeText } from "../../model/value-type.js";
+import type { OperatorDocument } from "../../model/graph/document.js";
+import { RESERVED_WORDS, wordSet } from "../../model/graph/identifiers.js";
+import { at, remember } from "../../model/support/collections.js";
+import { quote } from "../../model/support/diagnostic.js";
+import { typeText } from "../../model/values/value-type.js";
 import type { Leaf, Terminal } from "./leaf.js";
 import type { Meaning } from "./meanings.js";
 import { partOf, type Writer } from "./writer.js";

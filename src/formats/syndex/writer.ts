@@ -1,9 +1,9 @@
-import { checkGraph } from "../../model/check.js";
-import { sumOf } from "../../model/collections.js";
-import { nest, toJson } from "../../model/data.js";
-import { isError, quote } from "../../model/diagnostic.js";
-import type { FrontierDocument, GraphDocument, NodeDocument } from "../../model/document.js";
-import { elementsIn, type Shape, sameShape } from "../../model/value-type.js";
+import { checkGraph } from "../../model/check/check.js";
+import type { FrontierDocument, GraphDocument, NodeDocument } from "../../model/graph/document.js";
+import { sumOf } from "../../model/support/collections.js";
+import { isError, quote } from "../../model/support/diagnostic.js";
+import { nest, toJson } from "../../model/values/data.js";
+import { elementsIn, type Shape, sameShape } from "../../model/values/value-type.js";
 import { faultAt, invalid, type Place, type Report } from "./report.js";
 
 export type Fields = Omit<NodeDocument, "id" | "in">;

@@ -1,7 +1,7 @@
-import { type Code, type Diagnostic, fault, quote } from "../diagnostic.js";
-import type { GraphDocument } from "../document.js";
-import { type Frontier, type GraphNode, nodePointer, type Region, type Value } from "../graph.js";
-import type { Limits } from "../limits.js";
+import type { GraphDocument } from "../graph/document.js";
+import { type Frontier, type GraphNode, nodePointer, type Region, type Value } from "../graph/graph.js";
+import { type Code, type Diagnostic, fault, quote } from "../support/diagnostic.js";
+import type { Limits } from "../support/limits.js";
 
 /** A graph while it is being checked. */
 export interface Draft {

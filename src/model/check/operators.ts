@@ -1,8 +1,8 @@
-import { type Diagnostic, fault, pointerStep, quote } from "../diagnostic.js";
-import type { Operator, OperatorPort } from "../graph.js";
-import { isIdentifier, RESERVED_WORDS } from "../identifiers.js";
-import { pastLimit } from "../limits.js";
-import { elementsIn, parseType, type ValueType } from "../value-type.js";
+import type { Operator, OperatorPort } from "../graph/graph.js";
+import { isIdentifier, RESERVED_WORDS } from "../graph/identifiers.js";
+import { type Diagnostic, fault, pointerStep, quote } from "../support/diagnostic.js";
+import { pastLimit } from "../support/limits.js";
+import { elementsIn, parseType, type ValueType } from "../values/value-type.js";
 import type { Draft } from "./draft.js";
 
 /** Names that the declaration of a component relies on. */

@@ -1,6 +1,6 @@
-import { at } from "../collections.js";
-import { fault } from "../diagnostic.js";
-import { type Frontier, isResult, nodePointer, referenceTo, type Value } from "../graph.js";
+import { type Frontier, isResult, nodePointer, referenceTo, type Value } from "../graph/graph.js";
+import { at } from "../support/collections.js";
+import { fault } from "../support/diagnostic.js";
 import type { Draft } from "./draft.js";
 
 /** A value, or the moment at which all the operands of a frontier are there. */

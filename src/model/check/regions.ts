@@ -1,5 +1,3 @@
-import { at, sure } from "../collections.js";
-import { fault, quote } from "../diagnostic.js";
 import {
   enclosing,
   type Frontier,
@@ -9,8 +7,10 @@ import {
   type Region,
   referenceTo,
   type Value,
-} from "../graph.js";
-import { pastLimit } from "../limits.js";
+} from "../graph/graph.js";
+import { at, sure } from "../support/collections.js";
+import { fault, quote } from "../support/diagnostic.js";
+import { pastLimit } from "../support/limits.js";
 import { blame, type Draft } from "./draft.js";
 import { isFrontier, type Step } from "./order.js";
 import { unknownFrontierHint } from "./resolve.js";

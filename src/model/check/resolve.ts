@@ -1,12 +1,12 @@
-import { remember } from "../collections.js";
-import { readLiteral } from "../data.js";
-import { didYouMean, fault, plural, quote } from "../diagnostic.js";
-import type { FrontierDocument, NodeDocument } from "../document.js";
-import { type Frontier, type GraphNode, isEntry, nodePointer, type Operator, type Value } from "../graph.js";
-import { type Field, SIGNATURES } from "../kinds.js";
-import { pastLimit } from "../limits.js";
-import { ZERO } from "../numbers.js";
-import { SCALAR } from "../value-type.js";
+import type { FrontierDocument, NodeDocument } from "../graph/document.js";
+import { type Frontier, type GraphNode, isEntry, nodePointer, type Operator, type Value } from "../graph/graph.js";
+import { type Field, SIGNATURES } from "../graph/kinds.js";
+import { remember } from "../support/collections.js";
+import { didYouMean, fault, plural, quote } from "../support/diagnostic.js";
+import { pastLimit } from "../support/limits.js";
+import { readLiteral } from "../values/data.js";
+import { ZERO } from "../values/numbers.js";
+import { SCALAR } from "../values/value-type.js";
 import { blame, type Draft, newRegion } from "./draft.js";
 import { readOperators, readType } from "./operators.js";
 

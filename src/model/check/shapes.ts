@@ -1,11 +1,11 @@
-import { at, sure } from "../collections.js";
-import { type Diagnostic, quote } from "../diagnostic.js";
-import { type GraphNode, nodePointer, referenceTo, type Value } from "../graph.js";
-import { isPure, PURE } from "../kinds.js";
-import { pastLimit } from "../limits.js";
-import { formatOf, type Range, rangeOf, within } from "../numbers.js";
-import { rangeFrom } from "../ranges.js";
-import { describeShape, elementsIn, SCALAR, type Shape, sameShape, typeText } from "../value-type.js";
+import { rangeFrom } from "../analysis/ranges.js";
+import { type GraphNode, nodePointer, referenceTo, type Value } from "../graph/graph.js";
+import { isPure, PURE } from "../graph/kinds.js";
+import { at, sure } from "../support/collections.js";
+import { type Diagnostic, quote } from "../support/diagnostic.js";
+import { pastLimit } from "../support/limits.js";
+import { formatOf, type Range, rangeOf, within } from "../values/numbers.js";
+import { describeShape, elementsIn, SCALAR, type Shape, sameShape, typeText } from "../values/value-type.js";
 import { blame, type Draft } from "./draft.js";
 
 const ownRange = (value: Value): Range => value.range;

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { syndexFormatOf } from "../../../src/formats/syndex.js";
-import { graphOf } from "../../../src/model/check.js";
-import { DefactorError } from "../../../src/model/diagnostic.js";
-import { Random } from "../../../src/model/random.js";
+import { graphOf } from "../../../src/model/check/check.js";
+import { DefactorError } from "../../../src/model/support/diagnostic.js";
+import { Random } from "../../../src/model/support/random.js";
 import { imported, sample } from "./support.js";
 
 const SEED = Number(process.env.FUZZ_SEED ?? 1);

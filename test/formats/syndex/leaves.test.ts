@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Numbers } from "../../../src/model/data.js";
+import type { Numbers } from "../../../src/model/values/data.js";
 import { faultOf, imported, lineOf, type Options, run, sample, sdx, warningsOf } from "./support.js";
 
 /** An application around one leaf, whose inputs are the ports x0, x1 and so on. */

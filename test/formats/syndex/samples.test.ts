@@ -3,7 +3,7 @@ import { runBench, runIcarus } from "../../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../../scripts/flow/workspace.js";
 import { syndexFormatOf } from "../../../src/formats/syndex.js";
 import { vhdl } from "../../../src/index.js";
-import { times } from "../../../src/model/collections.js";
+import { times } from "../../../src/model/support/collections.js";
 import { bordersOf, imported, run, sample } from "./support.js";
 
 const CASES = [

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { times } from "../../../src/model/collections.js";
-import { DEFAULT_LIMITS } from "../../../src/model/limits.js";
+import { times } from "../../../src/model/support/collections.js";
+import { DEFAULT_LIMITS } from "../../../src/model/support/limits.js";
 import { branch, faultOf, faultsOf, imported, LEAVES, lineOf, run, sample, sdx, warningsOf } from "./support.js";
 
 const constant = (expression: string): string => sdx("", `cst<{${expression}}> c, output<1> y`, "c.o -> y.i");

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { importSyndex } from "../../../src/formats/syndex.js";
-import { graphOf } from "../../../src/model/check.js";
-import { type Numbers, toJson } from "../../../src/model/data.js";
-import { DefactorError, type Diagnostic } from "../../../src/model/diagnostic.js";
-import type { GraphDocument } from "../../../src/model/document.js";
-import { DEFAULT_LIMITS, type Limits } from "../../../src/model/limits.js";
-import { simulateSteps } from "../../../src/model/simulate.js";
-import { readStimulus } from "../../../src/model/stimulus.js";
+import { graphOf } from "../../../src/model/check/check.js";
+import type { GraphDocument } from "../../../src/model/graph/document.js";
+import { simulateSteps } from "../../../src/model/simulation/simulate.js";
+import { readStimulus } from "../../../src/model/simulation/stimulus.js";
+import { DefactorError, type Diagnostic } from "../../../src/model/support/diagnostic.js";
+import { DEFAULT_LIMITS, type Limits } from "../../../src/model/support/limits.js";
+import { type Numbers, toJson } from "../../../src/model/values/data.js";
 
 export type Options = Parameters<typeof importSyndex>[1];
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { times } from "../../../src/model/collections.js";
+import { times } from "../../../src/model/support/collections.js";
 import { faultOf, faultsOf, imported, lineOf, repeatsOf, run, sample } from "./support.js";
 
 /** A program with the input X and the output Y. */

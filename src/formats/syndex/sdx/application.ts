@@ -1,5 +1,5 @@
-import { sumOf } from "../../../model/collections.js";
-import { didYouMean, plural, quote } from "../../../model/diagnostic.js";
+import { sumOf } from "../../../model/support/collections.js";
+import { didYouMean, plural, quote } from "../../../model/support/diagnostic.js";
 import type { ImportOptions } from "../options.js";
 import { invalid, type Place, type Report, Source, unsupported } from "../report.js";
 import type { Expression } from "./expressions.js";

@@ -1,5 +1,5 @@
-import { sure } from "../../../model/collections.js";
-import { didYouMean, quote } from "../../../model/diagnostic.js";
+import { sure } from "../../../model/support/collections.js";
+import { didYouMean, quote } from "../../../model/support/diagnostic.js";
 import { faultAt, invalid, type Place, type Report } from "../report.js";
 import type { Wire } from "../writer.js";
 import type { Linked } from "./application.js";

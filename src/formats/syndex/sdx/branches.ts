@@ -1,5 +1,5 @@
-import { sure } from "../../../model/collections.js";
-import { didYouMean, quote } from "../../../model/diagnostic.js";
+import { sure } from "../../../model/support/collections.js";
+import { didYouMean, quote } from "../../../model/support/diagnostic.js";
 import { invalid, type Report } from "../report.js";
 import type { Bound } from "./body.js";
 import type { Branch, Definition, Port } from "./syntax.js";

@@ -1,5 +1,5 @@
-import { sure } from "../../../model/collections.js";
-import { quote } from "../../../model/diagnostic.js";
+import { sure } from "../../../model/support/collections.js";
+import { quote } from "../../../model/support/diagnostic.js";
 import { invalid, type Place, type Report } from "../report.js";
 import type { Scanner } from "../scanner.js";
 

@@ -1,5 +1,5 @@
-import { sure } from "../../../model/collections.js";
-import type { Shape, ValueType } from "../../../model/value-type.js";
+import { sure } from "../../../model/support/collections.js";
+import type { Shape, ValueType } from "../../../model/values/value-type.js";
 import type { Translation } from "../leaf.js";
 import type { Site, Wire } from "../writer.js";
 import type { Bound } from "./body.js";

@@ -1,5 +1,5 @@
-import { didYouMean } from "../../../model/diagnostic.js";
-import { wordSet } from "../../../model/identifiers.js";
+import { wordSet } from "../../../model/graph/identifiers.js";
+import { didYouMean } from "../../../model/support/diagnostic.js";
 import { fail, type Report, type Source } from "../report.js";
 import { Scanner, SDX_LEXICON } from "../scanner.js";
 import type { Notes } from "../writer.js";

@@ -1,6 +1,6 @@
-import { at } from "../../../model/collections.js";
-import { plural, quote } from "../../../model/diagnostic.js";
-import { elementsIn, typeText } from "../../../model/value-type.js";
+import { at } from "../../../model/support/collections.js";
+import { plural, quote } from "../../../model/support/diagnostic.js";
+import { elementsIn, typeText } from "../../../model/values/value-type.js";
 import type { Leaf, Terminal, Translation } from "../leaf.js";
 import { type GivenMeaning, givenNumbers, misfit, wholeNumber, writeConstant, writeLeaf } from "../leaves.js";
 import { usualKind } from "../meanings.js";

@@ -1,5 +1,5 @@
-import { maxOf, sure } from "../../../model/collections.js";
-import { plural, quote } from "../../../model/diagnostic.js";
+import { maxOf, sure } from "../../../model/support/collections.js";
+import { plural, quote } from "../../../model/support/diagnostic.js";
 import { inOrder } from "../order.js";
 import { invalid, type Report } from "../report.js";
 import { type Body, type Link, type Member, socketName } from "./body.js";

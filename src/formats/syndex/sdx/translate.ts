@@ -1,6 +1,6 @@
-import { remember, sure } from "../../../model/collections.js";
-import { quote } from "../../../model/diagnostic.js";
-import { typeText } from "../../../model/value-type.js";
+import { remember, sure } from "../../../model/support/collections.js";
+import { quote } from "../../../model/support/diagnostic.js";
+import { typeText } from "../../../model/values/value-type.js";
 import type { Translation } from "../leaf.js";
 import { writeInputs, writeOutputs } from "../ports.js";
 import { invalid } from "../report.js";

@@ -1,5 +1,5 @@
-import { at, remember, sure } from "../../../model/collections.js";
-import { quote } from "../../../model/diagnostic.js";
+import { at, remember, sure } from "../../../model/support/collections.js";
+import { quote } from "../../../model/support/diagnostic.js";
 import type { Translation } from "../leaf.js";
 import { inOrder } from "../order.js";
 import { invalid, unsupported } from "../report.js";

@@ -1,4 +1,4 @@
-import { remember, sure } from "../../../model/collections.js";
+import { remember, sure } from "../../../model/support/collections.js";
 import { fail, type Place } from "../report.js";
 import { type Loop, loopsAround, type Site, type Wire, type Writer } from "../writer.js";
 import { bring, type Signal } from "./signals.js";

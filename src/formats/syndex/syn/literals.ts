@@ -1,4 +1,4 @@
-import { elementsIn, type Shape } from "../../../model/value-type.js";
+import { elementsIn, type Shape } from "../../../model/values/value-type.js";
 import type { Translation } from "../leaf.js";
 import { wholeNumber } from "../leaves.js";
 import { invalid } from "../report.js";

@@ -1,6 +1,6 @@
-import { at, remember } from "../../../model/collections.js";
-import { didYouMean, plural, quote } from "../../../model/diagnostic.js";
-import { sameShape } from "../../../model/value-type.js";
+import { at, remember } from "../../../model/support/collections.js";
+import { didYouMean, plural, quote } from "../../../model/support/diagnostic.js";
+import { sameShape } from "../../../model/values/value-type.js";
 import { invalid, type Place, type Report } from "../report.js";
 import type { Listed, Port, PortName, PortType, Program, Vertex } from "./syntax.js";
 

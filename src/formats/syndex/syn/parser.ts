@@ -1,5 +1,5 @@
-import { didYouMean, quote } from "../../../model/diagnostic.js";
-import { elementsIn } from "../../../model/value-type.js";
+import { didYouMean, quote } from "../../../model/support/diagnostic.js";
+import { elementsIn } from "../../../model/values/value-type.js";
 import { invalid, type Place, type Report, type Source, unsupported } from "../report.js";
 import { Scanner, SYN_LEXICON } from "../scanner.js";
 import {

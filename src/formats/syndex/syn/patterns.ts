@@ -1,4 +1,4 @@
-import { at, groupBy, remember, sure } from "../../../model/collections.js";
+import { at, groupBy, remember, sure } from "../../../model/support/collections.js";
 import { inOrder } from "../order.js";
 import { invalid, type Report } from "../report.js";
 import type { Loop, Writer } from "../writer.js";

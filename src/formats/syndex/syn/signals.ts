@@ -1,5 +1,5 @@
-import { remember } from "../../../model/collections.js";
-import { typeText, type ValueType } from "../../../model/value-type.js";
+import { remember } from "../../../model/support/collections.js";
+import { typeText, type ValueType } from "../../../model/values/value-type.js";
 import { type Loop, loopsAround, partOf, type Site, type Wire, type Writer } from "../writer.js";
 
 /** A value, and the region that it lives in. It is computed at every instant, whether or not it is present. */

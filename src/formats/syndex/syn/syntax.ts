@@ -1,4 +1,4 @@
-import type { Shape } from "../../../model/value-type.js";
+import type { Shape } from "../../../model/values/value-type.js";
 import type { Place } from "../report.js";
 
 // What is kept of a .syn file.

@@ -1,7 +1,7 @@
-import { at, sure } from "../../../model/collections.js";
-import { quote } from "../../../model/diagnostic.js";
-import { wrap } from "../../../model/numbers.js";
-import { typeText, type ValueType } from "../../../model/value-type.js";
+import { at, sure } from "../../../model/support/collections.js";
+import { quote } from "../../../model/support/diagnostic.js";
+import { wrap } from "../../../model/values/numbers.js";
+import { typeText, type ValueType } from "../../../model/values/value-type.js";
 import { recipeFor } from "../built-in.js";
 import type { Leaf, Terminal, Translation } from "../leaf.js";
 import { writeConstant, writeLeaf } from "../leaves.js";

@@ -1,0 +1,72 @@
+import { checkGraph } from "../model/check/check.js";
+import type { GraphDocument, OperatorDocument } from "../model/graph/document.js";
+import { isError } from "../model/support/diagnostic.js";
+import { NO_LIMITS } from "../model/support/limits.js";
+import type { DelayOptions, GraphBuilder } from "./builder/api.js";
+import { readFunction, readId, readKeys, readType, shown, typeFor } from "./builder/arguments.js";
+import { addDelay, addInput, addOutput } from "./builder/effects.js";
+import { loopOf, refusePromise } from "./builder/loops.js";
+import { callerOf, entryPoint, entryPoints, mistake, refuseAny } from "./builder/mistake.js";
+import { operatorOf } from "./builder/operators.js";
+import { delayOf, signalOf } from "./builder/signal.js";
+import { Sketch } from "./builder/sketch.js";
+import { termOf, typeOf } from "./builder/terms.js";
+
+export type { Delay, GraphBuilder, Loop, Operand, Signal } from "./builder/api.js";
+
+function builderOf(sketch: Sketch): GraphBuilder {
+  const loops = (parallel: boolean) =>
+    ((id: string, ...over: unknown[]) => loopOf(sketch, id, over, parallel)) as unknown as GraphBuilder["loop"];
+  const builder = entryPoints({
+    input: (id: string, type: string) => signalOf(addInput(sketch, readId(id), readType(type))),
+    output(id: string, value: unknown, type?: string) {
+      const term = termOf(sketch, value);
+      addOutput(sketch, readId(id), type === undefined ? typeOf(term) : typeFor(type, term.shape), term);
+    },
+    value: (operand: unknown) => signalOf(termOf(sketch, operand)),
+    delay(type: string, options?: DelayOptions) {
+      const term = addDelay(sketch, readType(type), options);
+      sketch.unfedDelays.set(term.node, callerOf(builder.delay));
+      return delayOf(term);
+    },
+    loop: loops(false),
+    parallel: loops(true),
+    scope: <Result>(id: string, body: () => Result) => sketch.inScope(readId(id), () => readFunction(body)()),
+    operator: (declaration: OperatorDocument) => operatorOf(sketch, declaration),
+  }) as GraphBuilder;
+  return builder;
+}
+
+/**
+ * Runs `describe` once, and returns the graph that it describes as a plain document. Forks, diffuses, joins and
+ * iterates are inserted as its loops need them. A mistake throws a DefactorError that names the line which made it.
+ *
+ * @example
+ * const dot = buildGraph("dot", ({ input, loop, output }) => {
+ *   const [x, w] = [input("x", "s8[6]"), input("w", "s8[6]")];
+ *   output("y", loop("items", x, w).reduce("s18", 0, (sum, a, b) => sum.add(a.mul(b))));
+ * });
+ */
+export const buildGraph: (
+  name: string,
+  describe: (builder: GraphBuilder) => void,
+  options?: { description?: string },
+) => GraphDocument = entryPoint((name, describe, options = {}) => {
+  const { description } = readKeys(options, ["description"]);
+  if (typeof name !== "string" || name === "")
+    mistake("wrong-value", `A graph's name is text, but this is ${shown(name)}.`);
+  const sketch = new Sketch();
+  try {
+    refusePromise(readFunction(describe)(builderOf(sketch)));
+  } finally {
+    sketch.isFinished = true;
+  }
+  for (const caller of sketch.unfedDelays.values())
+    mistake("arity", "This delay is never fed.", "Call its feed method with the next value.", caller);
+
+  const graph = { name, ...(description && { description }), ...sketch.contents() };
+  if (!graph.nodes.some(({ kind }) => kind === "output"))
+    mistake("no-output", "The graph has no output.", "Call output with an id and the result.");
+  refuseAny(checkGraph(graph, NO_LIMITS).diagnostics.find(isError));
+  return graph;
+});

@@ -1,0 +1,176 @@
+import type { PureKind } from "../../model/graph/kinds.js";
+import { sure, times } from "../../model/support/collections.js";
+import { quote } from "../../model/support/diagnostic.js";
+import { within } from "../../model/values/numbers.js";
+import { typeText } from "../../model/values/value-type.js";
+import type { Delay, DelayOptions, Operand, Signal } from "./api.js";
+import { readId, readInteger, readKeys, shown, typeFor } from "./arguments.js";
+import { addDelay, feedDelay } from "./effects.js";
+import { entryPoints, mistake } from "./mistake.js";
+import { type Fields, isPort, type Term } from "./sketch.js";
+import { compute, elementOf, lengthOf, TERMS, termOf, typeOf } from "./terms.js";
+
+const own = (signal: Signal): Term => sure(TERMS.get(signal));
+
+function usable(signal: Signal): Term {
+  const term = own(signal);
+  return term.sketch.reachable(term);
+}
+
+function apply(signal: Signal, fields: Fields & { kind: PureKind }, others: readonly Operand[] = []): Signal {
+  const term = usable(signal);
+  return signalOf(compute(term.sketch, fields, [term, ...others.map((other) => termOf(term.sketch, other))]));
+}
+
+const operation = (kind: PureKind) =>
+  function (this: Signal, ...others: Operand[]): Signal {
+    return apply(this, { kind }, others);
+  };
+
+const shift = (kind: "shl" | "shr") =>
+  function (this: Signal, by: number): Signal {
+    return apply(this, { kind, by: readInteger(by, "The distance of a shift", 0) });
+  };
+
+const conversion = (kind: "cast" | "saturate" | "not") =>
+  function (this: Signal, type: string): Signal {
+    const term = usable(this);
+    return signalOf(compute(term.sketch, { kind }, [term], typeFor(type, term.shape)));
+  };
+
+const describe = (term: Term): string => typeText(typeOf(term), term.shape);
+
+const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPoints({
+  get type() {
+    return describe(own(this));
+  },
+  get shape() {
+    return [...own(this).shape];
+  },
+  get length() {
+    return lengthOf(own(this));
+  },
+
+  add: operation("add"),
+  sub: operation("sub"),
+  mul: operation("mul"),
+  div: operation("div"),
+  rem: operation("rem"),
+  min: operation("min"),
+  max: operation("max"),
+  and: operation("and"),
+  or: operation("or"),
+  xor: operation("xor"),
+  neg: operation("neg"),
+  abs: operation("abs"),
+  not: conversion("not"),
+  shl: shift("shl"),
+  shr: shift("shr"),
+  eq: operation("eq"),
+  ne: operation("ne"),
+  lt: operation("lt"),
+  le: operation("le"),
+  gt: operation("gt"),
+  ge: operation("ge"),
+  select: operation("select"),
+  cast: conversion("cast"),
+  saturate: conversion("saturate"),
+  concat: operation("concat"),
+  reverse: operation("reverse"),
+  transpose: operation("transpose"),
+
+  at(position: number | Signal): Signal {
+    const array = usable(this);
+    const length = lengthOf(array);
+    if (typeof position !== "number") {
+      const index = termOf(array.sketch, position);
+      const found = compute(array.sketch, { kind: "lookup" }, [array, index]);
+      return signalOf(
+        within(index.range, { lo: 0n, hi: BigInt(length - 1) }) ? { ...found, range: array.range } : found,
+      );
+    }
+    if (!Number.isInteger(position) || position < -length || position >= length)
+      mistake("bad-operand", `There is no element ${position} in an array of ${length}.`, "Elements count from 0.");
+    return signalOf(elementOf(array, (position + length) % length));
+  },
+
+  reshape(shape: readonly number[]): Signal {
+    if (!Array.isArray(shape)) mistake("wrong-value", `A shape is an array of lengths, but this is ${shown(shape)}.`);
+    return apply(this, {
+      kind: "reshape",
+      shape: Array.from(shape, (length) => readInteger(length, "A dimension", 1)),
+    });
+  },
+
+  slice(range: { start: number; count: number; step?: number }): Signal {
+    const { start, count, step } = readKeys(range, ["start", "count", "step"]);
+    return apply(this, {
+      kind: "slice",
+      start: readInteger(start, "A slice's start", 0),
+      count: readInteger(count, "A slice's count", 1),
+      step: step === undefined ? undefined : readInteger(step, "A slice's step", 1),
+    });
+  },
+
+  window(size: number, step?: number): Signal {
+    return apply(this, {
+      kind: "window",
+      size: readInteger(size, "A window's size", 1),
+      step: step === undefined ? undefined : readInteger(step, "A window's step", 1),
+    });
+  },
+
+  delay(options?: DelayOptions): Signal {
+    const term = usable(this);
+    const past = addDelay(term.sketch, typeOf(term), options);
+    feedDelay(past, term);
+    return signalOf(past);
+  },
+
+  named(id: string, description?: string): Signal {
+    const term = usable(this);
+    if (description !== undefined && typeof description !== "string")
+      mistake("wrong-value", `A description is text, but this is ${shown(description)}.`);
+    const scoped = term.sketch.scoped(readId(id));
+    // An element or one output of a call shares its node with others, so it gets a node of its own to bear the name.
+    const named =
+      term.part === undefined || term.part === "final"
+        ? term
+        : compute(term.sketch, { kind: "cast" }, [term], typeOf(term));
+    const { node } = named;
+    if (!isPort(node)) node.id = scoped;
+    if (description !== undefined) node.fields = { ...node.fields, description };
+    return named === term ? this : signalOf(named);
+  },
+
+  [Symbol.iterator](): Iterator<Signal> {
+    const array = usable(this);
+    return times(lengthOf(array), (position) => signalOf(elementOf(array, position))).values();
+  },
+
+  [Symbol.toPrimitive](hint: string): string {
+    const term = own(this);
+    if (hint === "string") return `${quote(term.node.id)} (${describe(term)})`;
+    const message = "A signal has no value while the graph is being built, so JavaScript's operators cannot take it.";
+    return mistake("bad-operand", message, "Write a.add(b) for a + b, and a.lt(b).select(x, y) for a < b ? x : y.");
+  },
+});
+
+const DELAY_METHODS: Delay = Object.setPrototypeOf(
+  entryPoints({
+    feed(this: Delay, next: Operand): void {
+      const delay = own(this);
+      feedDelay(delay, termOf(delay.sketch, next));
+    },
+  }),
+  METHODS,
+);
+
+function wrap<T extends Signal>(methods: T, term: Term): T {
+  const signal: T = Object.create(methods);
+  TERMS.set(signal, term);
+  return signal;
+}
+
+export const signalOf = (term: Term): Signal => wrap(METHODS, term);
+export const delayOf = (term: Term): Delay => wrap(DELAY_METHODS, term);

@@ -1,0 +1,178 @@
+import { areaOf } from "../estimate/area.js";
+import { mapCircuit } from "../estimate/mapping.js";
+import type { Priced } from "../estimate/price.js";
+import { Timer } from "../estimate/timing.js";
+import type { Facts } from "../model/analysis/design.js";
+import { COMMON_ZONE, outermostUnpinned } from "../model/analysis/zones.js";
+import { enclosing, type Frontier, finalOf, type GraphNode, isResult, type Value } from "../model/graph/graph.js";
+import { at, groupBy, maxOf, sumOf, sure, times } from "../model/support/collections.js";
+import type { CycleFloor } from "./cycle-floor.js";
+import type { Allowance, Setting } from "./pricer.js";
+import type { Picks } from "./space.js";
+import { ownDelays, throughPathOf } from "./through-path.js";
+
+// Each zone is priced once for each of its own choices. As zones do not affect each other, one circuit prices a
+// choice of every zone at once, so a chain of 30 frontiers with 9 choices each takes 9 circuits and not 9^30.
+
+/** One choice of a zone's factors. */
+export interface Row {
+  /** For the zone's own dimensions. */
+  readonly picks: Picks;
+  readonly area: number;
+  /** No plan with this choice has a shorter period, or fewer cycles. */
+  readonly ownNs: number;
+  readonly ownCycles: number;
+  /** Its terms of two sums, which the period and the cycles of a plan are no less than. */
+  readonly throughNs: number;
+  readonly chainCycles: number;
+}
+
+export interface ZoneTable {
+  readonly zone: number;
+  /** Positions in the space's dimensions. */
+  readonly dimensions: readonly number[];
+  readonly rows: readonly Row[];
+}
+
+export interface Tables {
+  readonly zones: readonly ZoneTable[];
+  /** A step takes at least `runs` x (1 + the sum of `chainCycles`). */
+  readonly runs: number;
+  /** The same with a longer through path, which takes more work to find. It holds only for plans of `leastArea` or more. */
+  sharpened(leastArea: number): Tables;
+}
+
+const MOST_ROWS = 100;
+/** Among how many bits of each seam a sharpened through path chooses. */
+const BROAD_PATH = 6;
+
+/** Zones that wait for each other in turn: for each, the entry and the result that the chain goes through. */
+function longestChain(
+  facts: Facts,
+  cycles: CycleFloor,
+  choices: ReadonlyMap<Frontier, readonly (readonly number[])[]>,
+  base: readonly number[],
+) {
+  cycles.of(base);
+  const baseTimes = new Map(facts.graph.values.map((value) => [value, cycles.timeOf(value)]));
+  const latest = (values: readonly Value[]): Value | undefined =>
+    values.reduce<Value | undefined>(
+      (best, value) =>
+        value.region && sure(baseTimes.get(value)) > (best ? sure(baseTimes.get(best)) : 0) ? value : best,
+      undefined,
+    );
+  const runsOf = (value: Value): number => enclosing(value.region).reduce((runs, { repeat }) => runs * repeat, 1);
+  const results = [...choices.keys()].flatMap(({ joins, iterates }) => [
+    ...joins.map(({ value }) => value),
+    ...iterates.map(finalOf),
+  ]);
+  const weight = (value: Value): number => runsOf(value) * sure(baseTimes.get(value));
+  let value: Value | undefined = results.reduce<Value | undefined>(
+    (best, other) => (!best || weight(other) > weight(best) ? other : best),
+    undefined,
+  );
+  const runs = value ? runsOf(value) : 1;
+  const links = new Map<Frontier, { entry: GraphNode | undefined; result: Value }>();
+  while (value) {
+    const result: Value = value;
+    const { frontier, operands } = result.node;
+    if (!isResult(result)) value = frontier || result.node.kind === "delay" ? undefined : latest(operands);
+    else {
+      const plans = choices.get(sure(frontier));
+      if (!plans) break;
+      const passes = (entry: GraphNode): boolean =>
+        plans.every((factors) => cycles.between(entry, result, factors) >= 0);
+      const entries = sure(frontier).entries.filter(passes);
+      value = latest(entries.map((entry) => at(entry.operands, 0)));
+      links.set(sure(frontier), { entry: entries.find((entry) => entry.operands[0] === value), result });
+    }
+  }
+  return { runs, links };
+}
+
+/** Undefined if the graph has one zone, or if the allowance runs out. A zone with too many choices has no table. */
+export function tabulate(
+  setting: Setting,
+  facts: Facts,
+  cycles: CycleFloor,
+  base: Priced,
+  allowance: Allowance,
+): Tables | undefined {
+  const { space, target, clockNs } = setting;
+  const { numbers } = facts.zones;
+  const byZone = groupBy(space.dimensions.keys(), (position) =>
+    outermostUnpinned(enclosing(at(space.dimensions, position).frontier.body)),
+  );
+  const choicesIn = (dimensions: readonly number[]): number =>
+    dimensions.reduce((count, position) => count * at(space.dimensions, position).choices, 1);
+  const zones = [[undefined, COMMON_ZONE] as const, ...numbers]
+    .map(([frontier, zone]) => ({ frontier, zone, dimensions: (frontier && byZone.get(frontier)) ?? [] }))
+    .filter(({ dimensions }) => choicesIn(dimensions) <= MOST_ROWS);
+  const rounds = maxOf(zones, ({ dimensions }) => choicesIn(dimensions));
+  if (numbers.size === 0 || rounds >= space.size) return undefined;
+
+  const plans = times(rounds, (round) => {
+    const picks = [...space.whole.lo];
+    for (const { dimensions } of zones) {
+      let rest = round < choicesIn(dimensions) ? round : 0;
+      for (const position of dimensions) {
+        picks[position] = rest % at(space.dimensions, position).choices;
+        rest = Math.floor(rest / at(space.dimensions, position).choices);
+      }
+    }
+    return picks;
+  });
+  const circuits = [base];
+  for (const picks of plans.slice(1)) if (!allowance.price(picks, (priced) => circuits.push(priced))) return undefined;
+  // Pipeline registers only add to a circuit, and where they go depends on all the zones.
+  const areas = circuits.map(
+    ({ area, unstaged }) =>
+      (clockNs === undefined ? area : areaOf(mapCircuit(unstaged, target, setting.limits), target)).ofZone,
+  );
+  const roundsOf = (dimensions: readonly number[]): number[] => times(choicesIn(dimensions), (round) => round);
+  const areaIn = (zone: number, round: number): number => at(areas, round).get(zone) ?? 0;
+
+  // Wires are timed as in the smallest design that there can be, since they only get slower.
+  const smallest = sumOf(zones, ({ zone, dimensions }) =>
+    Math.min(...roundsOf(dimensions).map((round) => areaIn(zone, round))),
+  );
+
+  const factors = plans.map((picks) => space.factors(picks));
+  const choices = new Map(
+    zones.flatMap(({ frontier, dimensions }) =>
+      frontier ? [[frontier, factors.slice(0, choicesIn(dimensions))] as const] : [],
+    ),
+  );
+  const { runs, links } = longestChain(facts, cycles, choices, at(factors, 0));
+
+  const counts = new Map(zones.map(({ zone, dimensions }) => [zone, choicesIn(dimensions)]));
+  const timed = (area: number, breadth: number): Tables => {
+    // With a clock, the period is given.
+    const timers =
+      clockNs === undefined ? circuits.map(({ timer }) => new Timer(timer.mapped, target.delays, area)) : [];
+    const own = timers.map(ownDelays);
+    const terms = clockNs === undefined ? throughPathOf(base.timer, timers, counts, breadth) : undefined;
+    return {
+      runs,
+      sharpened: (leastArea) => timed(Math.max(smallest, leastArea), BROAD_PATH),
+      zones: zones.map(({ frontier, zone, dimensions }) => {
+        const link = frontier && links.get(frontier);
+        const rows = roundsOf(dimensions).map((round) => ({
+          picks: dimensions.map((position) => at(at(plans, round), position)),
+          area: areaIn(zone, round),
+          ownNs: own[round]?.get(zone) ?? 0,
+          ownCycles: frontier
+            ? enclosing(frontier.outside).reduce(
+                (count, { repeat }) => count * repeat,
+                cycles.alone(frontier, at(factors, round)),
+              )
+            : 1,
+          throughNs: terms?.get(zone)?.[round] ?? 0,
+          chainCycles: link ? cycles.between(link.entry, link.result, at(factors, round)) : 0,
+        }));
+        return { zone, dimensions, rows };
+      }),
+    };
+  };
+  return timed(smallest, 1);
+}

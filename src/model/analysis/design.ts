@@ -1,0 +1,52 @@
+import type { Frontier, Graph, GraphNode } from "../graph/graph.js";
+import { at } from "../support/collections.js";
+import { BIT, type Range } from "../values/numbers.js";
+import { tightRanges } from "./bounds.js";
+import { demandedBits } from "./demand.js";
+import { type Zones, zonesOf } from "./zones.js";
+
+/** What is known of a user's graph however it is unfolded. Lists go by the index of a node. */
+export interface Facts {
+  readonly graph: Graph;
+  readonly ranges: readonly Range[];
+  /** How many low bits of each node matter. */
+  readonly bits: readonly number[];
+  readonly zones: Zones;
+}
+
+/**
+ * The user's node that a node stands for. A copy has its values, a helper only serves it,
+ * and padding has values that nothing depends on.
+ */
+export interface Origin {
+  readonly node: GraphNode;
+  readonly role: "copy" | "helper" | "padding";
+}
+
+/** A graph to build, with the way back from each of its nodes and frontiers to the user's. */
+export interface Design {
+  readonly graph: Graph;
+  readonly facts: Facts;
+  readonly nodeOrigins: readonly Origin[];
+  readonly frontierOrigins: readonly Frontier[];
+}
+
+export function factsOf(graph: Graph): Facts {
+  if (!graph.facts) {
+    const ofValues = tightRanges(graph);
+    // A call has a range for each output, so its own only says that it is there.
+    const ranges = graph.nodes.map(({ kind, value, parts }) =>
+      kind === "call" ? BIT : at(ofValues, (parts?.get("final") ?? value).index),
+    );
+    graph.facts = { graph, ranges, bits: demandedBits(graph, ranges), zones: zonesOf(graph) };
+  }
+  return graph.facts;
+}
+
+/** A graph as it stands, with nothing unfolded. */
+export const designOf = (graph: Graph): Design => ({
+  graph,
+  facts: factsOf(graph),
+  nodeOrigins: graph.nodes.map((node) => ({ node, role: "copy" })),
+  frontierOrigins: graph.frontiers,
+});

@@ -1,0 +1,53 @@
+import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from "../graph/graph.js";
+import { at } from "../support/collections.js";
+
+/**
+ * A zone is an outermost frontier that can be unfolded, with the nodes that serve it alone. No simplification looks
+ * from one zone into another, so the area of a zone depends only on the factors inside it. The search rests on that.
+ */
+export interface Zones {
+  /** The number of each zone, from 1, by its frontier. */
+  readonly numbers: ReadonlyMap<Frontier, number>;
+  /** The zone of each node, by its index. */
+  readonly ofNode: readonly number[];
+}
+
+/** The zone of the nodes that serve several, and of everything when there is only one. */
+export const COMMON_ZONE = 0;
+
+export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | undefined =>
+  frontiers.findLast((frontier) => !frontier.pinnedBy);
+
+export function zonesOf(graph: Graph): Zones {
+  const frontiers = graph.frontiers.filter(
+    ({ live, pinnedBy, outside }) => live && !pinnedBy && (!outside.frontier || outside.frontier.pinnedBy),
+  );
+  const ofNode = graph.nodes.map(() => COMMON_ZONE);
+  if (frontiers.length < 2) return { numbers: new Map(), ofNode };
+
+  const numbers = new Map(frontiers.map((frontier, position) => [frontier, position + 1]));
+  const loose: GraphNode[] = [];
+  for (const { node, part, region } of graph.order) {
+    if (part !== undefined || !region) continue;
+    const outermost = outermostUnpinned(enclosing(workplace(node)));
+    const number = outermost && numbers.get(outermost);
+    if (number !== undefined) ofNode[node.index] = number;
+    else if (node.live) loose.push(node);
+  }
+
+  const adopt = (node: GraphNode, neighbours: readonly GraphNode[]): void => {
+    if (ofNode[node.index] !== COMMON_ZONE || neighbours.length === 0) return;
+    const zone = at(ofNode, at(neighbours, 0).index);
+    if (neighbours.every((neighbour) => ofNode[neighbour.index] === zone)) ofNode[node.index] = zone;
+  };
+  const readersOf = ({ value, parts }: GraphNode): GraphNode[] =>
+    [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers);
+  const sourcesOf = ({ operands }: GraphNode): GraphNode[] =>
+    operands.filter(({ region }) => region).map(({ node }) => node);
+  // A second sweep reaches what lies behind a delay.
+  for (let sweep = 0; sweep < 2; sweep++) {
+    for (const node of loose.toReversed()) adopt(node, readersOf(node));
+    for (const node of loose) adopt(node, sourcesOf(node));
+  }
+  return { numbers, ofNode };
+}

@@ -1,0 +1,162 @@
+import {
+  enclosing,
+  type Frontier,
+  finalOf,
+  type Graph,
+  type GraphNode,
+  nodePointer,
+  type Region,
+  workplace,
+} from "../graph/graph.js";
+import { isPure, PURE } from "../graph/kinds.js";
+import { at, sumOf, sure } from "../support/collections.js";
+import { quote, refuse } from "../support/diagnostic.js";
+import { type Data, filled, mapData } from "../values/data.js";
+import { formatOf, wrap } from "../values/numbers.js";
+import { elementsIn } from "../values/value-type.js";
+
+/** The values of each port, in order. */
+export type Streams = Map<GraphNode, Data[]>;
+
+/** How many times a region runs in one step. */
+export const runsPerStep = (region: Region | null): number =>
+  enclosing(region).reduce((runs, frontier) => runs * frontier.repeat, 1);
+
+const isNeeded = (item: GraphNode | Frontier): boolean => item.live;
+
+/** The work of one step. An array counts by its elements, and a number by its 64-bit words. */
+export function operationsPerStep(graph: Graph): number {
+  const nodeWork = sumOf(
+    graph.nodes.filter((node) => node.live || node.kind === "input"),
+    (node) => {
+      const isShared =
+        node.kind === "fork" || node.kind === "diffuse" || node.kind === "join" || node.kind === "explode";
+      const size = isShared ? 1 : elementsIn(node.value.shape) * Math.ceil(formatOf(node.value.range).width / 64);
+      return runsPerStep(workplace(node)) * Math.max(size, node.operands.length - 1);
+    },
+  );
+  return nodeWork + sumOf(graph.frontiers.filter(isNeeded), (frontier) => runsPerStep(frontier.body));
+}
+
+export const firstCall = (graph: Graph): GraphNode | undefined =>
+  graph.nodes.find((node) => node.live && node.kind === "call");
+
+export function refuseCalls(graph: Graph): void {
+  const call = firstCall(graph);
+  if (!call) return;
+  const message = `The graph cannot be simulated: ${quote(call.id)} calls ${quote(sure(call.fields.operator))}, whose meaning is in your own VHDL.`;
+  refuse("not-simulable", nodePointer(call), message, {
+    node: call.id,
+    hint: "Simulate the generated VHDL together with your entity.",
+  });
+}
+
+const typed = ({ type }: GraphNode, data: Data): Data => (type ? mapData(data, (value) => wrap(value, type)) : data);
+
+class Simulation {
+  readonly outputs: Streams = new Map();
+  private readonly current: Data[] = [];
+  /** For an input, how many values it has given; for a delay, how many it has taken. */
+  private readonly counts: Float64Array;
+  private readonly pasts = new Map<GraphNode, Data[]>();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly inputs: Streams,
+  ) {
+    this.counts = new Float64Array(graph.nodes.length);
+    for (const node of graph.nodes) {
+      if (node.kind === "output") this.outputs.set(node, []);
+      if (node.kind === "delay") this.pasts.set(node, []);
+    }
+    for (const node of graph.constants) if (node.live) this.evaluate(node, 0);
+  }
+
+  step(): void {
+    this.runRegion(this.graph.root, 0);
+  }
+
+  private operand(node: GraphNode, position: number): Data {
+    const { index, node: source, part } = at(node.operands, position);
+    if (typeof part !== "number") return at(this.current, index);
+    return at(at(this.current, source.value.index) as readonly Data[], part);
+  }
+
+  // Recursion here follows the nesting of frontiers, which is limited.
+  private runRegion(region: Region, repetition: number): void {
+    for (const item of region.items) {
+      if (!isNeeded(item)) continue;
+      if (item.kind === "frontier") this.runFrontier(item);
+      else this.evaluate(item, repetition);
+    }
+    for (const delay of region.delays) {
+      if (!delay.live) continue;
+      const taken = at(this.counts, delay.index);
+      sure(this.pasts.get(delay))[taken % (delay.fields.depth ?? 1)] = typed(delay, this.operand(delay, 0));
+      this.counts[delay.index] = taken + 1;
+    }
+  }
+
+  private runFrontier(frontier: Frontier): void {
+    const iterates = frontier.iterates.filter(isNeeded);
+    const joins = frontier.joins.filter(isNeeded);
+    const gathered = joins.map((): Data[] => []);
+    let carried = iterates.map((iterate) => typed(iterate, this.operand(iterate, 0)));
+    for (let repetition = 0; repetition < frontier.repeat; repetition++) {
+      for (const [position, iterate] of iterates.entries()) this.current[iterate.value.index] = at(carried, position);
+      this.runRegion(frontier.body, repetition);
+      for (const [position, join] of joins.entries()) at(gathered, position).push(this.operand(join, 0));
+      carried = iterates.map((iterate) => typed(iterate, this.operand(iterate, 1)));
+    }
+    for (const [position, iterate] of iterates.entries()) this.current[finalOf(iterate).index] = at(carried, position);
+    for (const [position, join] of joins.entries()) this.current[join.value.index] = at(gathered, position);
+  }
+
+  private evaluate(node: GraphNode, repetition: number): void {
+    const data = this.compute(node, repetition);
+    if (data !== undefined) this.current[node.value.index] = data;
+  }
+
+  private compute(node: GraphNode, repetition: number): Data | undefined {
+    const { kind } = node;
+    if (isPure(kind)) {
+      const operands = node.operands.map((_, position) => this.operand(node, position));
+      return typed(node, PURE[kind].run(operands, node, node.value.shape));
+    }
+    switch (kind) {
+      case "const":
+        return typed(node, sure(node.literal).data);
+      case "fork":
+        return at(this.operand(node, 0) as readonly Data[], repetition);
+      case "diffuse":
+        return this.operand(node, 0);
+      case "index":
+        return BigInt(repetition);
+      case "input": {
+        const given = at(this.counts, node.index);
+        this.counts[node.index] = given + 1;
+        return at(sure(this.inputs.get(node)), given);
+      }
+      case "delay": {
+        const { data } = sure(node.literal);
+        const past = sure(this.pasts.get(node))[at(this.counts, node.index) % (node.fields.depth ?? 1)];
+        return past ?? (typeof data === "bigint" ? filled<Data>(data, node.value.shape) : data);
+      }
+      case "output":
+        sure(this.outputs.get(node)).push(typed(node, this.operand(node, 0)));
+        return undefined;
+      case "iterate":
+      case "join":
+      case "call":
+        return undefined;
+    }
+  }
+}
+
+/** Runs a graph on inputs that fit it and fill `steps` steps. */
+export function simulateSteps(graph: Graph, inputs: Streams, steps: number): Streams {
+  refuseCalls(graph);
+  const simulation = new Simulation(graph, inputs);
+  for (let step = 0; step < steps; step++) simulation.step();
+  return simulation.outputs;
+}
