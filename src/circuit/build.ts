@@ -124,6 +124,7 @@ export function buildCircuit(design: Design, fabric: Fabric, limits: Limits): Ci
     outputs,
     awaitsInput: inputs.length > 0 && root.unit.children.some(runsUnfed),
     backPressure: undefined,
+    clearing: 0,
     cycles,
     interval: cycles,
   };

@@ -1,10 +1,10 @@
 import { at, times } from "../model/support/collections.js";
 import { counterBits, wrap } from "../model/values/numbers.js";
 import { isNegative } from "./adders.js";
-import { concat, slice, tableLookup, valuesOf, view } from "./arrays.js";
+import { concat, gather, laneOf, slice, tableLookup, valuesOf, view } from "./arrays.js";
 import { field, shiftRight } from "./bits.js";
-import type { Builder } from "./builder.js";
-import { less, select } from "./logic.js";
+import { type Builder, NO_OPERANDS } from "./builder.js";
+import { equal, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
 
 /** When pipelining, a multiplexer comes in levels of this many select bits, and a table in pieces of twice as many. */
@@ -71,4 +71,25 @@ export function lookup(builder: Builder, array: Net, position: Net, size: number
   const chosen = mux(builder, slice(builder, array, 0, entries * size), position, size);
   const inside = select(builder, less(builder, position, builder.constant(BigInt(entries))), chosen, zeros);
   return select(builder, isNegative(builder, position), zeros, inside);
+}
+
+/** The array with entry `position` replaced: each entry has a decoder and a choice of its own. */
+export function update(builder: Builder, array: Net, position: Net, value: Net): Net {
+  const entries = array.count / value.count;
+  const { lo, hi } = position.range;
+  if (hi < 0n || lo >= entries) return array;
+  if (lo === hi) {
+    const [start, end] = [Number(lo) * value.count, (Number(lo) + 1) * value.count];
+    const before = start > 0 ? [slice(builder, array, 0, start)] : [];
+    const after = end < array.count ? [slice(builder, array, end, array.count - end)] : [];
+    return concat(builder, [...before, value, ...after]);
+  }
+  if (entries === 1) return select(builder, equal(builder, position, builder.constant(0n)), value, array);
+  const around = builder.scopeFor([array, position, value]);
+  const lanes = builder.within(around, () => builder.newScope("lanes", builder.tag.label, entries));
+  const entry = builder.within(lanes, () => {
+    const own = builder.fresh({ kind: "laneIndex", first: 0 }, NO_OPERANDS, 1, { lo: 0n, hi: BigInt(entries - 1) });
+    return select(builder, equal(builder, position, own), value, laneOf(builder, array));
+  });
+  return gather(builder, entry, lanes);
 }

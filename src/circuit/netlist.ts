@@ -147,6 +147,8 @@ export interface Circuit {
   readonly awaitsInput: boolean;
   /** How a pipeline meets a stalled output: it freezes, or it starts no more than the queue can take. */
   readonly backPressure: "freeze" | "credits" | undefined;
+  /** The cycles after a reset in which memories are cleared. No input is ready, and `cycles` does not count them. */
+  readonly clearing: number;
   readonly cycles: number;
   readonly interval: number;
 }

@@ -9,7 +9,7 @@ import type { Builder, Needed } from "./builder.js";
 import { divide } from "./divide.js";
 import { bitwise, equal, extreme, flip, invert, less, nonzero, saturate, select } from "./logic.js";
 import { multiply } from "./multiply.js";
-import { lookup } from "./mux.js";
+import { lookup, update } from "./mux.js";
 import type { Net } from "./netlist.js";
 import { balanced, sumOfNets } from "./sums.js";
 
@@ -87,5 +87,6 @@ export const HARDWARE: Readonly<Record<PureKind, Hardware>> = {
   ge: two((builder, a, b) => flip(builder, less(builder, a, b))),
   select: (builder, operands, _, needed) => select(builder, nonzero(builder, at(operands, 0)), at(operands, 1), at(operands, 2), needed),
   lookup: (builder, operands, { value }) => lookup(builder, at(operands, 0), at(operands, 1), elementsIn(value.shape)),
+  update: (builder, operands) => update(builder, at(operands, 0), at(operands, 1), at(operands, 2)),
   saturate: one((builder, a, { type }) => eachElement(builder, [a], (element) => saturate(builder, element, sure(type)))),
 };

@@ -29,9 +29,13 @@ export interface Channel {
   readonly id: string;
   readonly direction: "in" | "out";
   readonly width: number;
+  /** The count of numbers in `tdata`. */
+  readonly elementsPerBeat: number;
   readonly data: string;
   readonly valid: string;
   readonly ready: string;
+  /** Only an output of several beats has it. */
+  readonly last?: string;
 }
 
 export function channelOf(node: GraphNode, stem: string): Channel {
@@ -41,6 +45,7 @@ export function channelOf(node: GraphNode, stem: string): Channel {
     id: node.id,
     direction,
     width: width * elementsIn(shape),
+    elementsPerBeat: elementsIn(shape),
     data: `${stem}_tdata`,
     valid: `${stem}_tvalid`,
     ready: `${stem}_tready`,

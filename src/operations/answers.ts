@@ -96,11 +96,15 @@ export const VhdlSchema = Closed({
       id: Type.String(),
       direction: OneOf(["in", "out"], "The way that its data goes."),
       width: Type.Integer({ description: "The bits of tdata." }),
+      elementsPerBeat: Type.Integer({ description: "The count of numbers in tdata." }),
       data: Type.String(),
       valid: Type.String(),
       ready: Type.String(),
+      last: Type.Optional(Type.String({ description: "On an output of several beats: high on each value's last." })),
     }),
   ),
+  clock: Type.String({ description: "The name of the clock's port." }),
+  reset: Closed({ name: Type.String(), activeLow: Type.Boolean() }),
   entities: Type.Array(
     Closed({ name: Type.String(), inputs: Type.Array(EntityPort), outputs: Type.Array(EntityPort) }),
     {

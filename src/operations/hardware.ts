@@ -26,7 +26,7 @@ function writeVhdl(job: Job, circuit: Circuit, stimulus: Stimulus | undefined): 
     inputs: inputs.map(describePort),
     outputs: outputs.map(describePort),
   }));
-  return { top, files, ports: [...channels], entities };
+  return { top, files, ports: [...channels], clock: "clk", reset: { name: "rst", activeLow: false }, entities };
 }
 
 export function vhdlRequest(job: Job): Vhdl {

@@ -5,14 +5,21 @@ export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const readText = (path: string) => readFileSync(ROOT + path, "utf8");
 export const example = (name: string) => JSON.parse(readText(`examples/${name}.json`));
 
-/** The examples, each with inputs, the outputs of an independent implementation, and plans. */
-export const CASES = readdirSync(`${ROOT}test/cases`).map((file) => {
-  const name = file.replace(".expected.json", "");
-  const { inputs, outputs, plans } = JSON.parse(readText(`test/cases/${file}`));
-  return { name, graph: example(name), inputs, outputs, plans };
-});
+const casesIn = (folder: string) =>
+  readdirSync(ROOT + folder)
+    .filter((file) => file.endsWith(".expected.json"))
+    .map((file) => {
+      const name = file.replace(".expected.json", "");
+      const { inputs, outputs, plans } = JSON.parse(readText(`${folder}/${file}`));
+      return { name, graph: example(name), inputs, outputs, plans };
+    });
 
-export const caseNamed = (wanted: string) => CASES.filter(({ name }) => name === wanted)[0];
+/** The small examples, each with inputs, the outputs of an independent implementation, and plans. */
+export const CASES = casesIn("test/cases");
+/** The examples of real size, likewise. */
+export const LARGE_CASES = casesIn("test/cases/large");
+
+export const caseNamed = (wanted: string) => [...CASES, ...LARGE_CASES].filter(({ name }) => name === wanted)[0];
 
 export const STYLES = ["lanes", "split"] as const;
 export const TARGETS = ["xc4000", "ice40"] as const;

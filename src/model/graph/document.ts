@@ -38,7 +38,7 @@ export const WIRING_KINDS = ["explode", "implode", "concat", "reverse", "transpo
 // biome-ignore format: a table reads better than a column
 export const ARITHMETIC_KINDS = [
   "add", "mul", "min", "max", "and", "or", "xor", "sub", "div", "rem", "neg", "abs", "not", "shl", "shr",
-  "eq", "ne", "lt", "le", "gt", "ge", "select", "lookup", "cast", "saturate",
+  "eq", "ne", "lt", "le", "gt", "ge", "select", "lookup", "update", "cast", "saturate",
 ] as const;
 export const KINDS = [...BORDER_KINDS, ...SOURCE_KINDS, ...WIRING_KINDS, ...ARITHMETIC_KINDS] as const;
 
@@ -112,13 +112,31 @@ export const FactorsSchema = Dictionary(
   "A factor for each frontier's id.",
 );
 
+export const BeatsSchema = Type.Union(
+  [
+    Count("For every port."),
+    Dictionary(Count("For this port."), "For the ports with these ids. The others stay whole."),
+  ],
+  { description: "How many numbers of a value a port moves at once." },
+);
+
+export const StorageSchema = Type.Union(
+  [
+    OneOf(["auto", "registers", "ram"], "By size and target (the default), no array in RAM, or all that can be."),
+    Dictionary(OneOf(["registers", "ram"], "For this node."), "For the nodes with these ids. The others are `auto`."),
+  ],
+  { description: "Where arrays are kept." },
+);
+
 export const PlanSchema = Closed(
   {
     style: Type.Optional(StyleSchema),
     factors: Type.Optional(FactorsSchema),
     clockNs: Type.Optional(Type.Number({ exclusiveMinimum: 0, maximum: 1e9, description: "Pipeline to this period." })),
+    elementsPerBeat: Type.Optional(BeatsSchema),
+    storage: Type.Optional(StorageSchema),
   },
-  "How far to unfold each frontier.",
+  "How far to unfold each frontier, how wide the ports are, and where arrays are kept.",
 );
 
 export type NodeDocument = Static<typeof NodeSchema>;

@@ -208,6 +208,21 @@ export const PURE: Readonly<Record<PureKind, PureRule>> = {
     run: ([a, position], _, shape) => array(a)[Number(position)] ?? filled<Data>(0n, shape),
     reads: (position, bits) => (position === 1 ? Infinity : bits),
   }),
+  update: arithmetic("Of [array, position, value]: the array with that element replaced, if it has one.", {
+    arity: [3, 3],
+    shape: (operands, node) => {
+      if (at(operands, 1).length > 0) return "needs a scalar position";
+      const fits = (length: number, rest: Shape): Shape | string =>
+        sameShape(rest, at(operands, 2)) ? [length, ...rest] : `needs a value that is ${describeShape(rest)}, like an element, but has ${describeShape(at(operands, 2))}`;
+      return ofArray(fits)(operands, node);
+    },
+    range: (operands) => hull(at(operands, 0), at(operands, 2)),
+    run: (operands) => {
+      const [items, position] = [array(operands[0]), Number(operands[1])];
+      return position >= 0 && position < items.length ? items.with(position, at(operands, 2)) : items;
+    },
+    reads: (position, bits) => (position === 1 ? Infinity : bits),
+  }),
   cast: arithmetic("The operand wrapped into the type.", {
     requires: ["type"],
     allows: [],
