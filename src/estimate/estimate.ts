@@ -1,9 +1,9 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import type { Circuit } from "../circuit/netlist.js";
-import { Closed, FactorsSchema, OneOf, StyleSchema } from "../model/graph/document.js";
+import { elementsPerBeat, type Layout } from "../model/analysis/layout.js";
+import { BeatsSchema, Closed, FactorsSchema, OneOf, StorageSchema, StyleSchema } from "../model/graph/document.js";
 import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph/graph.js";
 import { at, remember, sumOf, sure } from "../model/support/collections.js";
-import { elementsIn } from "../model/values/value-type.js";
 import { type Share, wholeCells } from "./area.js";
 import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
 import type { Priced } from "./price.js";
@@ -27,13 +27,28 @@ const PathSchema = Type.Array(
   { description: "From register to register." },
 );
 
+const MemorySchema = Closed({
+  nodes: Type.Array(Type.String(), { description: "The nodes whose arrays it holds." }),
+  words: Type.Integer({ description: "In each bank." }),
+  width: Type.Integer({ description: "The bits of a word." }),
+  banks: Type.Integer({ description: "How many such arrays of words there are, each with ports of its own." }),
+  kind: OneOf(["ram", "ring", "rom"], "An array, the latest values of a stream, or a constant table."),
+  blockRams: Type.Integer({ description: "For all its banks. None where it is made of lookup tables." }),
+});
+
 const figures = { total: Type.Integer(), luts: Type.Integer(), flipFlops: Type.Integer() };
 
 export const EstimateSchema = Closed(
   {
     target: Type.String(),
     plan: Closed(
-      { style: StyleSchema, factors: FactorsSchema, clockNs: Type.Optional(Type.Number()) },
+      {
+        style: StyleSchema,
+        factors: FactorsSchema,
+        clockNs: Type.Optional(Type.Number()),
+        elementsPerBeat: Type.Optional(BeatsSchema),
+        storage: Type.Optional(StorageSchema),
+      },
       "It can be sent back unchanged.",
     ),
     area: Closed({
@@ -54,6 +69,7 @@ export const EstimateSchema = Closed(
     intervalNs: Ns("interval x periodNs"),
     device: OrNull(Type.String(), "The smallest device that holds the area, the block RAMs and the pins."),
     pins: Type.Integer(),
+    memories: Type.Array(MemorySchema),
     criticalPath: PathSchema,
     breakdown: Type.Array(
       Closed({
@@ -119,10 +135,11 @@ export function figuresOf(
   };
 }
 
-/** The clock, the reset, and each channel's data, valid and ready. */
-export function pinsOf(nodes: readonly GraphNode[]): number {
+/** The clock, the reset, and each channel's data, valid, ready and last. */
+export function pinsOf(nodes: readonly GraphNode[], layout: Layout): number {
   const ports = nodes.filter(({ kind }) => kind === "input" || kind === "output");
-  return 2 + sumOf(ports, ({ type }) => 2 + sure(type).width * elementsIn(sure(type).shape));
+  const flags = (port: GraphNode): number => (port.kind === "output" && layout.beats.has(port) ? 3 : 2);
+  return 2 + sumOf(ports, (port) => flags(port) + sure(port.type).width * elementsPerBeat(layout, port));
 }
 
 export const holds = (device: Device, { area, blockRams }: Figures, pins: number): boolean =>
@@ -203,7 +220,7 @@ export function estimateOf(
   const { circuit, timer, area: exact } = priced;
   const all = figuresOf(priced, plan.clockNs);
   const { area: total, blockRams, ...times } = all;
-  const pins = pinsOf(circuit.design.facts.graph.nodes);
+  const pins = pinsOf(circuit.design.facts.graph.nodes, circuit.design.layout);
   const area: Estimate["area"] = {
     total,
     unit: target.unit,
@@ -230,6 +247,7 @@ export function estimateOf(
     ...times,
     device: target.devices.toSorted((a, b) => a.area - b.area).find((device) => holds(device, all, pins))?.name ?? null,
     pins,
+    memories: [],
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
   };

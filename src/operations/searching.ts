@@ -6,6 +6,7 @@ import { Goal } from "../heuristic/goal.js";
 import type { Point } from "../heuristic/pricer.js";
 import { DEFAULT_EFFORT, type Outcome, Search } from "../heuristic/search.js";
 import { Space } from "../heuristic/space.js";
+import { DEFAULT_LAYOUT } from "../model/analysis/layout.js";
 import { sure } from "../model/support/collections.js";
 import { didYouMean, quote, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById, readFactors } from "../transform/factors.js";
@@ -43,7 +44,7 @@ function searchFor(job: Job): { search: Search; goal: Goal } {
   const { plan = {}, constraints = {}, search = {} } = job.request;
   const clockNs = constraints.clockNs ?? plan.clockNs;
   const fixed = readFactors(graph, search.fixed ?? {}, "/search/fixed");
-  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job), pinsOf(graph.nodes));
+  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job), pinsOf(graph.nodes, DEFAULT_LAYOUT));
   refuseIfWrong(missingCosts(graph, target));
   if (Object.keys(plan.factors ?? {}).length > 0) {
     const message = "The plan's factors are ignored, because this operation searches for its own.";

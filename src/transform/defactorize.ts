@@ -1,4 +1,5 @@
 import { type Design, designOf } from "../model/analysis/design.js";
+import type { Layout } from "../model/analysis/layout.js";
 import type { Style } from "../model/graph/document.js";
 import type { Frontier, Graph, Region } from "../model/graph/graph.js";
 import { at, sumOf } from "../model/support/collections.js";
@@ -17,8 +18,8 @@ export function writtenNodes(region: Region, copies: (frontier: Frontier) => num
 }
 
 /** Rewrites a graph into another that computes the same, with each frontier unfolded by its factor. */
-export function defactorize(graph: Graph, style: Style, factors: Factors, limits: Limits): Design {
-  const design = designOf(graph);
+export function defactorize(graph: Graph, style: Style, factors: Factors, limits: Limits, layout?: Layout): Design {
+  const design = designOf(graph, layout);
   if (factors.every((factor) => factor === 1)) return design;
   const factorOf = (frontier: Frontier): number => at(factors, frontier.index);
   if (style === "split") enforce(limits, "unfoldedNodes", writtenNodes(graph.root, factorOf), "/plan/factors");

@@ -58,7 +58,7 @@ export class Rewriter {
   }
 
   rewrite(): Design {
-    const { graph, facts } = this.source;
+    const { graph, facts, layout } = this.source;
     const top: Place = { frontier: undefined, suffix: "" };
     for (const node of graph.constants) this.copy(node, top);
     this.copyRegion(graph.root, top);
@@ -69,7 +69,7 @@ export class Rewriter {
     for (const [index, { node }] of nodeOrigins.entries()) {
       if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
     }
-    return { graph: graphOf(document, NO_LIMITS, { kept }), facts, nodeOrigins, frontierOrigins };
+    return { graph: graphOf(document, NO_LIMITS, { kept }), facts, layout, nodeOrigins, frontierOrigins };
   }
 
   referenceTo(value: Value): string {

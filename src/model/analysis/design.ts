@@ -3,6 +3,7 @@ import { at } from "../support/collections.js";
 import { BIT, type Range } from "../values/numbers.js";
 import { tightRanges } from "./bounds.js";
 import { demandedBits } from "./demand.js";
+import { DEFAULT_LAYOUT, type Layout } from "./layout.js";
 import { type Zones, zonesOf } from "./zones.js";
 
 /** What is known of a user's graph however it is unfolded. Lists go by the index of a node. */
@@ -27,6 +28,7 @@ export interface Origin {
 export interface Design {
   readonly graph: Graph;
   readonly facts: Facts;
+  readonly layout: Layout;
   readonly nodeOrigins: readonly Origin[];
   readonly frontierOrigins: readonly Frontier[];
 }
@@ -44,9 +46,10 @@ export function factsOf(graph: Graph): Facts {
 }
 
 /** A graph as it stands, with nothing unfolded. */
-export const designOf = (graph: Graph): Design => ({
+export const designOf = (graph: Graph, layout = DEFAULT_LAYOUT): Design => ({
   graph,
   facts: factsOf(graph),
+  layout,
   nodeOrigins: graph.nodes.map((node) => ({ node, role: "copy" })),
   frontierOrigins: graph.frontiers,
 });
