@@ -23,6 +23,15 @@ package PREFIX_functions is
 
   function flag(condition : boolean) return std_logic;
 
+  -- count + 1, which wraps round.
+  function following(count : unsigned) return unsigned;
+
+  -- The word at an address. Where a word is not used its address may be anything, so a simulation keeps it in range.
+  function place(address : unsigned; depth : positive) return natural;
+
+  -- A word as it is. Only a simulation reads ones where it is unknown, so that arithmetic on an unused word gives no warning.
+  function known(bits : std_logic_vector) return std_logic_vector;
+
   -- What the bits of a data register hold before it is first loaded. No result depends on it.
   function power_up(width : positive) return std_logic;
 
@@ -114,6 +123,48 @@ package body PREFIX_functions is
     else
       return '0';
     end if;
+  end function;
+
+  -- A few bits count in fewer cells without a carry chain.
+  function following(count : unsigned) return unsigned is
+    variable bits  : unsigned(count'length - 1 downto 0);
+    variable carry : std_logic;
+    variable held  : std_logic;
+  begin
+    bits := count;
+    if bits'length > 4 then
+      bits := bits + 1;
+    else
+      carry := '1';
+      for i in 0 to bits'high loop
+        held := bits(i);
+        bits(i) := held xor carry;
+        carry := carry and held;
+      end loop;
+    end if;
+    return bits;
+  end function;
+
+  function place(address : unsigned; depth : positive) return natural is
+  begin
+    -- synthesis translate_off
+    if is_x(std_logic_vector(address)) or to_integer(address) >= depth then
+      return 0;
+    end if;
+    -- synthesis translate_on
+    return to_integer(address);
+  end function;
+
+  function known(bits : std_logic_vector) return std_logic_vector is
+    variable result : std_logic_vector(bits'range);
+  begin
+    result := bits;
+    -- synthesis translate_off
+    if is_x(bits) then
+      result := (others => '1');
+    end if;
+    -- synthesis translate_on
+    return result;
   end function;
 
   -- Zero keeps a simulation free of warnings. Synthesis is not given it for a very wide register,

@@ -33,7 +33,7 @@ begin
   begin
     if rising_edge(clk) then
       if en = '1' then
-        q <= WORDS(to_integer(address));
+        q <= WORDS(place(address, WORDS'length));
       end if;
     end if;
   end process;

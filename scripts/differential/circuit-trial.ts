@@ -1,4 +1,5 @@
 import { ok } from "node:assert";
+import { verify } from "../../src/circuit/verify.js";
 import { priceDesign } from "../../src/estimate/price.js";
 import { builtInTarget } from "../../src/estimate/target.js";
 import { defactorize as rewrite, simulate } from "../../src/index.js";
@@ -18,7 +19,7 @@ import { stimulusOf, type Trial } from "./trial.js";
 const STALLING = [0, 0.3, 0.8];
 
 /** Elements times cycles. One trial in six has more, and would take most of the time. */
-const MOST_WORK = 30_000;
+const MOST_WORK = 60_000;
 /** A chain through lanes takes a pass for each. It is given more room, or hardly any would be tried. */
 const SPARE_PASSES = 10;
 
@@ -30,6 +31,7 @@ export function runCircuitTrial(trial: Trial): boolean {
   const factors = withDefaults(built, readFactors(built, resend ? {} : (plan.factors ?? {}), ""));
   const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS);
   const { circuit } = priceDesign(design, builtInTarget(target), plan.clockNs, DEFAULT_LIMITS);
+  verify(circuit.nets);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
   const passes = maxOf(circuit.nets, ({ cell }) => (cell.kind === "feedback" ? cell.lanes : 1), 1);
   if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > MOST_WORK) return false;

@@ -1,4 +1,3 @@
-import { at } from "../model/support/collections.js";
 import * as interval from "../model/values/intervals.js";
 import { formatOf, hull, type Range, rangeOf } from "../model/values/numbers.js";
 import {
@@ -16,23 +15,24 @@ import {
   take,
 } from "./bits.js";
 import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
+import type { CellKind } from "./cells.js";
 import { invert, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
 
-const COMPUTED = new Set(["add", "logic", "select", "mux", "macro"]);
+const COMPUTED = new Set<CellKind>(["add", "logic", "not", "select", "mux", "macro"]);
 
 /** Whether a net comes out of lookup tables, which can invert it for nothing. */
 const invertsFreely = (net: Net): boolean =>
-  net.cell.kind === "bits" ? net.operands.some(invertsFreely) : isConstant(net) || COMPUTED.has(net.cell.kind);
+  net.cell.kind === "bits" ? net.cell.sources.some(invertsFreely) : isConstant(net) || COMPUTED.has(net.cell.kind);
 
 /** For `select(condition, value, 0)` and its mirror image: the value, and when it counts. */
 function gated(net: Net): { condition: Net; value: Net; when: boolean } | undefined {
   if (net.cell.kind !== "select") return undefined;
-  const [condition, then, otherwise] = net.operands as [Net, Net, Net];
+  const { condition, chosen, otherwise } = net.cell;
   const when = fixedValue(otherwise) === 0n;
-  const value = when ? then : otherwise;
+  const value = when ? chosen : otherwise;
   const isWhole = value.range.lo >= net.range.lo && value.range.hi <= net.range.hi;
-  return (when || fixedValue(then) === 0n) && isWhole && value.cell.kind !== "select" && !isConstant(value)
+  return (when || fixedValue(chosen) === 0n) && isWhole && value.cell.kind !== "select" && !isConstant(value)
     ? { condition, value, when }
     : undefined;
 }
@@ -81,10 +81,11 @@ function addInPieces(builder: Builder, a: Net, b: Net, range: Range, longest: nu
     const widened = rangeOf({ width: size + 1, signed: false });
     const withLow = (net: Net, low: Net): Net =>
       stack(builder, take(builder, low, 0, 1), field(builder, net, from, size), widened);
-    const operands = [withLow(a, builder.constant(1n)), withLow(b, carry)];
-    const total = operands.every(isConstant)
-      ? builder.constant(at(operands, 0).range.lo + at(operands, 1).range.lo)
-      : builder.shared({ kind: "add", mode: "add" }, "+", operands, 1, rangeOf({ width: size + 2, signed: false }));
+    const [x, y] = [withLow(a, builder.constant(1n)), withLow(b, carry)];
+    const total =
+      isConstant(x) && isConstant(y)
+        ? builder.constant(x.range.lo + y.range.lo)
+        : builder.shared({ kind: "add", mode: "add", a: x, b: y }, "+", 1, rangeOf({ width: size + 2, signed: false }));
     pieces.push(...take(builder, total, 1, size));
     carry = bitOf(builder, total, size + 1);
   }
@@ -116,9 +117,9 @@ export function add(builder: Builder, x: Net, y: Net, needed?: Needed): Net {
       return splice(builder, [...take(builder, low, 0, top + 1), aSign], range);
     }
   }
-  const { longestCarry = Infinity } = builder.fabric;
+  const { longestCarry } = builder.fabric;
   if (width > longestCarry) return addInPieces(builder, a, b, range, longestCarry);
-  return builder.shared({ kind: "add", mode: "add" }, "+", [a, b], 1, range);
+  return builder.shared({ kind: "add", mode: "add", a, b }, "+", 1, range);
 }
 
 export function subtract(builder: Builder, a: Net, b: Net, needed?: Needed): Net {
@@ -130,11 +131,11 @@ export function subtract(builder: Builder, a: Net, b: Net, needed?: Needed): Net
   const gate = isConstant(a) ? undefined : gated(b);
   if (gate) return addIf(builder, gate.condition, gate.when, a, gate.value, true, needed);
   const format = formatOf(range);
-  if (format.width > (builder.fabric.longestCarry ?? Infinity)) {
+  if (format.width > builder.fabric.longestCarry) {
     return knownIn(builder, invert(builder, add(builder, invert(builder, a, format), b, format), format), range);
   }
   const mode = isConstant(a) || (invertsFreely(a) && !invertsFreely(b)) ? "complement" : "subtract";
-  return builder.shared({ kind: "add", mode }, "-", [a, b], 1, range);
+  return builder.shared({ kind: "add", mode, a, b }, "-", 1, range);
 }
 
 export const negate = (builder: Builder, net: Net, needed?: Needed): Net =>
@@ -146,11 +147,6 @@ export function absolute(builder: Builder, net: Net): Net {
   if (net.range.lo >= 0n) return net;
   if (net.range.hi <= 0n) return negate(builder, net);
   const range = interval.absolute(net.range);
-  return builder.shared(
-    { kind: "select" },
-    "",
-    [isNegative(builder, net), negate(builder, net, formatOf(range)), net],
-    1,
-    range,
-  );
+  const [condition, chosen] = [isNegative(builder, net), negate(builder, net, formatOf(range))];
+  return builder.shared({ kind: "select", condition, chosen, otherwise: net }, "", 1, range);
 }

@@ -2,6 +2,7 @@ import { at, sumOf, sure, times } from "../model/support/collections.js";
 import { type Format, hull, rangeOf, within, wrap, wrapRange } from "../model/values/numbers.js";
 import { wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
+import type { Cell } from "./cells.js";
 import { type Axis, fixedValue, isConstant, type Net, type Scope } from "./netlist.js";
 
 // Wiring among the elements of arrays. An array stays one net, however long, until something needs its parts.
@@ -45,17 +46,23 @@ function simplified(axes: readonly Axis[]): Axis[] {
 export const isContiguous = (axes: readonly Axis[]): boolean =>
   axes.length === 0 || (axes.length === 1 && axes[0]?.stride === 1);
 
-/** A multiplexer over a constant: its lanes each have a table of their own. */
-export const isTable = (net: Net): boolean => net.cell.kind === "mux" && isConstant(at(net.operands, 0));
+/** The cell of a multiplexer over a constant, whose lanes each have a table of their own. */
+export const tableOf = ({ cell }: Net): Cell<"mux"> | undefined =>
+  cell.kind === "mux" && isConstant(cell.array) ? cell : undefined;
 
 export function tableLookup(builder: Builder, values: readonly bigint[], position: Net, entries: number): Net {
   const table = builder.table(values);
-  return builder.shared({ kind: "mux", entries }, entries, [table, position], values.length / entries, table.range);
+  return builder.shared(
+    { kind: "mux", array: table, position, entries },
+    entries,
+    values.length / entries,
+    table.range,
+  );
 }
 
 function viewOfView(builder: Builder, net: Net, offset: number, axes: readonly Axis[], depth: number): Net | undefined {
   if (net.cell.kind !== "view") return undefined;
-  const base = at(net.operands, 0);
+  const base = net.cell.array;
   const [outer, ...inner] = net.cell.axes;
   const start = locate(net.cell.offset, net.cell.axes, offset);
   if (axes.length === 0) return view(builder, base, start, axes, depth);
@@ -112,23 +119,23 @@ export function view(builder: Builder, net: Net, offset: number, rawAxes: readon
     builder.spend(count);
     return builder.table(times(count, (index) => at(cell.values, locate(offset, axes, index))));
   }
-  if (cell.kind === "mux" && isTable(net) && count <= net.count) {
-    const values = valuesOf(at(net.operands, 0));
+  if (cell.kind === "mux" && isConstant(cell.array) && count <= net.count) {
+    const values = valuesOf(cell.array);
     const column = (index: number): bigint =>
       at(values, Math.floor(index / count) * net.count + locate(offset, axes, index % count));
-    return tableLookup(builder, times(cell.entries * count, column), at(net.operands, 1), cell.entries);
+    return tableLookup(builder, times(cell.entries * count, column), cell.position, cell.entries);
   }
   let simpler: Net | undefined;
   if (depth < DEEPEST) {
     if (cell.kind === "view") simpler = viewOfView(builder, net, offset, axes, depth + 1);
     else if (cell.kind === "concat") simpler = viewOfConcat(builder, net, offset, axes, depth + 1);
     else if (cell.kind === "recast" && count < net.count) {
-      simpler = wrapEach(builder, view(builder, at(net.operands, 0), offset, axes, depth + 1), net);
+      simpler = wrapEach(builder, view(builder, cell.array, offset, axes, depth + 1), net);
     }
   }
   if (simpler) return simpler;
   const detail = `${offset}${axes.map((axis) => `,${axis.count}x${axis.stride}`).join("")}`;
-  return builder.shared({ kind: "view", offset, axes }, detail, [net], count, net.range);
+  return builder.shared({ kind: "view", array: net, offset, axes }, detail, count, net.range);
 }
 
 export const slice = (builder: Builder, net: Net, start: number, count: number): Net =>
@@ -139,10 +146,10 @@ export const elementsOf = (builder: Builder, net: Net): Net[] =>
 
 /** One net for two neighbours that are consecutive slices of one array. */
 function rejoined(builder: Builder, low: Net, high: Net): Net | undefined {
-  if (low.cell.kind !== "view" || high.cell.kind !== "view" || low.operands[0] !== high.operands[0]) return undefined;
+  if (low.cell.kind !== "view" || high.cell.kind !== "view" || low.cell.array !== high.cell.array) return undefined;
   if (!isContiguous(low.cell.axes) || !isContiguous(high.cell.axes) || high.cell.offset !== low.cell.offset + low.count)
     return undefined;
-  return view(builder, at(low.operands, 0), low.cell.offset, [{ count: low.count + high.count, stride: 1 }], DEEPEST);
+  return view(builder, low.cell.array, low.cell.offset, [{ count: low.count + high.count, stride: 1 }], DEEPEST);
 }
 
 export function concat(builder: Builder, given: readonly Net[]): Net {
@@ -160,7 +167,7 @@ export function concat(builder: Builder, given: readonly Net[]): Net {
       else parts.push(part);
     }
   }
-  return parts.length === 1 ? at(parts, 0) : builder.shared({ kind: "concat" }, "", parts, count, range);
+  return parts.length === 1 ? at(parts, 0) : builder.shared({ kind: "concat", parts }, "", count, range);
 }
 
 /** Every element wrapped into a format. */
@@ -173,9 +180,9 @@ export function wrapEach(builder: Builder, net: Net, format: Format, intoParts =
   if (net.cell.kind === "concat" && intoParts)
     return concat(
       builder,
-      net.operands.map((part) => wrapEach(builder, part, format, false)),
+      net.cell.parts.map((part) => wrapEach(builder, part, format, false)),
     );
-  return builder.shared({ kind: "recast" }, "", [net], net.count, range);
+  return builder.shared({ kind: "recast", array: net }, "", net.count, range);
 }
 
 /** Each lane's share of an array that has one for every lane of the current scope. */
@@ -185,7 +192,7 @@ export function laneOf(builder: Builder, array: Net): Net {
   const isRepeated =
     array.cell.kind === "view" && array.cell.axes[0]?.stride === 0 && at(array.cell.axes, 0).count % lanes.count === 0;
   if (isRepeated || fixedValue(array) !== undefined) return slice(builder, array, 0, count);
-  return builder.fresh({ kind: "lane" }, [array], count, array.range, lanes, array.depth);
+  return builder.fresh({ kind: "lane", array }, count, array.range, lanes, array.depth);
 }
 
 /** The values of all the lanes of a scope, end to end. */
@@ -195,8 +202,14 @@ export function gather(builder: Builder, net: Net, lanes: Scope): Net {
       { count: lanes.count, stride: 0 },
       { count: net.count, stride: 1 },
     ]);
-  if (net.cell.kind === "lane") return at(net.operands, 0);
-  return builder.fresh({ kind: "gather" }, [net], net.count * lanes.count, net.range, sure(lanes.parent), net.depth);
+  if (net.cell.kind === "lane") return net.cell.array;
+  return builder.fresh(
+    { kind: "gather", value: net },
+    net.count * lanes.count,
+    net.range,
+    sure(lanes.parent),
+    net.depth,
+  );
 }
 
 /** Builds the same logic for each element of some arrays of one length. */

@@ -32,8 +32,9 @@ function cut({ net, from, repeats }: Bits, skip: number, count: number): Bits {
 
 function ownBits(net: Net): Bits[] {
   if (net.cell.kind !== "bits") return [{ net, from: 0, count: net.width, repeats: false }];
-  return net.cell.pieces.map(({ from, count, repeats }, position) => ({
-    net: at(net.operands, position),
+  const { pieces, sources } = net.cell;
+  return pieces.map(({ from, count, repeats }, position) => ({
+    net: at(sources, position),
     from,
     count,
     repeats,
@@ -102,14 +103,9 @@ export function splice(builder: Builder, pieces: readonly Bits[], range: Range):
   }
   let detail = "";
   for (const { from, count, repeats } of merged) detail += `${from}${repeats ? "*" : "+"}${count},`;
-  const cell = { kind: "bits" as const, pieces: merged.map(({ from, count, repeats }) => ({ from, count, repeats })) };
-  return builder.shared(
-    cell,
-    detail,
-    merged.map(({ net }) => net),
-    1,
-    range,
-  );
+  const sources = merged.map(({ net }) => net);
+  const bare = merged.map(({ from, count, repeats }) => ({ from, count, repeats }));
+  return builder.shared({ kind: "bits", sources, pieces: bare }, detail, 1, range);
 }
 
 /** `low` with `high` above it, as a number in `range`. */

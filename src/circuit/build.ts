@@ -1,131 +1,112 @@
 import type { Design } from "../model/analysis/design.js";
 import { Neighbourhood } from "../model/analysis/neighbourhood.js";
-import { type Instance, scheduleOf, type Unit } from "../model/analysis/schedule.js";
+import { type Instance, type Schedule, scheduleOf } from "../model/analysis/schedule.js";
+import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
 import { at, sure } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
-import { BIT, rangeOf } from "../model/values/numbers.js";
-import { elementsIn } from "../model/values/value-type.js";
-import { Builder, NO_OPERANDS } from "./builder.js";
+import { Builder } from "./builder.js";
+import { all } from "./control/flags.js";
+import { starter } from "./control/inputs.js";
+import { buildControls, runsUnfed } from "./control/units.js";
+import { openDelay } from "./delays.js";
+import type { Draft } from "./draft.js";
 import { Lowering, live } from "./lowering.js";
-import { type Circuit, type Fabric, liveNets, type Net } from "./netlist.js";
+import type { Fabric, Net } from "./netlist.js";
 import { buildParallel } from "./parallel.js";
 import { PortSharing } from "./port-sharing.js";
+import { Ports } from "./ports.js";
 import { buildSequential } from "./sequential.js";
 
-/** A delay goes into RAM past this depth, unless it holds so few bits that synthesis would not use one. */
-const DEEPEST_IN_REGISTERS = 16;
-const FEWEST_RAM_BITS = 96;
 const NOTHING_SKIPPED: ReadonlySet<GraphNode> = new Set();
 
-class CircuitBuilder {
-  readonly lowering: Lowering;
+class DraftBuilder {
+  private readonly lowering: Lowering;
   private readonly sharing: PortSharing;
+  private readonly ports: Ports;
 
-  constructor(design: Design, builder: Builder, units: readonly Unit[]) {
+  constructor(
+    design: Design,
+    builder: Builder,
+    private readonly schedule: Schedule,
+  ) {
     this.lowering = new Lowering(design, builder);
-    this.sharing = new PortSharing(this.lowering, units);
+    this.sharing = new PortSharing(this.lowering, schedule.units);
+    this.ports = new Ports(this.lowering, this.sharing, schedule.units);
+  }
+
+  /** Builds the control units, and gives the wire that would freeze them. */
+  private control(): Net | undefined {
+    const { lowering, ports } = this;
+    const { builder, design, gate } = lowering;
+    const { unit: root } = this.schedule.root;
+    const inputs = [...ports.inputs.values()];
+    const started = inputs.length > 0 && root.children.some(runsUnfed) ? starter(builder, inputs) : undefined;
+    const signal = (name: string, build: () => Net): Net =>
+      builder.within(gate, () => builder.named(name, build, GLUE_ZONE));
+    const run = builder.fabric.isPipelined ? signal("run", () => builder.wire()) : undefined;
+    const open = signal("running", () => all(builder, started, run));
+    const fullOf = (input: GraphNode): Net => sure(ports.inputs.get(input)).full;
+    lowering.controls = buildControls(builder, design, root, { open, run, fullOf });
+    return run;
   }
 
   // Frontiers come back here, so the recursion follows their nesting, which is limited.
-  readonly region = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>): void => {
-    const { lowering } = this;
-    const delays = live(region.delays).map((node) => [node, this.openDelay(node, instance.unit)] as const);
+  private readonly region = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>): void => {
+    const { lowering, ports } = this;
+    const { unit } = instance;
+    const delays = live(region.delays).map((node) => {
+      lowering.turnTo(node);
+      const delay = openDelay(lowering, node, unit);
+      lowering.bind(node.value, lowering.fit(node, delay.past));
+      return [node, delay] as const;
+    });
     for (const item of region.items) {
-      if (!item.live) continue;
       if (item.kind === "frontier") {
+        if (!item.live) continue;
         const lanes = sure(instance.inner.get(item));
         if (item.parallel) buildParallel(lowering, item, lanes, this.region, skipped);
         else buildSequential(lowering, item, at(lanes.instances, 0), this.region, this.sharing);
-      } else if (item.kind === "input") this.input(item);
-      else if (item.kind === "output") this.output(item, instance.unit);
-      else if (!item.frontier && item.kind !== "delay" && !skipped.has(item)) lowering.compute(item);
+      } else if (item.kind === "input" || item.kind === "output") {
+        lowering.turnTo(item);
+        if (item.kind === "input") lowering.bind(item.value, ports.input(item, unit));
+        else ports.output(item, unit);
+      } else if (item.live && !item.frontier && item.kind !== "delay" && !skipped.has(item)) lowering.compute(item);
     }
-    for (const [node, register] of delays) {
+    for (const [node, { close }] of delays) {
       lowering.turnTo(node);
-      register.operands.unshift(lowering.fit(node, lowering.operand(node, 0)));
+      close(lowering.fit(node, lowering.operand(node, 0)));
     }
   };
 
-  private openDelay(node: GraphNode, unit: Unit): Net {
-    const { lowering } = this;
-    const { builder } = lowering;
-    lowering.turnTo(node);
-    const init = lowering.fit(node, lowering.literal(node));
-    const depth = node.fields.depth ?? 1;
-    const inRam = depth > DEEPEST_IN_REGISTERS && depth * init.count * lowering.formatOf(node).width >= FEWEST_RAM_BITS;
-    const register = builder.fresh(
-      { kind: "delay", depth, inRam },
-      [builder.control(unit, "en"), init],
-      init.count,
-      lowering.rangeOf(node),
-    );
-    lowering.bind(node.value, lowering.fit(node, register));
-    return register;
-  }
-
-  private input(input: GraphNode): void {
-    const { lowering } = this;
-    const { builder } = lowering;
-    lowering.turnTo(input);
-    const type = sure(input.type);
-    builder.within(builder.top, () => {
-      const pin = lowering.fit(
-        input,
-        builder.fresh({ kind: "pin", input }, NO_OPERANDS, elementsIn(type.shape), rangeOf(type)),
-      );
-      const operands = [pin, builder.fresh({ kind: "taken", input }, NO_OPERANDS, 1, BIT)];
-      const rotation = this.sharing.turningOf(input);
-      if (rotation) operands.push(builder.control(rotation.unit, "en"));
-      lowering.bind(input.value, builder.fresh({ kind: "capture", rotation }, operands, pin.count, pin.range));
-    });
-  }
-
-  private output(node: GraphNode, unit: Unit): void {
-    const { lowering } = this;
-    const { builder } = lowering;
-    lowering.turnTo(node);
-    const value = lowering.fit(node, lowering.operand(node, 0));
-    const guards = new Set<Unit>();
-    // A pipeline puts its own registers on the outputs.
-    const net =
-      builder.fabric.longestCarry === undefined
-        ? builder.within(builder.top, () => this.sharing.hold(value, unit, guards))
-        : value;
-    lowering.outputs.push({ node, unit, net, guards: [...guards], queue: undefined });
+  build(): Draft {
+    const { lowering, ports, schedule } = this;
+    const { design, builder } = lowering;
+    const run = this.control();
+    for (const node of live(design.graph.constants)) lowering.compute(node);
+    this.region(design.graph.root, schedule.root, NOTHING_SKIPPED);
+    const byPosition = (a: { node: GraphNode }, b: { node: GraphNode }): number => a.node.index - b.node.index;
+    return {
+      design,
+      builder,
+      schedule,
+      inputs: [...ports.inputs.values()].sort(byPosition),
+      offers: ports.offers.toSorted(byPosition),
+      outputs: [],
+      wires: lowering.controls,
+      run,
+      memories: lowering.memories,
+      handovers: [],
+      kept: lowering.seams,
+      clearing: 0,
+      settling: new Map(),
+      stages: undefined,
+    };
   }
 }
 
-/** Whether a unit could move on after a reset before any input has come. */
-function runsUnfed({ after, needs, children, region }: Unit): boolean {
-  if (after.length + needs.length > 0) return false;
-  return children.length > 0 ? children.some(runsUnfed) : region.inputs.length === 0;
-}
-
-/** The hardware of a design. With `fabric.longestCarry` it is only ready for `pipeline`, which adds the output registers. */
-export function buildCircuit(design: Design, fabric: Fabric, limits: Limits): Circuit {
-  const { graph } = design;
-  const { root, units, cycles } = scheduleOf(new Neighbourhood(graph), limits);
-  const builder = new Builder(fabric, limits);
-  const { lowering, region } = new CircuitBuilder(design, builder, units);
-  for (const node of live(graph.constants)) lowering.compute(node);
-  region(graph.root, root, NOTHING_SKIPPED);
-
-  const byPosition = (a: { node: GraphNode }, b: { node: GraphNode }): number =>
-    at(design.nodeOrigins, a.node.index).node.index - at(design.nodeOrigins, b.node.index).node.index;
-  const inputs = units.flatMap((unit) => unit.region.inputs.map((node) => ({ node, unit }))).sort(byPosition);
-  const outputs = lowering.outputs.toSorted(byPosition);
-  return {
-    design,
-    top: builder.top,
-    nets: liveNets(builder.nets, [...outputs.map(({ net }) => net), ...lowering.seams]),
-    units,
-    inputs,
-    outputs,
-    awaitsInput: inputs.length > 0 && root.unit.children.some(runsUnfed),
-    backPressure: undefined,
-    clearing: 0,
-    cycles,
-    interval: cycles,
-  };
+/** The control and the data path of a design. `finish` makes a circuit of them. */
+export function lower(design: Design, fabric: Fabric, limits: Limits): Draft {
+  const schedule = scheduleOf(new Neighbourhood(design.graph), limits);
+  return new DraftBuilder(design, new Builder(fabric, limits), schedule).build();
 }

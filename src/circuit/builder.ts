@@ -1,10 +1,10 @@
-import type { Unit } from "../model/analysis/schedule.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
 import type { Frontier } from "../model/graph/graph.js";
-import { at, remember } from "../model/support/collections.js";
+import { at } from "../model/support/collections.js";
 import { enforce, type Limits } from "../model/support/limits.js";
 import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/values/numbers.js";
-import type { Cell, ControlSignal, Fabric, Macro, Net, Scope, Tag } from "./netlist.js";
+import { CELLS, type Cell, operandsOf } from "./cells.js";
+import type { Fabric, Macro, Net, Scope, Tag } from "./netlist.js";
 
 /** Only this many low bits of a result matter. Undefined asks for all of them. */
 export type Needed = Format | undefined;
@@ -17,18 +17,31 @@ export const neededAbove = (needed: Needed, bits: number): Needed =>
   needed && { width: Math.max(1, needed.width - bits), signed: needed.signed };
 
 export const NO_TAG: Tag = { node: undefined, label: "", zone: COMMON_ZONE };
-export const NO_OPERANDS: Net[] = [];
 
-const LEVELS: Partial<Record<Cell["kind"], number>> = { add: 1, compare: 1, mux: 1, macro: 4, call: 4 };
+/** Counts from 0 to the top of its range, and round again. */
+export interface Counter {
+  readonly count: Net;
+  readonly last: Net;
+  readonly enable: Net;
+  /** Whether it goes back to 0 if it is enabled now. */
+  readonly restart: Net;
+}
+
+function newTop(): Scope {
+  const top = { kind: "top", name: "", parent: null, count: 1, copies: 1, depth: 0, frontier: undefined } as Scope;
+  top.lanes = top;
+  return top;
+}
 
 /** Makes nets, and makes each only once: asking again for the same cell on the same operands gives the first. */
 export class Builder {
   readonly nets: Net[] = [];
-  readonly top: Scope;
   scope: Scope;
   tag: Tag = NO_TAG;
   /** Products by a constant, so that a sum of them can be rearranged as a whole. */
   readonly multiples = new Map<Net, { readonly base: Net; readonly factor: bigint }>();
+  /** How each counter moves, by its count. */
+  readonly counters = new Map<Net, Counter>();
   /** The macros that this circuit uses, by their recipe and formats. */
   readonly macros = new Map<string, Macro>();
   private readonly made = new Map<string, Net>();
@@ -38,10 +51,8 @@ export class Builder {
   constructor(
     readonly fabric: Fabric,
     readonly limits: Limits,
+    readonly top: Scope = newTop(),
   ) {
-    const top = { kind: "top", name: "", parent: null, count: 1, copies: 1, depth: 0, frontier: undefined } as Scope;
-    top.lanes = top;
-    this.top = top;
     this.scope = top;
   }
 
@@ -51,7 +62,7 @@ export class Builder {
   }
 
   /** A net that is never shared: a register, or anything tied to the scope that it is made in. */
-  fresh(cell: Cell, operands: Net[], count: number, range: Range, scope: Scope = this.scope, depth = 0): Net {
+  fresh(cell: Cell, count: number, range: Range, scope = this.scope, depth = 0, operands = operandsOf(cell)): Net {
     const { width, signed } = formatOf(range);
     this.spend(width + operands.length);
     const net = {
@@ -72,11 +83,12 @@ export class Builder {
   }
 
   /** A function of its operands. `detail` tells it from other cells of its kind. */
-  shared(cell: Cell, detail: string | number, operands: Net[], count: number, range: Range): Net {
+  shared(cell: Cell, detail: string | number, count: number, range: Range): Net {
     if (range.lo === range.hi && cell.kind !== "seam") return this.constant(range.lo, count);
     const { width, signed } = formatOf(range);
     let key = `${cell.kind}${detail} ${this.tag.zone} ${count} ${signed ? -width : width}`;
     let depth = 0;
+    const operands = operandsOf(cell);
     for (const operand of operands) {
       key += ` ${operand.id}`;
       depth = Math.max(depth, operand.depth);
@@ -88,8 +100,8 @@ export class Builder {
       net = this.made.get(key);
     }
     if (!net) {
-      const level = cell.kind === "seam" || cell.kind === "hold" ? 0 : depth + (LEVELS[cell.kind] ?? 0);
-      net = this.fresh(cell, operands, count, range, this.scopeFor(operands), level);
+      const level = cell.kind === "seam" || cell.kind === "register" ? 0 : depth + (CELLS[cell.kind].depth ?? 0);
+      net = this.fresh(cell, count, range, this.scopeFor(operands), level, operands);
       this.made.set(key, net);
     }
     return net;
@@ -106,7 +118,7 @@ export class Builder {
 
   constant(value: bigint, count = 1): Net {
     let net = count === 1 ? this.scalars.get(value) : undefined;
-    net ??= this.fresh({ kind: "const", values: [value] }, NO_OPERANDS, count, exactly(value), this.top);
+    net ??= this.fresh({ kind: "const", values: [value] }, count, exactly(value), this.top);
     if (count === 1) this.scalars.set(value, net);
     return net;
   }
@@ -115,7 +127,7 @@ export class Builder {
     this.spend(values.length);
     const range = { lo: values.reduce(least), hi: values.reduce(most) };
     if (range.lo === range.hi) return this.constant(at(values, 0), values.length);
-    const make = (): Net => this.fresh({ kind: "const", values }, NO_OPERANDS, values.length, range, this.top);
+    const make = (): Net => this.fresh({ kind: "const", values }, values.length, range, this.top);
     if (values.length > 256) return make();
     const key = values.join();
     const net = this.made.get(key) ?? make();
@@ -123,11 +135,25 @@ export class Builder {
     return net;
   }
 
-  control(unit: Unit, signal: ControlSignal): Net {
-    if (unit.repeat === 1 && signal !== "en") return this.constant(signal === "cpt" ? 0n : 1n);
-    const range = signal === "cpt" ? { lo: 0n, hi: BigInt(unit.repeat - 1) } : BIT;
-    const make = (): Net => this.fresh({ kind: "control", unit, signal }, NO_OPERANDS, 1, range, this.top);
-    return remember(this.made, `${signal}${unit.index}`, make);
+  /** Stands for a net that `connect` gives it later. */
+  wire(count = 1, range = BIT): Net {
+    return this.fresh({ kind: "wire" }, count, range);
+  }
+
+  /** Builds nets under a label of their own. The last of them is called just that. */
+  named(label: string, build: () => Net, zone = this.tag.zone): Net {
+    const outer = this.tag;
+    this.tag = { node: outer.node, label, zone };
+    const net = build();
+    if (net.tag === this.tag) net.isResult = true;
+    this.tag = outer;
+    return net;
+  }
+
+  /** A control unit, beside all the bodies. */
+  newControl(name: string, purpose: string, frontier: Frontier | undefined): Scope {
+    const { top } = this;
+    return { kind: "control", name, parent: top, lanes: top, count: 1, copies: 1, depth: 1, frontier, purpose };
   }
 
   newScope(kind: "body" | "lanes", name: string, count = 1, frontier?: Frontier): Scope {

@@ -1,4 +1,3 @@
-import { at } from "../model/support/collections.js";
 import * as interval from "../model/values/intervals.js";
 import { BIT, bitLength, type Format, formatOf, hull, rangeOf } from "../model/values/numbers.js";
 import { wrapEach } from "./arrays.js";
@@ -9,13 +8,11 @@ import { fixedValue, isConstant, type Net } from "./netlist.js";
 const FLAG: Format = { width: 1, signed: false };
 const RANGES = { and: interval.bitAnd, or: interval.bitOr, xor: interval.bitXor };
 
-const isInverter = ({ cell }: Net): boolean => cell.kind === "logic" && cell.operation === "not";
-
 export function invert(builder: Builder, net: Net, needed?: Needed): Net {
   const range = cutTo(interval.inverted(net.range), needed);
   const format = formatOf(range);
-  if (isInverter(net) && format.width <= net.width) return wrapScalar(builder, at(net.operands, 0), format);
-  return builder.shared({ kind: "logic", operation: "not" }, "not", [net], 1, range);
+  if (net.cell.kind === "not" && format.width <= net.width) return wrapScalar(builder, net.cell.value, format);
+  return builder.shared({ kind: "not", value: net }, "", 1, range);
 }
 
 /** 1 for 0, and 0 for 1. */
@@ -31,14 +28,7 @@ export function bitwise(builder: Builder, operation: "and" | "or" | "xor", x: Ne
     if (operation === "or" && !a.signed && a.range.hi <= mask) return b;
   }
   const range = cutTo(RANGES[operation](a.range, b.range), needed);
-  return builder.shared({ kind: "logic", operation }, operation, [a, b], 1, range);
-}
-
-/** The counter's own decoder, where a comparison asks what it already knows. */
-function isLastOf(builder: Builder, net: Net, value: bigint): Net | undefined {
-  const { cell } = net;
-  if (cell.kind !== "control" || cell.signal !== "cpt" || value !== net.range.hi) return undefined;
-  return builder.control(cell.unit, "last");
+  return builder.shared({ kind: "logic", operation, a, b }, operation, 1, range);
 }
 
 /** Halves a comparison whose carry chain would not fit the clock. The recursion is as deep as the width's logarithm. */
@@ -55,11 +45,12 @@ export function less(builder: Builder, a: Net, b: Net): Net {
   const [aValue, bValue] = [fixedValue(a), fixedValue(b)];
   if (aValue !== undefined) return flip(builder, less(builder, b, builder.constant(aValue + 1n)));
   if (bValue === 0n) return bitOf(builder, a, a.width - 1);
-  const last = bValue === undefined ? undefined : isLastOf(builder, a, bValue);
+  // A counter's own decoder already knows the answer.
+  const last = bValue === a.range.hi ? builder.counters.get(a)?.last : undefined;
   if (last) return flip(builder, last);
   const { width } = formatOf(hull(a.range, b.range));
-  if (width > (builder.fabric.longestCarry ?? Infinity)) return lessInHalves(builder, a, b, width >> 1);
-  return builder.shared({ kind: "compare", relation: "less" }, "<", [a, b], 1, BIT);
+  if (width > builder.fabric.longestCarry) return lessInHalves(builder, a, b, width >> 1);
+  return builder.shared({ kind: "compare", relation: "less", a, b }, "<", 1, BIT);
 }
 
 export function equal(builder: Builder, x: Net, y: Net): Net {
@@ -71,30 +62,29 @@ export function equal(builder: Builder, x: Net, y: Net): Net {
   if (value !== undefined && a.width === 1)
     return value === 0n ? flip(builder, bitOf(builder, a, 0)) : bitOf(builder, a, 0);
   const { width } = formatOf(hull(a.range, b.range));
-  if (width > (builder.fabric.longestCarry ?? Infinity)) {
+  if (width > builder.fabric.longestCarry) {
     const half = width >> 1;
     const low = equal(builder, field(builder, a, 0, half), field(builder, b, 0, half));
     return bitwise(builder, "and", low, equal(builder, shiftRight(builder, a, half), shiftRight(builder, b, half)));
   }
-  return builder.shared({ kind: "compare", relation: "equal" }, "=", [a, b], 1, BIT);
+  return builder.shared({ kind: "compare", relation: "equal", a, b }, "=", 1, BIT);
 }
 
 export const nonzero = (builder: Builder, net: Net): Net => flip(builder, equal(builder, net, builder.constant(0n)));
 
 /** `condition` is 0 or 1. The arms may be arrays. */
-export function select(builder: Builder, condition: Net, then: Net, otherwise: Net, needed?: Needed): Net {
-  const range = cutTo(hull(then.range, otherwise.range), needed);
+export function select(builder: Builder, condition: Net, chosen: Net, otherwise: Net, needed?: Needed): Net {
+  const range = cutTo(hull(chosen.range, otherwise.range), needed);
   const fixed = fixedValue(condition);
-  if (fixed !== undefined || then === otherwise) {
-    const chosen = fixed === 0n ? otherwise : then;
-    return needed && chosen.width > needed.width ? wrapEach(builder, chosen, needed) : chosen;
+  if (fixed !== undefined || chosen === otherwise) {
+    const only = fixed === 0n ? otherwise : chosen;
+    return needed && only.width > needed.width ? wrapEach(builder, only, needed) : only;
   }
-  const source = condition.operands[0];
-  if (isInverter(condition) && source?.width === 1 && !source.signed)
-    return select(builder, source, otherwise, then, needed);
-  if (then.count === 1 && fixedValue(then) === 1n && fixedValue(otherwise) === 0n) return condition;
-  if (then.count === 1 && fixedValue(then) === 0n && fixedValue(otherwise) === 1n) return flip(builder, condition);
-  return builder.shared({ kind: "select" }, "", [condition, then, otherwise], then.count, range);
+  const source = condition.cell.kind === "not" ? condition.cell.value : undefined;
+  if (source?.width === 1 && !source.signed) return select(builder, source, otherwise, chosen, needed);
+  if (chosen.count === 1 && fixedValue(chosen) === 1n && fixedValue(otherwise) === 0n) return condition;
+  if (chosen.count === 1 && fixedValue(chosen) === 0n && fixedValue(otherwise) === 1n) return flip(builder, condition);
+  return builder.shared({ kind: "select", condition, chosen, otherwise }, "", chosen.count, range);
 }
 
 export function extreme(builder: Builder, which: "min" | "max", x: Net, y: Net): Net {
@@ -104,7 +94,8 @@ export function extreme(builder: Builder, which: "min" | "max", x: Net, y: Net):
   if (b.range.hi <= a.range.lo) return ordered(b, a);
   const range = (which === "min" ? interval.smaller : interval.larger)(a.range, b.range);
   // The result may be narrower than an arm, which is only chosen while it fits.
-  return builder.shared({ kind: "select" }, "", [less(builder, a, b), ordered(a, b), ordered(b, a)], 1, range);
+  const condition = less(builder, a, b);
+  return builder.shared({ kind: "select", condition, chosen: ordered(a, b), otherwise: ordered(b, a) }, "", 1, range);
 }
 
 export function saturate(builder: Builder, net: Net, format: Format): Net {

@@ -9,12 +9,16 @@ import { elementsIn } from "../model/values/value-type.js";
 import { concat, slice, wrapEach } from "./arrays.js";
 import { shiftRight, wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
-import { isConstant, type Net, type OutputPort } from "./netlist.js";
+import type { Control } from "./control/units.js";
+import { isConstant, type Memory, type Net, type Scope } from "./netlist.js";
 import { HARDWARE } from "./operations.js";
 
 /** The state of turning one design into nets, and what all kinds of node share. */
 export class Lowering {
-  readonly outputs: OutputPort[] = [];
+  readonly memories: Memory[] = [];
+  controls: ReadonlyMap<Unit, Control> = new Map();
+  /** The control that belongs to no frontier and no port. */
+  readonly gate: Scope;
   readonly seams: Net[] = [];
   /** For each result of a sequential frontier, how the frontier's own registers can hold it for an output. */
   readonly holders = new Map<Net, { readonly unit: Unit; hold(): Net }>();
@@ -31,6 +35,11 @@ export class Lowering {
     readonly builder: Builder,
   ) {
     this.nets = new Array(design.graph.values.length);
+    this.gate = builder.newControl("gate", "What all the control units and inputs wait for.", undefined);
+  }
+
+  controlOf(unit: Unit): Control {
+    return sure(this.controls.get(unit));
   }
 
   /** Makes a node the owner of the nets that follow. */
@@ -81,7 +90,7 @@ export class Lowering {
     if (this.zoneOf(node) !== builder.tag.zone && !isFixed) {
       range ??= this.rangeOf(node);
       const name = `${origin.index}${part === "final" && origin.frontier?.pinnedBy ? " final" : ""} to ${builder.tag.zone}`;
-      net = builder.shared({ kind: "seam", name }, name, [net], net.count, range);
+      net = builder.shared({ kind: "seam", value: net, name }, name, net.count, range);
       this.seams.push(net);
     }
     if (typeof part !== "number") return net;
@@ -128,7 +137,12 @@ export class Lowering {
       const wrapped = operands.map((net, position) => wrapEach(builder, net, at(operator.inputs, position).type));
       this.bind(
         node.value,
-        builder.shared({ kind: "call", operator }, operator.index, wrapped, 1, rangeOf({ width, signed: false })),
+        builder.shared(
+          { kind: "call", inputs: wrapped, operator },
+          operator.index,
+          1,
+          rangeOf({ width, signed: false }),
+        ),
       );
       return;
     }

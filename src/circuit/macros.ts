@@ -1,13 +1,14 @@
 import { type Format, type Range, rangeOf } from "../model/values/numbers.js";
 import { typeText } from "../model/values/value-type.js";
 import { knownIn } from "./bits.js";
-import { Builder, NO_OPERANDS } from "./builder.js";
-import { liveNets, type Macro, type Net } from "./netlist.js";
+import { Builder } from "./builder.js";
+import type { Macro, Net } from "./netlist.js";
+import { inOrder } from "./passes/tidy.js";
 
 const MOST_REMEMBERED = 512;
 const LARGEST_REMEMBERED = 400;
 
-/** Macros depend on formats alone, so they are kept from one plan and one request to the next. */
+/** Macros depend on formats and lookup tables alone, so they are kept from one plan and one request to the next. */
 const remembered = new Map<string, Macro>();
 
 export interface MacroRecipe {
@@ -21,20 +22,20 @@ function makeMacro(outer: Builder, recipe: MacroRecipe, a: Format, b: Format): M
   const builder = new Builder(outer.fabric, outer.limits);
   const argument = (format: Format, label: string): Net => {
     builder.tag = { ...builder.tag, label };
-    return builder.fresh({ kind: "argument" }, NO_OPERANDS, 1, rangeOf(format));
+    return builder.fresh({ kind: "argument" }, 1, rangeOf(format));
   };
   const inputs: [Net, Net] = [argument(a, "a"), argument(b, "b")];
   builder.tag = { ...builder.tag, label: "row" };
   const output = recipe.build(builder, ...inputs);
   const name = `${recipe.kind}_${typeText(a)}_${typeText(b)}`;
-  return { kind: recipe.kind, name, inputs, output, nets: liveNets(builder.nets, [...inputs, output]) };
+  return { kind: recipe.kind, name, inputs, output, nets: inOrder(builder.nets, [...inputs, output]) };
 }
 
 /** The result of a macro on two operands, known to lie in `range`. */
 export function useMacro(builder: Builder, recipe: MacroRecipe, a: Net, b: Net, range: Range): Net {
   // A pipeline cuts between the rows, so it needs them in the open.
-  if (builder.fabric.longestCarry !== undefined) return knownIn(builder, recipe.build(builder, a, b), range);
-  const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail}`;
+  if (builder.fabric.isFineGrained) return knownIn(builder, recipe.build(builder, a, b), range);
+  const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail} ${builder.fabric.lutInputs}`;
   const own = builder.macros;
   // The work is counted before it is done, and the same whether or not the macro is remembered.
   builder.spend(a.width * b.width * (own.has(key) ? 1 / 16 : 3));
@@ -44,5 +45,5 @@ export function useMacro(builder: Builder, recipe: MacroRecipe, a: Net, b: Net, 
     if (remembered.size >= MOST_REMEMBERED) remembered.clear();
     remembered.set(key, macro);
   }
-  return builder.shared({ kind: "macro", macro }, key, [a, b], 1, range);
+  return builder.shared({ kind: "macro", macro, a, b }, key, 1, range);
 }

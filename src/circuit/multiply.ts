@@ -2,7 +2,7 @@ import { at, times } from "../model/support/collections.js";
 import * as interval from "../model/values/intervals.js";
 import { formatOf, hull, type Range, ZERO } from "../model/values/numbers.js";
 import { add, addIf, negate } from "./adders.js";
-import { isTable, tableLookup, valuesOf } from "./arrays.js";
+import { tableLookup, tableOf, valuesOf } from "./arrays.js";
 import { bitOf, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
 import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
 import { bitwise, select } from "./logic.js";
@@ -12,17 +12,19 @@ import { balanced, sum } from "./sums.js";
 
 /** The bits of a multiplier that can be 1. A table of coefficients often leaves some out. */
 function rowsOf(net: Net): number[] {
-  const used = isTable(net) ? valuesOf(at(net.operands, 0)).reduce((bits, value) => bits | value, 0n) : -1n;
+  const table = tableOf(net);
+  const used = table ? valuesOf(table.array).reduce((bits, value) => bits | value, 0n) : -1n;
   return times(net.width, (row) => row).filter((row) => (used >> BigInt(row)) & 1n);
 }
 
 /** The columns of a table this short are often alike or constant, and then so are the rows that they choose. */
-const isShortTable = (net: Net): boolean => isTable(net) && at(net.operands, 0).count <= 4;
+const isShortTable = (net: Net): boolean => (tableOf(net)?.array.count ?? Infinity) <= 4;
 
 function flagOf(builder: Builder, b: Net, row: number): Net {
-  if (!isShortTable(b)) return bitOf(builder, b, row);
-  const column = valuesOf(at(b.operands, 0)).map((value) => (value >> BigInt(row)) & 1n);
-  return tableLookup(builder, column, at(b.operands, 1), column.length);
+  const table = isShortTable(b) && tableOf(b);
+  if (!table) return bitOf(builder, b, row);
+  const column = valuesOf(table.array).map((value) => (value >> BigInt(row)) & 1n);
+  return tableLookup(builder, column, table.position, column.length);
 }
 
 /** `a` where the flag is 1, and else 0. */

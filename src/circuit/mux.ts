@@ -3,12 +3,9 @@ import { counterBits, wrap } from "../model/values/numbers.js";
 import { isNegative } from "./adders.js";
 import { concat, gather, laneOf, slice, tableLookup, valuesOf, view } from "./arrays.js";
 import { field, shiftRight } from "./bits.js";
-import { type Builder, NO_OPERANDS } from "./builder.js";
+import type { Builder } from "./builder.js";
 import { equal, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
-
-/** When pipelining, a multiplexer comes in levels of this many select bits, and a table in pieces of twice as many. */
-const LEVEL_BITS = 2;
 
 /**
  * Entry `position` of an array whose entries are `size` elements each. The last entry may be cut short.
@@ -38,20 +35,23 @@ export function mux(builder: Builder, array: Net, position: Net, size: number): 
   const fixed = fixedValue(address);
   if (fixed !== undefined) return slice(builder, array, Math.min(Number(fixed), entries - 1) * size, size);
 
-  const inLevels = builder.fabric.longestCarry !== undefined;
+  const inLevels = builder.fabric.isFineGrained;
+  // A pipeline can cut between levels: of a table, one lookup table; of a multiplexer, half as many select bits.
+  const { lutInputs } = builder.fabric;
+  const levelBits = lutInputs >> 1;
   if (isConstant(array)) {
-    const piece = 2 ** (2 * LEVEL_BITS) * size;
+    const piece = 2 ** lutInputs * size;
     if (!inLevels || array.count <= piece) return tableLookup(builder, valuesOf(array), address, entries);
     const pieces = times(Math.ceil(array.count / piece), (index) =>
       mux(builder, slice(builder, array, index * piece, Math.min(piece, array.count - index * piece)), address, size),
     );
-    return mux(builder, concat(builder, pieces), shiftRight(builder, address, 2 * LEVEL_BITS), size);
+    return mux(builder, concat(builder, pieces), shiftRight(builder, address, lutInputs), size);
   }
-  if (inLevels && bits > LEVEL_BITS) {
-    const low = bits - LEVEL_BITS;
+  if (inLevels && bits > levelBits) {
+    const low = bits - levelBits;
     return mux(builder, mux(builder, array, shiftRight(builder, address, low), size * 2 ** low), address, size);
   }
-  return builder.shared({ kind: "mux", entries }, entries, [array, address], size, array.range);
+  return builder.shared({ kind: "mux", array, position: address, entries }, entries, size, array.range);
 }
 
 /** Entry `position`, or zeros where there is none. */
@@ -88,7 +88,7 @@ export function update(builder: Builder, array: Net, position: Net, value: Net):
   const around = builder.scopeFor([array, position, value]);
   const lanes = builder.within(around, () => builder.newScope("lanes", builder.tag.label, entries));
   const entry = builder.within(lanes, () => {
-    const own = builder.fresh({ kind: "laneIndex", first: 0 }, NO_OPERANDS, 1, { lo: 0n, hi: BigInt(entries - 1) });
+    const own = builder.fresh({ kind: "laneIndex", first: 0 }, 1, { lo: 0n, hi: BigInt(entries - 1) });
     return select(builder, equal(builder, position, own), value, laneOf(builder, array));
   });
   return gather(builder, entry, lanes);

@@ -3,8 +3,8 @@ import { type Frontier, finalOf, type GraphNode, type Region } from "../model/gr
 import { at, sumOf, sure, times } from "../model/support/collections.js";
 import { enforce } from "../model/support/limits.js";
 import { elementsIn } from "../model/values/value-type.js";
-import { concat, gather, isTable, laneOf, slice } from "./arrays.js";
-import { NO_OPERANDS } from "./builder.js";
+import { concat, gather, laneOf, slice, tableOf } from "./arrays.js";
+import { connect } from "./cells.js";
 import { type Lowering, live } from "./lowering.js";
 import { fixedValue, isConstant, type Net, type Scope } from "./netlist.js";
 import { type Contribution, contributionsOf, foldAll, type Reduction, reductionOf } from "./reductions.js";
@@ -91,7 +91,7 @@ class ParallelFrontier {
     const hasOwnConstant = ([entry, net]: [GraphNode, Net]): boolean =>
       entry.kind === "fork" &&
       fixedValue(net) === undefined &&
-      (net.cell.kind === "concat" ? net.operands : [net]).some((part) => isTable(part) || isConstant(part));
+      (net.cell.kind === "concat" ? net.operands : [net]).some((part) => tableOf(part) || isConstant(part));
     const starts = new Set([0]);
     let differs = [...this.entering].some(hasOwnConstant);
     for (const reader of this.indices.flatMap(({ value }) => value.readers)) {
@@ -101,8 +101,7 @@ class ParallelFrontier {
         for (const step of reader.kind === "lt" && !reader.operands[1]?.region ? [0] : [0, 1])
           starts.add(Number(bound) + step);
     }
-    const canRoll =
-      repeat > LONGEST_WRITTEN_CHAIN && !lowering.inRolledChain && lowering.builder.fabric.longestCarry === undefined;
+    const canRoll = repeat > LONGEST_WRITTEN_CHAIN && !lowering.inRolledChain && !lowering.builder.fabric.isPipelined;
     if (
       !inLockstep(this.lanes) ||
       (this.chained.length > 0 && !canRoll) ||
@@ -138,7 +137,7 @@ class ParallelFrontier {
       lowering.turnTo(index);
       const range = { lo: BigInt(start), hi: BigInt(start + (lanes?.count ?? 1) - 1) };
       const number = lanes
-        ? builder.fresh({ kind: "laneIndex", first: start }, NO_OPERANDS, 1, range, lanes)
+        ? builder.fresh({ kind: "laneIndex", first: start }, 1, range, lanes)
         : builder.constant(range.lo);
       lowering.bind(index.value, lowering.fit(index, number));
     }
@@ -168,7 +167,6 @@ class ParallelFrontier {
       lowering.turnTo(iterate);
       const feedback = builder.fresh(
         { kind: "feedback", lanes: count },
-        [],
         at(firsts, position).count * count,
         lowering.rangeOf(iterate),
       );
@@ -189,7 +187,8 @@ class ParallelFrontier {
       const first = at(firsts, position);
       const nexts = gather(builder, sure(entering.get(iterate)), lanes);
       const handedOn = first.count * (count - 1);
-      at(feedbacks, position).operands.push(concat(builder, [first, slice(builder, nexts, 0, handedOn)]));
+      const array = concat(builder, [first, slice(builder, nexts, 0, handedOn)]);
+      connect(at(feedbacks, position), "feedback", { array });
       entering.set(iterate, slice(builder, nexts, handedOn, first.count));
     }
   }

@@ -4,7 +4,7 @@ import { at, groupBy, sure } from "../model/support/collections.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { concat, gather, view } from "./arrays.js";
 import type { Lowering } from "./lowering.js";
-import { isConstant, type Net, type Rotation } from "./netlist.js";
+import { isConstant, type Net } from "./netlist.js";
 
 // Where port registers cost as much as any other, they take on more work: an input's register turns to feed a fork
 // without a multiplexer, and the registers of a join or an iterate are the output's too.
@@ -13,7 +13,10 @@ import { isConstant, type Net, type Rotation } from "./netlist.js";
 const FURTHEST = 12;
 const TO_AN_OUTPUT = new Set(["implode", "concat", "reshape", "reverse", "transpose"]);
 
-export interface Turning extends Rotation {
+/** By `step` elements within each `period` of them, whenever `unit` moves on. */
+export interface Turning {
+  readonly period: number;
+  readonly step: number;
   readonly unit: Unit;
 }
 
@@ -30,8 +33,8 @@ export class PortSharing {
   }
 
   private get sharesOutputs(): boolean {
-    const { sharesPortRegisters, longestCarry } = this.lowering.builder.fabric;
-    return sharesPortRegisters && longestCarry === undefined;
+    const { sharesPortRegisters, isPipelined } = this.lowering.builder.fabric;
+    return sharesPortRegisters && !isPipelined;
   }
 
   /** How an input's register can turn, if all that reads it is the forks of one frontier. */
@@ -93,7 +96,7 @@ export class PortSharing {
   /** The registered form of an output's value. Units whose own registers serve are added to `guards`. */
   hold(net: Net, unit: Unit, guards: Set<Unit>, depth = 0): Net {
     const { builder, holders } = this.lowering;
-    const { cell, operands } = net;
+    const { cell } = net;
     if (isConstant(net)) return net;
     const holder = this.sharesOutputs ? holders.get(net) : undefined;
     if (holder?.unit.parent === unit) {
@@ -103,11 +106,11 @@ export class PortSharing {
     const held = (part: Net): Net => this.hold(part, unit, guards, depth + 1);
     if (this.sharesOutputs && depth < FURTHEST) {
       // Part by part, each is only as wide as it needs to be.
-      if (cell.kind === "concat") return concat(builder, operands.map(held));
-      const source = operands[0];
-      if (source && cell.kind === "view" && 2 * net.count > source.count)
-        return view(builder, held(source), cell.offset, cell.axes);
-      if (source && cell.kind === "gather") {
+      if (cell.kind === "concat") return concat(builder, cell.parts.map(held));
+      if (cell.kind === "view" && 2 * net.count > cell.array.count)
+        return view(builder, held(cell.array), cell.offset, cell.axes);
+      if (cell.kind === "gather") {
+        const source = cell.value;
         const { lanes } = source.scope;
         return gather(
           builder,
@@ -116,6 +119,7 @@ export class PortSharing {
         );
       }
     }
-    return builder.shared({ kind: "hold" }, "", [net, builder.control(unit, "en")], net.count, net.range);
+    const { enable } = this.lowering.controlOf(unit);
+    return builder.shared({ kind: "register", use: "output", next: net, enable }, "", net.count, net.range);
   }
 }

@@ -1,44 +1,18 @@
 import type { Instance, Unit } from "../model/analysis/schedule.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
-import { at, times } from "../model/support/collections.js";
 import { rangeOf, within } from "../model/values/numbers.js";
 import { elementsIn } from "../model/values/value-type.js";
-import { concat, slice, valuesOf, view, wrapEach } from "./arrays.js";
+import { slice, view, wrapEach } from "./arrays.js";
 import type { Builder } from "./builder.js";
+import { connect } from "./cells.js";
 import { select } from "./logic.js";
 import { type Lowering, live } from "./lowering.js";
 import { mux } from "./mux.js";
-import { fixedValue, isConstant, type Net } from "./netlist.js";
+import { isConstant, type Net } from "./netlist.js";
 import type { RegionBuilder } from "./parallel.js";
 import type { PortSharing } from "./port-sharing.js";
 
-/** A table goes into block RAM when it has this many entries and bits, in columns that GHDL can export. */
-const ROM = { leastEntries: 128, leastBits: 2048, mostBits: 65536, mostColumns: 4, widest: 31 };
-
 const LONGEST_CONSTANT_JOIN = 4096;
-
-/** A large table read on the clock. Each repetition fetches the next one's entry, and the first is wired in. */
-function fromBlockRam(builder: Builder, table: Net, unit: Unit, size: number): Net | undefined {
-  const bits = unit.repeat * table.width;
-  const isLarge = unit.repeat >= ROM.leastEntries && bits >= ROM.leastBits && bits * size <= ROM.mostBits;
-  if (!builder.fabric.hasBlockRam || !isLarge || size > ROM.mostColumns || table.width > ROM.widest) return undefined;
-  const values = valuesOf(table);
-  const columns = times(size, (column) => {
-    const ahead = builder.table(
-      times(unit.repeat, (entry) => values[((entry + 1) % unit.repeat) * size + column] ?? at(values, column)),
-    );
-    const operands = [ahead, builder.control(unit, "cpt"), builder.control(unit, "en")];
-    const fetched = builder.shared({ kind: "rom" }, "", operands, 1, ahead.range);
-    return select(builder, builder.control(unit, "first"), builder.constant(at(values, column)), fetched);
-  });
-  return concat(builder, columns);
-}
-
-function fork(builder: Builder, array: Net, unit: Unit, size: number): Net {
-  const fetched =
-    isConstant(array) && fixedValue(array) === undefined ? fromBlockRam(builder, array, unit, size) : undefined;
-  return fetched ?? mux(builder, array, builder.control(unit, "cpt"), size);
-}
 
 /** The register of an iterate, still without its `next`, and the value that the body sees. */
 function openIterate(
@@ -51,16 +25,15 @@ function openIterate(
   const { builder } = lowering;
   const range = lowering.rangeOf(iterate);
   if (unit.repeat === 1 || range.lo === range.hi) return [undefined, first];
-  const enable = builder.control(unit, "en");
+  const { enable, first: isFirst, last } = lowering.controlOf(unit);
   // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
   const reloads = isConstant(first) && !keepsFinal;
   const register = builder.fresh(
-    { kind: "iterate" },
-    reloads ? [enable, builder.control(unit, "last"), first] : [enable],
+    { kind: "register", use: "iterate", enable, ...(reloads ? { restart: last, initial: first } : {}) },
     first.count,
     range,
   );
-  return [register, reloads ? register : select(builder, builder.control(unit, "first"), first, register, register)];
+  return [register, reloads ? register : select(builder, isFirst, first, register, register)];
 }
 
 /** Registers for all the repetitions but the last, which passes straight through. */
@@ -68,7 +41,12 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   const { builder } = lowering;
   const { scope, tag } = builder;
   const latest = (count: number): Net =>
-    builder.shared({ kind: "shift" }, "", [net, builder.control(unit, "en")], net.count * count, net.range);
+    builder.shared(
+      { kind: "shift", item: net, enable: lowering.controlOf(unit).enable },
+      "",
+      net.count * count,
+      net.range,
+    );
   if (unit.repeat === 1) return net;
   if (isConstant(net) && net.count * unit.repeat <= LONGEST_CONSTANT_JOIN)
     return view(builder, net, 0, [
@@ -85,7 +63,7 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   };
   if (isConstant(earlier)) return builder.constant(earlier.range.lo, net.count * unit.repeat);
   // Kept as one concat of two parts, so that an output can recognize it.
-  const whole = builder.shared({ kind: "concat" }, "", [earlier, net], net.count * unit.repeat, net.range);
+  const whole = builder.shared({ kind: "concat", parts: [earlier, net] }, "", net.count * unit.repeat, net.range);
   lowering.holders.set(whole, { unit, hold });
   return whole;
 }
@@ -102,6 +80,7 @@ export function buildSequential(
 ): void {
   const { builder } = lowering;
   const { unit } = instance;
+  const { count } = lowering.controlOf(unit);
   builder.within(builder.newScope("body", frontier.id + lowering.suffix, 1, frontier), () => {
     const registers = new Map<GraphNode, Net | undefined>();
     for (const entry of live(frontier.entries)) {
@@ -109,7 +88,7 @@ export function buildSequential(
       let net = lowering.fit(entry, lowering.operand(entry, 0));
       const size = elementsIn(entry.value.shape);
       if (entry.kind === "fork")
-        net = sharing.fedForks.has(entry) ? slice(builder, net, 0, size) : fork(builder, net, unit, size);
+        net = sharing.fedForks.has(entry) ? slice(builder, net, 0, size) : mux(builder, net, count, size);
       if (entry.kind === "iterate") {
         const [register, current] = openIterate(lowering, entry, net, unit, sharing.keepsFinal(entry));
         registers.set(entry, register);
@@ -120,16 +99,17 @@ export function buildSequential(
     for (const index of live(frontier.body.items)) {
       if (index.kind !== "index") continue;
       lowering.turnTo(index);
-      lowering.bind(index.value, lowering.fit(index, builder.control(unit, "cpt")));
+      lowering.bind(index.value, lowering.fit(index, count));
     }
     buildRegion(frontier.body, instance, new Set());
     for (const [iterate, register] of registers) {
       lowering.turnTo(iterate);
       const next = lowering.fit(iterate, lowering.operand(iterate, 1));
-      const holdsFinal = register?.operands.length === 1 && register.scope.lanes === next.scope.lanes;
+      const holdsFinal =
+        register?.cell.kind === "register" && !register.cell.initial && register.scope.lanes === next.scope.lanes;
       // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
       if (holdsFinal) lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
-      register?.operands.unshift(next);
+      if (register) connect(register, "register", { next });
       lowering.bind(finalOf(iterate), next);
     }
     for (const node of live(frontier.joins)) {

@@ -1,10 +1,11 @@
 import { countOf } from "../circuit/arrays.js";
+import { CELLS, type Cell } from "../circuit/cells.js";
 import { type Axis, isConstant, type Net, type Scope } from "../circuit/netlist.js";
 import { at, sure } from "../model/support/collections.js";
 import { counterBits, formatOf, hull } from "../model/values/numbers.js";
-import { type Context, NetWriter, type Of } from "./net-writer.js";
+import { type Context, NetWriter } from "./net-writer.js";
 import { isInline, numericType, typeOf, WIDEST_LITERAL } from "./operands.js";
-import { StorageWriter, writePipes } from "./storage.js";
+import { StateWriter, writeRegisters } from "./state.js";
 import {
   assign,
   call,
@@ -21,7 +22,7 @@ import {
 
 /** Writes the statements that drive one net. */
 class CellWriter extends NetWriter {
-  private view(offset: number, axes: readonly Axis[]): void {
+  private view({ array: source, offset, axes }: Cell<"view">): void {
     const { net, name } = this;
     const { hierarchy, namer, operands } = this.context;
     const loops = axes.at(-1)?.stride === 1 ? axes.slice(0, -1) : axes;
@@ -32,7 +33,6 @@ class CellWriter extends NetWriter {
         start * net.width,
         ...loops.map((axis, depth) => [strideOf(axis, depth) * net.width, at(variables, depth)] as const),
       );
-    const source = this.operand(0);
     const from =
       source.count === 1
         ? operands.vector(source, net, this.scope)
@@ -60,10 +60,10 @@ class CellWriter extends NetWriter {
     this.emit(loops.reduceRight(loop, assign(to, this.fromVector(from))));
   }
 
-  private concat(): void {
+  private concat({ parts }: Cell<"concat">): void {
     const { net, name, scope } = this;
     let start = 0;
-    for (const part of net.operands) {
+    for (const part of parts) {
       this.emit(
         assign(
           sliceOf(name, index(start * net.width), part.count * net.width),
@@ -79,8 +79,7 @@ class CellWriter extends NetWriter {
     return sliceOf(array, index(0, [bits, this.context.hierarchy.variableOf(lanes)]), bits);
   }
 
-  private add({ mode }: Of<"add">): void {
-    const [a, b] = this.net.operands as [Net, Net];
+  private add({ a, b, mode }: Cell<"add">): void {
     // GHDL would fold `not` of wide zeros into a constant that it exports wrongly. Bits that are cut may be all zeros.
     const mayBeWideZeros =
       isInline(a) && this.net.width > WIDEST_LITERAL && (isConstant(a) || a.width > this.net.width);
@@ -88,21 +87,21 @@ class CellWriter extends NetWriter {
     this.drive(call(name, this.value(a), this.value(b)));
   }
 
-  private compare({ relation }: Of<"compare">): void {
-    const format = formatOf(hull(this.operand(0).range, this.operand(1).range));
-    const sides = this.net.operands.map((side) =>
+  private compare({ a, b, relation }: Cell<"compare">): void {
+    const format = formatOf(hull(a.range, b.range));
+    const sides = [a, b].map((side) =>
       this.context.operands.number(side, format.width, numericType(format), this.scope),
     );
     this.drive(
-      relation === "equal"
-        ? call("flag", infix("=", ...sides))
-        : call(isConstant(this.operand(1)) ? "below" : "less", ...sides),
+      relation === "equal" ? call("flag", infix("=", ...sides)) : call(isConstant(b) ? "below" : "less", ...sides),
     );
   }
 
-  private macro({ macro }: Of<"macro">): void {
+  private macro({ a, b, macro }: Cell<"macro">): void {
     const { operands, units } = this.context;
-    const inputs = macro.inputs.map((input, position) => this.numberPort(input.tag.label, position, input));
+    const inputs = macro.inputs.map((input, position) =>
+      this.numberPort(input.tag.label, position === 0 ? a : b, input),
+    );
     const { output } = macro;
     if (output.width === this.net.width && output.signed === this.net.signed) {
       this.instance(units.macro(macro), {}, inputs, "result", true);
@@ -131,17 +130,18 @@ class CellWriter extends NetWriter {
       }
       case "recast":
       case "seam":
+      case "wire":
       case "feedback":
-        this.drive(this.value(this.operand(0)));
+        this.drive(this.value(at(net.operands, 0)));
         break;
       case "view":
-        this.view(cell.offset, cell.axes);
+        this.view(cell);
         break;
       case "concat":
-        this.concat();
+        this.concat(cell);
         break;
       case "lane": {
-        const array = this.operand(0);
+        const { array } = cell;
         const vector = isConstant(array)
           ? operands.constantSignal(array, net, sure(scope.parent))
           : operands.name(array, scope);
@@ -149,7 +149,7 @@ class CellWriter extends NetWriter {
         break;
       }
       case "gather": {
-        const part = this.operand(0);
+        const part = cell.value;
         const { lanes } = part.scope;
         this.emit(assign(this.share(name, lanes, part.count * net.width), operands.vector(part, net, lanes)), lanes);
         break;
@@ -166,17 +166,33 @@ class CellWriter extends NetWriter {
       case "add":
         this.add(cell);
         break;
-      case "logic": {
-        const values = net.operands.map((operand) => this.value(operand));
-        this.drive(cell.operation === "not" ? not(at(values, 0)) : infix(cell.operation, ...values));
+      case "increment": {
+        const following = call("following", operands.number(cell.value, net.width, "unsigned", scope));
+        this.drive(following);
+        break;
+      }
+      case "logic":
+        this.drive(infix(cell.operation, this.value(cell.a), this.value(cell.b)));
+        break;
+      case "not":
+        this.drive(not(this.value(cell.value)));
+        break;
+      case "quorum": {
+        const terms = cell.flags.map((flag) => operands.flag(flag, scope));
+        const operator = cell.of === "all" ? "and" : "or";
+        this.drive({
+          kind: "infix",
+          operator,
+          operands: terms.map((term, place) => (cell.inverted[place] ? not(term) : term)),
+        });
         break;
       }
       case "compare":
         this.compare(cell);
         break;
       case "select": {
-        const choice = { flag: operands.flag(this.operand(0), scope), otherwise: this.value(this.operand(2)) };
-        this.emit({ ...assign(word(name), this.value(this.operand(1))), choice });
+        const choice = { flag: operands.flag(cell.condition, scope), otherwise: this.value(cell.otherwise) };
+        this.emit({ ...assign(word(name), this.value(cell.chosen)), choice });
         break;
       }
       case "mux": {
@@ -185,7 +201,7 @@ class CellWriter extends NetWriter {
         this.instance(
           units.library("fork"),
           generics,
-          [this.vectorPort("items", 0), this.numberPort("position", 1, format)],
+          [this.vectorPort("items", cell.array), this.numberPort("position", cell.position, format)],
           "item",
         );
         break;
@@ -195,43 +211,50 @@ class CellWriter extends NetWriter {
         break;
       case "call": {
         const inputs = cell.operator.inputs.map(({ type }, position) =>
-          this.vectorPort(`operand_${position}`, position, type),
+          this.vectorPort(`operand_${position}`, at(cell.inputs, position), type),
         );
         this.instance(units.operator(cell.operator), {}, inputs, "results");
         break;
       }
-      case "capture":
-      case "hold":
-      case "iterate":
       case "shift":
-      case "delay":
-        new StorageWriter(this.context, net).register(cell);
+        new StateWriter(this.context, net).shift(cell);
         break;
-      case "rom":
-        new StorageWriter(this.context, net).rom();
+      case "delay":
+        new StateWriter(this.context, net).delay(cell);
+        break;
+      case "rotator":
+        new StateWriter(this.context, net).rotator(cell);
+        break;
+      case "read":
+      case "fetch":
+        new StateWriter(this.context, net).memory(cell);
         break;
       case "const":
       case "argument":
       case "pin":
-      case "taken":
-      case "control":
-      case "run":
-      case "pipe":
+      case "reset":
+      case "memory":
+      case "register":
         throw new Error(`A ${cell.kind} cell is not written on its own`);
+      default:
+        cell satisfies never;
     }
   }
 }
 
-const DRIVEN_ELSEWHERE = new Set(["argument", "pin", "taken", "control", "run"]);
+/** A port drives a source, and a memory is written with each of its readers. */
+const hasSignal = (net: Net): boolean =>
+  net.cell.kind === "laneIndex" ||
+  (CELLS[net.cell.kind].role !== "source" && net.cell.kind !== "memory" && !isInline(net));
 
 export function writeCells(context: Context, nets: readonly Net[]): void {
-  const written = nets.filter((net) => !isInline(net) && !DRIVEN_ELSEWHERE.has(net.cell.kind));
+  const written = nets.filter(hasSignal);
   // The user's own names are given out first.
-  for (const net of written) if (net.isResult) context.operands.signalOf(net);
+  for (const net of written) if (net.isResult && net.tag.node) context.operands.signalOf(net);
   for (const net of written) context.operands.signalOf(net);
-  for (const net of written) if (net.cell.kind !== "pipe") new CellWriter(context, net).write();
-  writePipes(
+  for (const net of written) if (net.cell.kind !== "register") new CellWriter(context, net).write();
+  writeRegisters(
     context,
-    written.filter((net) => net.cell.kind === "pipe"),
+    written.filter((net) => net.cell.kind === "register"),
   );
 }

@@ -4,7 +4,7 @@ import { at, remember, sure } from "../model/support/collections.js";
 import { plural } from "../model/support/diagnostic.js";
 import { elementsIn, typeText } from "../model/values/value-type.js";
 import { writeCells } from "./cells.js";
-import { type Channel, ControlWriter, channelOf } from "./control.js";
+import { type Channel, channelOf, drivePorts, namePins, portsOf } from "./control.js";
 import { Hierarchy } from "./hierarchy.js";
 import { BENCH_PARTS, LIBRARY_PARTS, type LibraryPart, partText } from "./library.js";
 import { Namer, prefixOf, topName } from "./names.js";
@@ -153,7 +153,9 @@ function topHeading(
     const type = sure(node.type);
     const frontier = node.value.region?.frontier;
     const pace = frontier ? `, one for each repetition of ${JSON.stringify(frontier.id)}` : "";
-    return comment(`The ${node.kind} ${sure(channels.get(node)).data} is ${typeText(type, type.shape)}${pace}.`);
+    const { data, elementsPerBeat } = sure(channels.get(node));
+    const beats = design.layout.beats.has(node) ? `, in beats of ${plural(elementsPerBeat, "number")}` : "";
+    return comment(`The ${node.kind} ${data} is ${typeText(type, type.shape)}${pace}${beats}.`);
   });
   return [
     comment(`The top entity of ${JSON.stringify(name)}.`, description),
@@ -165,7 +167,8 @@ function topHeading(
   ];
 }
 
-function bodyHeading({ frontier, parent }: Scope): Statement[] {
+function bodyHeading({ frontier, parent, purpose }: Scope): Statement[] {
+  if (purpose) return [comment(purpose)];
   const { id, repeat, parallel, fields } = sure(frontier);
   const name = JSON.stringify(id);
   const text = !parallel
@@ -193,22 +196,16 @@ export function writeDesign(circuit: Circuit): DesignText {
   const stems = new Map(
     nodes.toSorted((a, b) => isPlain(b.id) - isPlain(a.id)).map((node) => [node, namer.port(node.id)]),
   );
-  const channels = new Map(nodes.map((node) => [node, channelOf(node, sure(stems.get(node)))]));
+  const channels = new Map(nodes.map((node) => [node, channelOf(node, sure(stems.get(node)), circuit.design.layout)]));
   const ports: Port[] = [
     { name: "clk", direction: "in", type: FLAG },
     { name: "rst", direction: "in", type: FLAG },
+    ...[...channels.values()].flatMap(portsOf),
   ];
-  for (const { direction, width, data, valid, ready } of channels.values()) {
-    ports.push(
-      vectorPort(data, direction, width),
-      { name: valid, direction, type: FLAG },
-      { name: ready, direction: direction === "in" ? "out" : "in", type: FLAG },
-    );
-  }
 
-  const control = new ControlWriter(context, circuit, channels);
+  namePins(context, circuit, channels);
   writeCells(context, circuit.nets);
-  control.write();
+  drivePorts(context, circuit, channels);
   const entities = context.hierarchy.entities(circuit.top, ports, {
     uses: units.uses,
     nameOf: (scope) => (scope.parent ? units.entityName(scope.name) : top),

@@ -40,6 +40,9 @@ export interface EntityStyle {
   headingOf(scope: Scope): Statement[];
 }
 
+/** Control units go at the head of the top entity, before even the constants. */
+const CONTROL_ORDER = -2;
+
 export class Hierarchy {
   private readonly contents = new Map<Scope, Contents>();
   private readonly variables = new Map<Scope, string>();
@@ -133,7 +136,10 @@ export class Hierarchy {
         own.push({ name, direction: "out", type: signal.type });
         actuals.push([name, word(signal.name)]);
       }
-      const inner = children.map((child) => ({ order: this.of(child).order + 0.5, statement: place(child) }));
+      const inner = children.map((child) => ({
+        order: child.kind === "control" ? CONTROL_ORDER : this.of(child).order + 0.5,
+        statement: place(child),
+      }));
       const body = [...statements, ...inner].sort((a, b) => a.order - b.order).map(({ statement }) => statement);
       const declared = [...signals].map(
         ([{ name, type }, { startsAtZero }]): Declaration => ({ kind: "signal", name, type, startsAtZero }),

@@ -4,11 +4,7 @@ import { remember } from "../model/support/collections.js";
 // The generic units in vhdl/ that designs and benches are made of. Each design gets its own copy, under its own prefix.
 // They avoid all that GHDL 2.0 exports wrongly to Verilog: see docs/hardware.md.
 
-// biome-ignore format: a table reads better than a column
-export const LIBRARY_PARTS = [
-  "functions", "control", "input", "output", "starter", "register", "rotator", "fork", "join", "iterate", "delay",
-  "ram_delay", "rom", "queue", "credits",
-] as const;
+export const LIBRARY_PARTS = ["functions", "rotator", "fork", "join", "delay", "ram", "lut_ram", "rom"] as const;
 export const BENCH_PARTS = ["pacing", "source", "sink", "sequencer"] as const;
 
 export type LibraryPart = (typeof LIBRARY_PARTS)[number];

@@ -24,7 +24,7 @@ const VERILOG_WORDS = wordSet(`
 const WORDS_IN_USE = wordSet(`
   ieee std work std_logic_1164 numeric_std std_logic std_ulogic std_logic_vector boolean natural positive true false
   resize to_signed to_unsigned to_integer rising_edge clk rst structure
-  plus minus minus_inverted less below flag power_up resize_each integer_list
+  plus minus minus_inverted less below flag following place known power_up resize_each integer_list
 `);
 
 const LONGEST_NAME = 64;
@@ -105,7 +105,7 @@ export class Namer {
 
   /** A port's stem is the user's id wherever VHDL allows it. Labels keep clear of ports instead. */
   port(id: string): string {
-    return this.claim(spell(id), ["_tdata", "_tvalid", "_tready"]);
+    return this.claim(spell(id), ["_tdata", "_tvalid", "_tready", "_tlast"]);
   }
 
   /** GHDL names the wire on each output of an instance <label>_<port>, so those names are taken too. */

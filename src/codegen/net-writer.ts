@@ -1,12 +1,11 @@
-import type { Cell, Macro, Net, Scope } from "../circuit/netlist.js";
+import type { Macro, Net, Scope } from "../circuit/netlist.js";
 import type { Operator } from "../model/graph/graph.js";
-import { at } from "../model/support/collections.js";
 import type { Format } from "../model/values/numbers.js";
 import type { Hierarchy, Signal } from "./hierarchy.js";
 import type { LibraryPart } from "./library.js";
 import type { Namer } from "./names.js";
 import { converted, numericType, type Operands, typeOf } from "./operands.js";
-import { type Association, assign, type Expression, FLAG, type Statement, word } from "./syntax.js";
+import { type Association, assign, type Expression, FLAG, HIGH, type Statement, word } from "./syntax.js";
 
 /** The design units that cells are instances of. Asking for one also has it written. */
 export interface Units {
@@ -24,8 +23,6 @@ export interface Context {
   readonly rst: Signal;
 }
 
-export type Of<Kind extends Cell["kind"]> = Cell & { readonly kind: Kind };
-
 /** The ways to drive one net: by an assignment, or by an instance. */
 export class NetWriter {
   protected readonly scope: Scope;
@@ -41,10 +38,6 @@ export class NetWriter {
 
   protected emit(statement: Statement, scope = this.scope): void {
     this.context.hierarchy.add(scope, this.net.id, statement);
-  }
-
-  protected operand(position: number): Net {
-    return at(this.net.operands, position);
   }
 
   /** An operand in this net's own type. */
@@ -64,12 +57,12 @@ export class NetWriter {
     return this.net.count > 1 ? bits : converted(bits, "std_logic_vector", numericType(this.net));
   }
 
-  protected flagPort(formal: string, position: number): Association {
+  protected flagPort(formal: string, flag: Net | undefined): Association {
     const { operands } = this.context;
     return [
       formal,
       operands.actual(
-        operands.flag(this.operand(position), this.scope),
+        flag ? operands.flag(flag, this.scope) : HIGH,
         FLAG,
         `${this.name}_${formal}`,
         this.scope,
@@ -78,9 +71,8 @@ export class NetWriter {
     ];
   }
 
-  protected vectorPort(formal: string, position: number, format: Format = this.net): Association {
+  protected vectorPort(formal: string, source: Net, format: Format = this.net): Association {
     const { operands } = this.context;
-    const source = this.operand(position);
     const type = { name: "std_logic_vector" as const, width: source.count * format.width };
     return [
       formal,
@@ -94,10 +86,10 @@ export class NetWriter {
     ];
   }
 
-  protected numberPort(formal: string, position: number, format: Format): Association {
+  protected numberPort(formal: string, source: Net, format: Format): Association {
     const { operands } = this.context;
     const type = { name: numericType(format), width: format.width };
-    const number = operands.number(this.operand(position), type.width, type.name, this.scope);
+    const number = operands.number(source, type.width, type.name, this.scope);
     return [formal, operands.actual(number, type, `${this.name}_${formal}`, this.scope, this.net.id)];
   }
 

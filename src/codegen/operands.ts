@@ -1,5 +1,6 @@
 import { valuesOf } from "../circuit/arrays.js";
-import { fixedValue, isConstant, type Net, type Piece, type Scope } from "../circuit/netlist.js";
+import { CELLS, type CellKind } from "../circuit/cells.js";
+import { fixedValue, isConstant, isRegister, type Net, type Piece, type Scope } from "../circuit/netlist.js";
 import { at, remember } from "../model/support/collections.js";
 import { type Format, wrap } from "../model/values/numbers.js";
 import type { Hierarchy, Signal } from "./hierarchy.js";
@@ -22,47 +23,18 @@ import {
 
 /** GHDL 2.0 exports constants of more than 32 bits wrongly, and the library's functions add a bit or two. */
 export const WIDEST_LITERAL = 30;
-const FLAG_CELLS = new Set(["compare", "logic", "select", "bits", "control", "taken", "run", "pipe", "seam"]);
-const ROLES: Readonly<Record<string, string>> = {
-  add: "sum",
-  logic: "bits",
-  compare: "test",
-  select: "choice",
-  mux: "item",
-  view: "part",
-  concat: "parts",
-  recast: "resized",
-  lane: "lane",
-  gather: "lanes",
-  laneIndex: "lane",
-  feedback: "chain",
-  seam: "in",
-  macro: "result",
-  call: "results",
-  hold: "held",
-  iterate: "carried",
-  shift: "earlier",
-  delay: "past",
-  rom: "fetched",
-  pipe: "r",
-  const: "values",
-};
+// biome-ignore format: a table reads better than a column
+const FLAG_CELLS = new Set<CellKind>([
+  "compare", "logic", "not", "quorum", "select", "bits", "wire", "reset", "register", "seam",
+]);
 
 export const numericType = ({ signed }: Format): VectorType => (signed ? "signed" : "unsigned");
 
 /** A condition is a std_logic, any other scalar a number, and an array a flat vector. */
 export function typeOf(net: Net): SignalType {
   const { cell, count, width, signed } = net;
-  const isFlag =
-    count === 1 &&
-    width === 1 &&
-    !signed &&
-    FLAG_CELLS.has(cell.kind) &&
-    !(cell.kind === "control" && cell.signal === "cpt");
-  if (isFlag) return FLAG;
-  return count > 1 || cell.kind === "pin"
-    ? { name: "std_logic_vector", width: count * width }
-    : { name: numericType(net), width };
+  if (count === 1 && width === 1 && !signed && FLAG_CELLS.has(cell.kind)) return FLAG;
+  return count > 1 ? { name: "std_logic_vector", width: count * width } : { name: numericType(net), width };
 }
 
 /** Rewired bits that no node of the user's names are written where they are read. */
@@ -86,15 +58,18 @@ export class Operands {
 
   nameFor(net: Net): string {
     const { tag, isResult, cell } = net;
-    const source = cell.kind === "pipe" ? this.signals.get(at(net.operands, 0)) : undefined;
+    const source = isRegister(net, "pipe") ? this.signals.get(at(net.operands, 0)) : undefined;
     if (source) return this.namer.signal(`${source.name.replace(/_r(_\d+)?$/, "")}_r`);
-    const gathered = cell.kind === "gather" && at(net.operands, 0).isResult ? at(net.operands, 0) : net;
-    return this.namer.signal(isResult ? tag.label : `${gathered.tag.label}_${ROLES[cell.kind] ?? cell.kind}`);
+    const gathered = cell.kind === "gather" && cell.value.isResult ? cell.value : net;
+    return this.namer.signal(isResult ? tag.label : `${gathered.tag.label}_${CELLS[cell.kind].noun}`);
   }
 
   signalOf(net: Net): Signal {
     return remember(this.signals, net, () =>
-      this.hierarchy.define({ name: this.nameFor(net), type: typeOf(net), home: net.scope }, net.cell.kind === "pipe"),
+      this.hierarchy.define(
+        { name: this.nameFor(net), type: typeOf(net), home: net.scope },
+        net.cell.kind === "register",
+      ),
     );
   }
 

@@ -115,6 +115,22 @@ function associations(keyword: string, list: readonly Association[]): string[] {
 
 const terminated = (lines: readonly string[]): string[] => [...lines.slice(0, -1), `${lines.at(-1)};`];
 
+function guarded(condition: string, lines: readonly string[], otherwise: readonly string[] = []): string[] {
+  const alternative = otherwise.length > 0 ? ["else", ...indented(otherwise)] : [];
+  return [`if ${condition} then`, ...indented(lines), ...alternative, "end if;"];
+}
+
+function registers({ enable, restart, loads, resets }: Statement & { kind: "registers" }): string[] {
+  const [loading, resetting] = [loads.flatMap(assignment), resets.flatMap(assignment)];
+  // In this form, synthesis gives both the reset and the restart to the flip-flops' own reset.
+  if (restart) {
+    const choice = guarded(`rst = '1' or ${isHigh(restart)}`, resetting, loading);
+    return enable ? guarded(`rst = '1' or ${isHigh(enable)}`, choice) : choice;
+  }
+  const enabled = enable ? guarded(isHigh(enable), loading) : loading;
+  return resets.length > 0 ? [...enabled, ...guarded("rst = '1'", resetting)] : enabled;
+}
+
 function statement(item: Statement): string[] {
   switch (item.kind) {
     case "assign":
@@ -134,13 +150,7 @@ function statement(item: Statement): string[] {
         "end generate;",
       ];
     case "registers": {
-      const guarded = (flag: string, loads: readonly Assignment[]): string[] => [
-        `if ${flag} then`,
-        ...indented(loads.flatMap(assignment)),
-        "end if;",
-      ];
-      const loads = item.enable ? guarded(isHigh(item.enable), item.loads) : item.loads.flatMap(assignment);
-      const body = [...loads, ...(item.resets.length > 0 ? guarded("rst = '1'", item.resets) : [])];
+      const body = registers(item);
       return [
         "process (clk)",
         "begin",

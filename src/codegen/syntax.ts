@@ -57,6 +57,8 @@ export type Statement =
   | {
       readonly kind: "registers";
       readonly enable: Expression | undefined;
+      /** While it is enabled, this resets it too. */
+      readonly restart: Expression | undefined;
       readonly loads: readonly Assignment[];
       readonly resets: readonly Assignment[];
     };
@@ -99,6 +101,3 @@ export const index = (offset: number, ...terms: Index["terms"]): Index => ({ off
 export const sliceOf = (of: string, low: Index, width: number): Expression => ({ kind: "slice", of, low, width });
 
 export const [LOW, HIGH] = [word("'0'"), word("'1'")] as [Expression, Expression];
-
-export const allOf = (flags: readonly Expression[]): Expression =>
-  flags.length === 0 ? HIGH : { kind: "infix", operator: "and", operands: flags };

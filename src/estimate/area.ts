@@ -1,3 +1,4 @@
+import { isRegister } from "../circuit/netlist.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
 import { remember, sumOf } from "../model/support/collections.js";
 import { Gate, type Gates, type Owner } from "./gates.js";
@@ -156,7 +157,7 @@ export function areaOf(mapped: Mapped, target: Target): Area {
     // The published tables leave out the cells of adders, but for those that also hold an accumulator.
     withoutCarry +=
       (luts - tally.sums * scale) / fabric.lutsPerCell +
-      (owner.net?.cell.kind === "iterate" ? tally.flipFlops * inFabric : 0);
+      (owner.net && isRegister(owner.net, "iterate") ? tally.flipFlops * inFabric : 0);
     shares.push(share);
   }
   const ofZone = new Map([[COMMON_ZONE, area.fixed]]);

@@ -1,10 +1,11 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import type { Circuit } from "../circuit/netlist.js";
+import { type Circuit, type Memory, wordsOf } from "../circuit/netlist.js";
 import { elementsPerBeat, type Layout } from "../model/analysis/layout.js";
 import { BeatsSchema, Closed, FactorsSchema, OneOf, StorageSchema, StyleSchema } from "../model/graph/document.js";
 import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph/graph.js";
-import { at, remember, sumOf, sure } from "../model/support/collections.js";
+import { at, groupBy, remember, sumOf, sure } from "../model/support/collections.js";
 import { type Share, wholeCells } from "./area.js";
+import { blocksOf } from "./memory-gates.js";
 import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
 import type { Priced } from "./price.js";
 import type { Device, Target } from "./target.js";
@@ -211,6 +212,22 @@ function breakdownOf(
   }));
 }
 
+/** A row for each size of bank. */
+function memoriesOf({ kind, nodes, banks }: Memory, target: Target): Estimate["memories"] {
+  const sizes = groupBy(banks, (bank) => `${wordsOf(bank)} ${bank.count * bank.width}`);
+  return [...sizes.values()].map((alike) => {
+    const bank = at(alike, 0);
+    return {
+      nodes: [...new Set(nodes.map(({ id }) => id))],
+      words: wordsOf(bank),
+      width: bank.count * bank.width,
+      banks: sumOf(alike, ({ scope }) => scope.copies),
+      kind,
+      blockRams: sumOf(alike, (one) => one.scope.copies * blocksOf(target, one).blocks),
+    };
+  });
+}
+
 export function estimateOf(
   priced: Priced,
   target: Target,
@@ -247,7 +264,7 @@ export function estimateOf(
     ...times,
     device: target.devices.toSorted((a, b) => a.area - b.area).find((device) => holds(device, all, pins))?.name ?? null,
     pins,
-    memories: [],
+    memories: circuit.memories.flatMap((memory) => memoriesOf(memory, target)),
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
   };

@@ -1,4 +1,5 @@
 import type { Net } from "../circuit/netlist.js";
+import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { Frontier, GraphNode } from "../model/graph/graph.js";
 import { enforce, type Limits } from "../model/support/limits.js";
 import type { CostClass } from "./target.js";
@@ -41,9 +42,6 @@ export const Gate = {
 
 export type Gate = (typeof Gate)[keyof typeof Gate];
 
-/** The zone of the handshake's terms, whose number depends on the factors of several zones. */
-export const GLUE_ZONE = -1;
-
 /** Whom gates are booked to. */
 export interface Owner {
   readonly net: Net | undefined;
@@ -56,7 +54,7 @@ export interface Owner {
   readonly isPortRegister: boolean;
 }
 
-const LUT_INPUTS = 4;
+export const LUT_INPUTS = 4;
 const [KIND, OWNER, START, ARITY, WHOLE_COLUMNS] = [0, 1, 2, 3, 4];
 const [COPIES, SIZE, LEVELS, READS, REAL_COLUMNS] = [0, 1, 2, 3, 4];
 
@@ -225,6 +223,12 @@ export class Gates {
   /** A function that a tree of lookup tables computes from many inputs, such as an AND. */
   tree(copies: number, inputs: readonly number[], leaves = inputs.length): number {
     if (leaves <= LUT_INPUTS) return this.add(Gate.Lut, copies, inputs);
-    return this.add(Gate.Wide, copies, inputs, Math.ceil((leaves - 1) / 3), Math.ceil(Math.log2(leaves) / 2));
+    return this.add(
+      Gate.Wide,
+      copies,
+      inputs,
+      Math.ceil((leaves - 1) / (LUT_INPUTS - 1)),
+      Math.ceil(Math.log2(leaves) / Math.log2(LUT_INPUTS)),
+    );
   }
 }

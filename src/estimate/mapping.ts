@@ -1,11 +1,13 @@
 import { valuesOf } from "../circuit/arrays.js";
-import { type Cell, type Circuit, fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
+import type { Cell } from "../circuit/cells.js";
+import { fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
 import { at, remember, sure, times } from "../model/support/collections.js";
 import { type Limits, NO_LIMITS } from "../model/support/limits.js";
 import { formatOf, hull } from "../model/values/numbers.js";
-import { ControlGates } from "./control-gates.js";
-import { Gate, Gates, GLUE_ZONE, ONE, ZERO } from "./gates.js";
+import { FlagGates, incremented } from "./flag-gates.js";
+import { Gate, Gates, ONE, ZERO } from "./gates.js";
 import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table } from "./logic-gates.js";
+import { MemoryGates } from "./memory-gates.js";
 import { costOf } from "./operator-cost.js";
 import { ownerOf } from "./owners.js";
 import { pack } from "./packing.js";
@@ -52,7 +54,7 @@ function mapMacro(macro: Macro, target: Target): MappedMacro {
   mappedMacros.set(target, known);
   let mapped = known.get(macro);
   if (!mapped) {
-    const mapper = new Mapper(macro.nets, target, undefined, true, NO_LIMITS, macro.kind);
+    const mapper = new Mapper(macro.nets, target, true, NO_LIMITS, macro.kind);
     const outputs = mapper.bits(macro.output);
     mapped = { ...mapper.finish(outputs), inputs: macro.inputs.flatMap((input) => mapper.bits(input)), outputs };
     known.set(macro, mapped);
@@ -67,7 +69,8 @@ class Mapper {
   private readonly seams = new Map<string, number[]>();
   private readonly tables = new Map<string, Map<string, number>>();
   private readonly registers: RegisterGates;
-  private readonly control: ControlGates | undefined;
+  private readonly flags: FlagGates;
+  private readonly memories: MemoryGates;
   /** For each array, how many of its elements its readers take. */
   private readonly elementsRead = new Map<Net, number>();
   private readonly closings: (() => void)[] = [];
@@ -75,7 +78,6 @@ class Mapper {
   constructor(
     nets: readonly Net[],
     private readonly target: Target,
-    circuit: Circuit | undefined,
     private readonly mayMerge: boolean,
     limits: Limits,
     inside?: CostClass,
@@ -94,7 +96,8 @@ class Mapper {
     const gates = new Gates(Math.min(2 * expected, limits.gates), limits);
     this.gates = gates;
     this.registers = new RegisterGates(gates, target, mayMerge);
-    this.control = circuit && new ControlGates(gates, circuit, target);
+    this.flags = new FlagGates(gates);
+    this.memories = new MemoryGates(gates, target);
     for (const net of nets) {
       if (isConstant(net)) continue;
       gates.bookTo(ownerOf(net, inside));
@@ -109,23 +112,9 @@ class Mapper {
     return { gates, macros, seams, wasLive: pack(gates, macros) };
   }
 
-  outputs({ outputs, backPressure, design }: Circuit): number[] {
-    return outputs.flatMap(({ net, queue, node }) => {
-      if (!queue) return this.stretches(net).flatMap(({ bits }) => bits);
-      const user = at(design.nodeOrigins, node.index).node;
-      const frontier = user.value.region?.frontier ?? null;
-      this.gates.bookTo({
-        net: undefined,
-        node: user,
-        frontier,
-        zone: GLUE_ZONE,
-        kind: "register",
-        cell: "output",
-        isPortRegister: false,
-      });
-      this.registers.queue(queue.depth, this.stretches(net), this.flag(queue.load), backPressure === "credits");
-      return [];
-    });
+  /** All the gates of a net, whatever its elements. */
+  allBits(net: Net | undefined): number[] {
+    return net ? this.stretches(net).flatMap(({ bits }) => bits) : [];
   }
 
   private stretches(net: Net, width = net.width): readonly Stretch[] {
@@ -162,29 +151,31 @@ class Mapper {
 
   private map(net: Net): readonly Stretch[] {
     const { gates } = this;
-    const { cell, count, width, operands } = net;
+    const { cell, count, width } = net;
     const { copies } = net.scope;
-    const source = operands[0] as Net;
+    const free = (): Stretch[] => [{ count, bits: times(width, () => gates.add(Gate.Free, copies * count, [])) }];
     switch (cell.kind) {
       case "view": {
-        const stretches = viewed(gates, copies, this.stretches(source), cell.offset, cell.axes);
+        const stretches = viewed(gates, copies, this.stretches(cell.array), cell.offset, cell.axes);
         return count === 1 ? [{ count, bits: merged(gates, copies, stretches) }] : stretches;
       }
       case "recast":
-        return this.stretches(source, width);
+        return this.stretches(cell.array, width);
+      case "wire":
+        return cell.source ? this.stretches(cell.source, width) : free();
       case "concat": {
         const stretches: Stretch[] = [];
-        for (const part of operands)
+        for (const part of cell.parts)
           for (const stretch of this.stretches(part, width)) append(stretches, stretch.count, stretch.bits);
         return stretches;
       }
       case "lane":
-        return columnsOf(this.stretches(source), count).map((columns) => ({
+        return columnsOf(this.stretches(cell.array), count).map((columns) => ({
           count: columns.count,
           bits: merged(gates, copies * columns.count, columns.rows),
         }));
       case "gather": {
-        const [stretches, lanes] = [this.stretches(source), count / source.count];
+        const [stretches, lanes] = [this.stretches(cell.value), count / cell.value.count];
         if (stretches.length > 1 && stretches.length * lanes <= LONGEST_CONSTANT_FOLLOWED)
           return times(lanes, () => stretches).flat();
         return [
@@ -197,16 +188,16 @@ class Mapper {
           for (const [bit, gate] of bits.entries())
             gates.connect(
               gate,
-              this.stretches(source, width).map((stretch) => at(stretch.bits, bit)),
+              this.stretches(sure(cell.array), width).map((stretch) => at(stretch.bits, bit)),
             );
         });
         return [{ count, bits }];
       }
       case "seam":
-        return this.seam(net, cell.name);
+        return this.seam(net, cell);
       case "select": {
-        const flag = this.flag(source);
-        return paired(this.stretches(at(operands, 1), width), this.stretches(at(operands, 2), width)).map(
+        const flag = this.flag(cell.condition);
+        return paired(this.stretches(cell.chosen, width), this.stretches(cell.otherwise, width)).map(
           ([length, then, otherwise]) => ({
             count: length,
             bits: eachBit([then, otherwise], (bit) =>
@@ -216,20 +207,34 @@ class Mapper {
         );
       }
       case "mux":
-        return this.mux(net, cell.entries);
+        return this.mux(net, cell);
       case "pin":
+      case "reset":
       case "argument":
       case "laneIndex":
-        return [{ count, bits: times(width, () => gates.add(Gate.Free, copies * count, [])) }];
-      case "capture":
-      case "hold":
-      case "pipe":
-      case "iterate":
+        return free();
+      case "register":
       case "shift":
       case "delay":
+      case "rotator":
         return this.register(net, cell);
-      case "rom":
-        return [this.registers.rom(net, this.bits(at(operands, 1)), this.flag(operands[2]))];
+      case "memory": {
+        // Its inputs are timed like a register's, and so need a gate that comes after them.
+        const link = gates.add(Gate.Q, copies, []);
+        this.later(() =>
+          gates.connect(link, [
+            gates.add(
+              Gate.RamInput,
+              copies,
+              net.operands.flatMap((one) => this.allBits(one)),
+            ),
+          ]),
+        );
+        return [{ count: 1, bits: [link] }];
+      }
+      case "read":
+      case "fetch":
+        return [this.memory(net, cell)];
       default:
         return [{ count, bits: this.scalar(net) }];
     }
@@ -237,51 +242,58 @@ class Mapper {
 
   private scalar(net: Net): readonly number[] {
     const { gates, target } = this;
-    const { cell, width, operands } = net;
+    const { cell, width } = net;
     const { copies } = net.scope;
-    const operand = (position: number, bits = width): readonly number[] => this.bits(at(operands, position), bits);
+    const operand = (source: Net, bits = width): readonly number[] => this.bits(source, bits);
     const invert = (bits: readonly number[]): readonly number[] =>
       target.fabric.invertsOnCarry ? bits.map((bit) => (bit <= ONE ? ONE - bit : bit)) : inverted(gates, copies, bits);
     switch (cell.kind) {
-      case "control":
-        return sure(this.control).signal(cell.unit, cell.signal);
-      case "taken":
-        return [sure(this.control).taken(cell.input)];
-      case "run":
-        return [sure(this.control).run];
+      case "quorum":
+        return [
+          this.flags.quorum(
+            net,
+            cell,
+            cell.flags.map((flag) => this.flag(flag)),
+          ),
+        ];
+      case "increment":
+        return incremented(gates, copies, operand(cell.value));
+      case "not":
+        return inverted(gates, copies, operand(cell.value));
       case "bits": {
         const bits: number[] = [];
         for (const [position, { from, count, repeats }] of cell.pieces.entries()) {
-          const source = at(operands, position);
+          const source = at(cell.sources, position);
           const all = this.bits(source, Math.max(source.width, repeats ? from + 1 : from + count));
           for (let bit = 0; bit < count; bit++) bits.push(all[repeats ? from : from + bit] as number);
         }
         return bits;
       }
       case "add":
-        if (cell.mode === "add") return adder(gates, copies, operand(0), operand(1), ZERO);
+        if (cell.mode === "add") return adder(gates, copies, operand(cell.a), operand(cell.b), ZERO);
         if (cell.mode === "subtract" || target.fabric.invertsOnCarry)
-          return adder(gates, copies, operand(0), invert(operand(1)), ONE);
-        return invert(adder(gates, copies, invert(operand(0)), operand(1), ZERO));
+          return adder(gates, copies, operand(cell.a), invert(operand(cell.b)), ONE);
+        return invert(adder(gates, copies, invert(operand(cell.a)), operand(cell.b), ZERO));
       case "logic": {
         const { operation } = cell;
-        if (operation === "not") return inverted(gates, copies, operand(0));
-        const [a, b] = [operand(0), operand(1)];
+        const [a, b] = [operand(cell.a), operand(cell.b)];
         return eachBit([a, b], (bit) => gates[operation](copies, a[bit] as number, b[bit] as number));
       }
       case "compare": {
-        const format = formatOf(hull(at(operands, 0).range, at(operands, 1).range));
-        const [a, b] = [operand(0, format.width), operand(1, format.width)];
+        const format = formatOf(hull(cell.a.range, cell.b.range));
+        const [a, b] = [operand(cell.a, format.width), operand(cell.b, format.width)];
         if (cell.relation === "equal") return [equalBits(gates, copies, a, b)];
         return [
-          isConstant(at(operands, 1))
+          isConstant(cell.b)
             ? belowConstant(gates, copies, a, b)
             : lessThan(gates, copies, a, b, format.signed, invert),
         ];
       }
       case "macro": {
         const inner = mapMacro(cell.macro, target);
-        const bits = cell.macro.inputs.flatMap((input, position) => operand(position, input.width));
+        const bits = cell.macro.inputs.flatMap((input, position) =>
+          operand(position === 0 ? cell.a : cell.b, input.width),
+        );
         const gate = gates.add(Gate.Macro, copies, bits);
         this.macros.set(gate, { inner, operands: bits });
         const results = eachBit([inner.outputs], (bit) =>
@@ -294,7 +306,7 @@ class Mapper {
         const gate = gates.add(
           Gate.Call,
           copies,
-          operands.flatMap((source) => this.stretches(source).flatMap(({ bits }) => bits)),
+          cell.inputs.flatMap((source) => this.allBits(source)),
           luts,
           delayNs,
         );
@@ -306,10 +318,10 @@ class Mapper {
   }
 
   /** A seam has the same gates under every plan, whatever is known of the value that crosses it. */
-  private seam(net: Net, name: string): Stretch[] {
+  private seam(net: Net, { value, name }: Cell<"seam">): Stretch[] {
     const { gates } = this;
     const { count, width } = net;
-    const stretches = this.stretches(at(net.operands, 0), width);
+    const stretches = this.stretches(value, width);
     const cross = (length: number, sources: readonly Stretch[]): Stretch => ({
       count: length,
       bits: times(width, (bit) =>
@@ -330,9 +342,8 @@ class Mapper {
     return crossed;
   }
 
-  private mux(net: Net, entries: number): Stretch[] {
+  private mux(net: Net, { array, position: address, entries }: Cell<"mux">): Stretch[] {
     const { gates, target } = this;
-    const [array, address] = net.operands as [Net, Net];
     const { copies } = net.scope;
     const position = this.bits(address);
     if (!isConstant(array)) {
@@ -351,49 +362,60 @@ class Mapper {
     });
   }
 
-  private register(
-    net: Net,
-    cell: Cell & { kind: "capture" | "hold" | "pipe" | "iterate" | "shift" | "delay" },
-  ): readonly Stretch[] {
+  private memory(net: Net, cell: Cell<"read" | "fetch">): Stretch {
+    const writer = (): readonly number[] => (isConstant(cell.memory) ? [] : this.allBits(cell.memory));
+    if (cell.kind === "read" && this.target.fabric.blockRamShapes.length === 0)
+      return this.memories.atOnce(net, this.bits(cell.address), writer());
+    const { words, close } = this.memories.open(net, cell);
+    this.later(() =>
+      close([...this.bits(cell.address), ...this.allBits(cell.kind === "fetch" ? cell.enable : undefined)], writer()),
+    );
+    return words;
+  }
+
+  private register(net: Net, cell: Cell<"register" | "shift" | "delay" | "rotator">): readonly Stretch[] {
     const { gates, registers } = this;
-    const [source, enabler, third] = net.operands as [Net, Net | undefined, Net | undefined];
+    const source = sure(cell.kind === "register" ? cell.next : cell.kind === "shift" ? cell.item : cell.value);
     const data = (): readonly Stretch[] => this.stretches(source, net.width);
-    if (cell.kind === "shift") return registers.plain(net, data(), this.flag(enabler), net.count / source.count, 1);
-    if (cell.kind === "hold" || cell.kind === "pipe" || (cell.kind === "capture" && !cell.rotation)) {
-      const used = Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
-      return registers.plain(net, data(), this.flag(enabler), 1, used);
-    }
-    if (cell.kind === "delay" && cell.inRam) {
-      const { output, close } = registers.ring(net, cell);
-      this.later(() => close(data(), this.flag(enabler)));
-      return [output];
+    const isInOrder = net.operands.every((operand) => isConstant(operand) || this.stretchesOf.has(operand));
+    const isPlain =
+      cell.kind === "shift" ||
+      (cell.kind === "register" && cell.use !== "iterate" && (cell.use === "pipe" || !cell.initial));
+    const depth = cell.kind === "delay" ? cell.depth : net.count / source.count;
+    if (isPlain && isInOrder) {
+      const used = cell.kind === "shift" ? 1 : Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
+      return registers.plain(net, data(), this.flag(cell.enable), depth, used);
     }
     const q = registers.open(net);
     this.later(() => {
-      const enable = this.flag(enabler);
-      if (cell.kind === "capture") {
-        const either = gates.add(Gate.Wide, 1, [enable, this.flag(third)], 1, 0);
+      const enable = this.flag(cell.enable);
+      if (cell.kind === "rotator") {
+        const load = this.flag(cell.load);
+        const either = gates.add(Gate.Wide, 1, [load, enable], 1, 0);
         registers.close(net, q, data(), either, 1, (copies, d, bit) =>
-          gates.add(Gate.Lut, copies, [enable, d, at(q.bits, bit)]),
+          gates.add(Gate.Lut, copies, [load, d, at(q.bits, bit)]),
         );
-      } else if (cell.kind === "delay")
-        registers.close(net, q, data(), enable, cell.depth, registers.resetting(net, enable, ZERO));
-      else
-        registers.close(
-          net,
-          q,
-          data(),
-          enable,
-          1,
-          third ? registers.resetting(net, enable, this.flag(third)) : (_, d) => d,
-        );
+        return;
+      }
+      const restart = cell.kind === "register" && cell.restart ? this.flag(cell.restart) : ZERO;
+      const resets = cell.kind !== "shift" && cell.initial;
+      registers.close(net, q, data(), enable, depth, resets ? registers.resetting(net, enable, restart) : (_, d) => d);
     });
     return [q];
   }
 }
 
-/** Without `mayMerge`, every gate belongs to a net that its readers read, as a pipeline's planner needs. */
-export function mapCircuit(circuit: Circuit, target: Target, limits: Limits, mayMerge = true): Mapped {
-  const mapper = new Mapper(circuit.nets, target, circuit, mayMerge, limits);
-  return mapper.finish(mapper.outputs(circuit));
+/**
+ * The gates of some nets, of which only `roots` are seen from outside. Without `mayMerge`, every gate belongs to a
+ * net that its readers read, as a pipeline's planner needs.
+ */
+export function mapNets(
+  nets: readonly Net[],
+  roots: readonly Net[],
+  target: Target,
+  limits: Limits,
+  mayMerge = true,
+): Mapped {
+  const mapper = new Mapper(nets, target, mayMerge, limits);
+  return mapper.finish(roots.flatMap((net) => (net.cell.kind === "seam" ? [] : mapper.allBits(net))));
 }

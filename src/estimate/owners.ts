@@ -1,35 +1,40 @@
-import { type Cell, isConstant, type Net } from "../circuit/netlist.js";
+import type { CellKind } from "../circuit/cells.js";
+import { isConstant, isControl, isRegister, type Net } from "../circuit/netlist.js";
 import { workplace } from "../model/graph/graph.js";
-import { at } from "../model/support/collections.js";
 import type { Owner } from "./gates.js";
 import type { CostClass } from "./target.js";
 
-const KIND_OF_CELL: Partial<Record<Cell["kind"], CostClass>> = {
+const CLASS_OF_CELL: Partial<Record<CellKind, CostClass>> = {
   add: "adder",
+  increment: "adder",
   compare: "comparator",
   logic: "logic",
+  not: "logic",
+  quorum: "control",
   select: "logic",
   mux: "multiplexer",
+  read: "table",
+  fetch: "table",
 };
+
+function classOf(net: Net): CostClass {
+  const { cell } = net;
+  if (isControl(net)) return "control";
+  if (cell.kind === "macro") return cell.macro.kind;
+  return cell.kind === "mux" && isConstant(cell.array) ? "table" : (CLASS_OF_CELL[cell.kind] ?? "register");
+}
 
 /** Whom a net's gates are booked to. `inside` is the kind of the macro that it is in. */
 export function ownerOf(net: Net, inside: CostClass | undefined): Owner {
-  const { cell, tag } = net;
-  const own =
-    cell.kind === "macro"
-      ? cell.macro.kind
-      : (cell.kind === "mux" && isConstant(at(net.operands, 0))) || (cell.kind === "delay" && cell.inRam)
-        ? "table"
-        : KIND_OF_CELL[cell.kind];
-  const isPortRegister = cell.kind === "capture" || cell.kind === "hold";
-  const name = cell.kind === "pipe" ? "pipeline register" : (tag.node?.kind ?? cell.kind);
+  const { cell, tag, scope } = net;
+  const node = isControl(net) ? undefined : tag.node;
   return {
     net,
-    node: tag.node,
-    frontier: (tag.node && workplace(tag.node)?.frontier) ?? null,
+    node,
+    frontier: (isControl(net) ? scope.frontier : node && workplace(node)?.frontier) ?? null,
     zone: tag.zone,
-    kind: inside ?? own ?? "register",
-    cell: name,
-    isPortRegister,
+    kind: inside ?? classOf(net),
+    cell: isRegister(net, "pipe") ? "pipeline register" : (node?.kind ?? "control"),
+    isPortRegister: isRegister(net, "input") || isRegister(net, "output") || cell.kind === "rotator",
   };
 }

@@ -1,9 +1,7 @@
-import { Gate, type Gates } from "./gates.js";
+import { Gate, type Gates, LUT_INPUTS } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 
 // What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
-
-const LUT_INPUTS = 4;
 
 const isSmall = (kind: Gate): boolean => kind === Gate.Lut || kind === Gate.Inverter;
 /** A flip-flop's link to its own inputs is no wire. */

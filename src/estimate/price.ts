@@ -1,20 +1,21 @@
-import { buildCircuit } from "../circuit/build.js";
+import { lower } from "../circuit/build.js";
+import { type Draft, rootsOf } from "../circuit/draft.js";
 import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
+import { finish, netsOf } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
-import { pipeline } from "../circuit/pipeline.js";
 import type { Design } from "../model/analysis/design.js";
 import { remember } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
 import { type Area, areaOf } from "./area.js";
-import { Gate } from "./gates.js";
-import { mapCircuit } from "./mapping.js";
+import { Gate, LUT_INPUTS } from "./gates.js";
+import { type Mapped, mapNets } from "./mapping.js";
 import type { Target } from "./target.js";
 import { isEnd, isStart, roundedNs, Timer } from "./timing.js";
 
 export interface Priced {
   readonly circuit: Circuit;
-  /** The circuit before any pipeline register. */
-  readonly unstaged: Circuit;
+  /** A pipeline before it had any of its registers. */
+  readonly unstaged: Draft | undefined;
   readonly area: Area;
   readonly timer: Timer;
   readonly criticalPathNs: number;
@@ -26,37 +27,55 @@ const SHORTEST_CARRY = 4;
 /** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
 const PIPELINE_ATTEMPTS = 5;
 
-export function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
+function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
   // Around a carry chain there is time for an inverter before it and a choice after it.
   const around =
     delays.clockToOutput + 2 * delays.lut + 4 * delays.wire + delays.carryIn + delays.carryOut + delays.setup;
   return {
     sharesPortRegisters: fabric.portRegisters === "fabric",
-    hasBlockRam: fabric.blockRamShapes.length > 0,
+    blockRamShapes: fabric.blockRamShapes,
+    lutInputs: LUT_INPUTS,
+    isPipelined: clockNs !== undefined,
+    isFineGrained: clockNs !== undefined,
     longestCarry:
       clockNs === undefined
-        ? undefined
+        ? Infinity
         : Math.max(SHORTEST_CARRY, Math.floor((clockNs * pipelineMargin - around) / Math.max(delays.carry, 1e-3))),
   };
 }
 
 function priceCircuit(circuit: Circuit, target: Target, limits: Limits): Priced {
-  const mapped = mapCircuit(circuit, target, limits);
+  const { nets, inputs, outputs } = circuit;
+  const roots = [
+    ...inputs.map(({ ready }) => ready),
+    ...outputs.flatMap(({ data, valid, last }) => [data, valid, last ?? valid]),
+  ];
+  const mapped = mapNets(nets, roots, target, limits);
   const area = areaOf(mapped, target);
   const timer = new Timer(mapped, target.delays, area.total);
-  return { circuit, unstaged: circuit, area, timer, criticalPathNs: roundedNs(timer.run()), work: mapped.gates.count };
+  return {
+    circuit,
+    unstaged: undefined,
+    area,
+    timer,
+    criticalPathNs: roundedNs(timer.run()),
+    work: mapped.gates.count,
+  };
 }
 
-/** The delays of a circuit's cells on a target, bit by bit. */
-function cellDelays(circuit: Circuit, target: Target, limits: Limits): CellDelays {
-  const mapped = mapCircuit(circuit, target, limits, false);
+export const mapDraft = (draft: Draft, target: Target, limits: Limits, mayMerge = true): Mapped =>
+  mapNets(netsOf(draft), rootsOf(draft), target, limits, mayMerge);
+
+/** The delays of a draft's cells on a target, bit by bit. */
+function cellDelays(draft: Draft, target: Target, limits: Limits): CellDelays {
+  const mapped = mapDraft(draft, target, limits, false);
   const { gates, wasLive } = mapped;
   const timer = new Timer(mapped, target.delays, areaOf(mapped, target).total);
-  const arcs = new Map<Net | "control", Arc[]>();
+  const arcs = new Map<Net | undefined, Arc[]>();
   for (let to = 0; to < gates.count; to++) {
     if (!wasLive[to]) continue;
     const kind = gates.kind(to);
-    const own = remember(arcs, gates.owner(to).net ?? "control", () => []);
+    const own = remember(arcs, gates.owner(to).net, () => []);
     if (isStart(kind)) own.push({ from: undefined, to, ns: timer.launchOf(to), isEnd: false });
     for (const [position, from] of isStart(kind) ? [] : gates.inputs(to).entries()) {
       if (gates.kind(from) !== Gate.Free)
@@ -72,15 +91,19 @@ function cellDelays(circuit: Circuit, target: Target, limits: Limits): CellDelay
   };
 }
 
+/** A design's circuit without a clock, for when it cannot be priced. */
+export const circuitOf = (design: Design, target: Target, limits: Limits): Circuit =>
+  finish(lower(design, fabricOf(target), limits));
+
 /** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
 export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
-  const unstaged = buildCircuit(design, fabricOf(target, clockNs), limits);
-  if (clockNs === undefined) return priceCircuit(unstaged, target, limits);
+  const unstaged = lower(design, fabricOf(target, clockNs), limits);
+  if (clockNs === undefined) return priceCircuit(finish(unstaged), target, limits);
   const delays = cellDelays(unstaged, target, limits);
   let [budgetNs, work] = [clockNs * target.pipelineMargin, delays.points];
   let best: Priced | undefined;
   for (let attempt = 1; ; attempt++) {
-    const priced = priceCircuit(pipeline(unstaged, delays, budgetNs, limits), target, limits);
+    const priced = priceCircuit(finish(unstaged, { delays, budgetNs }), target, limits);
     work += 2 * priced.work;
     const isStuck = best !== undefined && attempt > 2 && priced.criticalPathNs >= best.criticalPathNs;
     if (!best || priced.criticalPathNs < best.criticalPathNs) best = priced;

@@ -1,3 +1,4 @@
+import type { CellKind } from "../circuit/cells.js";
 import type { Area } from "../estimate/area.js";
 import { multiplexerLuts } from "../estimate/logic-gates.js";
 import type { Target } from "../estimate/target.js";
@@ -67,7 +68,7 @@ export class AreaFloor {
       const add = (role: Role, along: readonly Frontier[], amount: Item["amount"]): void => {
         items.push({ node, role, axes: along, amount });
       };
-      const has = (kind: string) => built.get(node)?.find(({ owner }) => owner.net?.cell.kind === kind);
+      const has = (kind: CellKind) => built.get(node)?.find(({ owner }) => owner.net?.cell.kind === kind);
       const need = node.kind === "output" ? ALL_BITS : (needs.get(value) ?? UNKNOWN);
       const bits = width * elementsIn(value.shape);
       const macro = has("macro");
@@ -83,7 +84,7 @@ export class AreaFloor {
       if (!frontier) continue;
       if (node.kind === "join" && has("shift"))
         add("joins", axes, (hi) => (bits / frontier.repeat) * inTurn(frontier, hi));
-      if (node.kind === "iterate" && has("iterate"))
+      if (node.kind === "iterate" && has("register"))
         add("iterates", axes, (hi) => (inTurn(frontier, hi) > 0 ? bits : 0));
       if (node.kind !== "fork" || !isPlain || !has("mux") || !isAlone(value)) continue;
       // The first fork of an input that still runs in turn may be done by turning the input's register.

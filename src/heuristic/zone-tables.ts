@@ -1,6 +1,6 @@
 import { areaOf } from "../estimate/area.js";
-import { mapCircuit } from "../estimate/mapping.js";
 import type { Priced } from "../estimate/price.js";
+import { mapDraft } from "../estimate/price.js";
 import { Timer } from "../estimate/timing.js";
 import type { Facts } from "../model/analysis/design.js";
 import { COMMON_ZONE, outermostUnpinned } from "../model/analysis/zones.js";
@@ -126,8 +126,7 @@ export function tabulate(
   for (const picks of plans.slice(1)) if (!allowance.price(picks, (priced) => circuits.push(priced))) return undefined;
   // Pipeline registers only add to a circuit, and where they go depends on all the zones.
   const areas = circuits.map(
-    ({ area, unstaged }) =>
-      (clockNs === undefined ? area : areaOf(mapCircuit(unstaged, target, setting.limits), target)).ofZone,
+    ({ area, unstaged }) => (unstaged ? areaOf(mapDraft(unstaged, target, setting.limits), target) : area).ofZone,
   );
   const roundsOf = (dimensions: readonly number[]): number[] => times(choicesIn(dimensions), (round) => round);
   const areaIn = (zone: number, round: number): number => at(areas, round).get(zone) ?? 0;

@@ -1,4 +1,4 @@
-import { loopThrough } from "../circuit/pipeline.js";
+import { loopThrough } from "../circuit/passes/stage.js";
 import { stopsOn, worstEnds } from "../estimate/paths.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Design } from "../model/analysis/design.js";

@@ -1,9 +1,8 @@
-import { buildCircuit } from "../circuit/build.js";
 import type { Circuit } from "../circuit/netlist.js";
 import { bitsOfPort } from "../codegen/design.js";
 import { writeFiles } from "../codegen/files.js";
 import { missingCosts } from "../estimate/operator-cost.js";
-import { fabricOf } from "../estimate/price.js";
+import { circuitOf } from "../estimate/price.js";
 import type { OperatorPort } from "../model/graph/graph.js";
 import type { Stimulus } from "../model/simulation/stimulus.js";
 import { typeText } from "../model/values/value-type.js";
@@ -36,7 +35,7 @@ export function vhdlRequest(job: Job): Vhdl {
   // A pipeline cannot be planned around an operator whose delay is unknown, so with a clock this is an error.
   if (missing.length > 0 && request.plan?.clockNs === undefined) {
     for (const one of missing) warnings.push({ ...one, severity: "warning" });
-    const circuit = buildCircuit(requestedDesign(job), fabricOf(target), limits);
+    const circuit = circuitOf(requestedDesign(job), target, limits);
     return { ...writeVhdl(job, circuit, stimulus), estimate: null };
   }
   const { priced, estimate } = priceRequest(job);

@@ -15,8 +15,8 @@ export interface Arc {
 
 /** A target's delays, as all that a pipeline needs to know of it. */
 export interface CellDelays {
-  /** The arcs through a net's cell, or through the control. An arc's `to` comes after its `from`. */
-  arcsOf(net: Net | "control"): readonly Arc[];
+  /** The arcs through a net's cell. An arc's `to` comes after its `from`. */
+  arcsOf(net: Net): readonly Arc[];
   readonly points: number;
   /** What a new register adds to the path after it, and to the path before it. */
   readonly launchNs: number;
@@ -25,11 +25,11 @@ export interface CellDelays {
 
 /** The flip-flops that one stage of a net takes. */
 function bitsOf(net: Net): number {
-  const { cell, operands } = net;
+  const { cell } = net;
   const varying =
     cell.kind === "bits"
       ? sumOf(cell.pieces.entries(), ([position, piece]) =>
-          piece.repeats || isConstant(at(operands, position)) ? 0 : piece.count,
+          piece.repeats || isConstant(at(cell.sources, position)) ? 0 : piece.count,
         )
       : net.width;
   return Math.max(1, varying) * net.count * net.scope.copies;
@@ -61,7 +61,6 @@ export class Staging {
 
   /** Returns the last stage, in which all of `results` are needed. `spend` is told the nets that cross each boundary. */
   assign(results: readonly Net[], spend: (crossing: ReadonlySet<Net>) => void): number {
-    this.forward(this.delays.arcsOf("control"), 0);
     for (const group of this.groups) this.placeEarly(group);
     const last = maxOf(this.groups, ({ stage }) => stage);
 
@@ -73,8 +72,7 @@ export class Staging {
       const placed = this.cheapestOf(this.fitting(ready, unplacedReaders, stage), needed, stage);
       for (const group of placed) {
         group.stage = stage;
-        for (const net of group.nets)
-          for (const operand of net.operands) if (this.groupOf.has(operand)) needed.add(operand);
+        for (const operand of this.operandsOf(group)) needed.add(operand);
         for (const source of group.sources) {
           unplacedReaders.set(source, sure(unplacedReaders.get(source)) - 1);
           if (unplacedReaders.get(source) === 0) ready.push(source);
@@ -84,6 +82,13 @@ export class Staging {
       ready = ready.filter((group) => !placed.has(group));
     }
     return last;
+  }
+
+  /** What a group reads that would need registers on its way from an earlier stage. */
+  private operandsOf({ nets }: Group): Net[] {
+    return nets.flatMap(({ operands }) =>
+      operands.filter((net) => this.groupOf.has(net) && net.cell.kind !== "memory"),
+    );
   }
 
   /** Times some arcs as if they lay in a stage, and returns the longest path that they then make. */
@@ -101,7 +106,7 @@ export class Staging {
 
   private placeEarly(group: Group): void {
     const arcs = sure(this.arcs.get(group));
-    group.stage = maxOf(group.sources, ({ stage }) => stage);
+    group.stage = maxOf(group.sources, (source) => source.stage + Number(group.addresses.has(source)));
     const here = this.forward(arcs, group.stage);
     if (here <= this.budgetNs || group.isFirst) return;
     // What is too slow even on its own is moved only if that helps it.
@@ -129,6 +134,7 @@ export class Staging {
       fitting.add(group);
       for (const [point, tail] of own) tails.set(point, tail);
       for (const source of group.sources) {
+        if (group.addresses.has(source)) continue;
         waiting.set(source, (waiting.get(source) ?? sure(unplacedReaders.get(source))) - 1);
         if (waiting.get(source) === 0) queue.push(source);
       }
@@ -155,8 +161,7 @@ export class Staging {
     };
     for (const net of needed) readAt(net, SINK);
     for (const [group, vertex] of vertices) {
-      for (const net of group.nets)
-        for (const operand of net.operands) if (this.groupOf.has(operand)) readAt(operand, vertex);
+      for (const operand of this.operandsOf(group)) readAt(operand, vertex);
     }
     const isAfter = network.cut();
     return new Set([...fitting].filter((group) => isAfter(sure(vertices.get(group)))));

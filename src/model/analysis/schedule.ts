@@ -16,6 +16,10 @@ export interface Unit {
   /** The inputs of its parent's region that it reads. */
   readonly needs: readonly GraphNode[];
   readonly repeat: number;
+  /** Whether it keeps its results and rests once it is done, instead of staying in its last repetition until they are taken. */
+  readonly finishes: boolean;
+  /** The cycles after each repetition in which it only writes to memories. */
+  readonly pause: number;
   /** The cycles of all its repetitions. */
   cycles: number;
   /** The cycles, within one run of its parent's region, before it starts and before its results are there. */
@@ -41,10 +45,18 @@ export interface Schedule {
   readonly cycles: number;
 }
 
-type Wait = Unit | GraphNode;
+/** What memories ask of the regions that use them. */
+export interface Pacing {
+  readonly finishing: ReadonlySet<Region>;
+  readonly pauses: ReadonlyMap<Region, number>;
+}
+
+const UNHURRIED: Pacing = { finishing: new Set(), pauses: new Map() };
+
+export type Wait = Unit | GraphNode;
 type Waits = Map<Value, readonly Wait[]>;
 
-const isUnit = (wait: Wait): wait is Unit => "after" in wait;
+export const isUnit = (wait: Wait): wait is Unit => "after" in wait;
 const waitKey = (wait: Wait): number => (isUnit(wait) ? wait.index : -1 - wait.index);
 const signature = (waits: readonly Wait[]): string => waits.map(waitKey).join();
 const isLive = (item: { readonly live: boolean }): boolean => item.live;
@@ -81,6 +93,10 @@ export function essential(waits: Iterable<Wait>): Wait[] {
   return [...kept].sort((a, b) => waitKey(a) - waitKey(b));
 }
 
+/** The cycles from a unit's start to the one in which its results are there. */
+const untilResults = ({ finishes, pause }: Unit, cycles: number, settling: number): number =>
+  finishes ? cycles + Math.max(0, settling - pause) : cycles - 1;
+
 class Scheduler {
   readonly units: Unit[] = [];
   private readonly shared = new Map<string, Instance>();
@@ -89,6 +105,7 @@ class Scheduler {
   constructor(
     private readonly neighbourhood: Neighbourhood,
     private readonly limits: Limits,
+    private readonly pacing: Pacing,
   ) {}
 
   // Recursion here follows the nesting of frontiers, which is limited.
@@ -105,6 +122,8 @@ class Scheduler {
       after,
       needs,
       repeat,
+      finishes: this.pacing.finishing.has(region),
+      pause: this.pacing.pauses.get(region) ?? 0,
       cycles: 0,
       start,
       finish: 0,
@@ -112,8 +131,8 @@ class Scheduler {
     this.units.push(unit);
     parent?.children.push(unit);
     const instance = this.instance(region, unit, new Map());
-    unit.cycles = repeat * (1 + maxOf(unit.children, (child) => child.finish));
-    unit.finish = start + unit.cycles - 1;
+    unit.cycles = repeat * (1 + maxOf(unit.children, (child) => child.finish) + unit.pause);
+    unit.finish = start + untilResults(unit, unit.cycles, 0);
     enforce(this.limits, "cycles", unit.cycles, "/frontiers");
     return instance;
   }
@@ -187,10 +206,40 @@ class Scheduler {
   }
 }
 
-export function scheduleOf(neighbourhood: Neighbourhood, limits: Limits): Schedule {
-  const scheduler = new Scheduler(neighbourhood, limits);
+export function scheduleOf(neighbourhood: Neighbourhood, limits: Limits, pacing = UNHURRIED): Schedule {
+  const scheduler = new Scheduler(neighbourhood, limits, pacing);
   const root = scheduler.sequential(neighbourhood.graph.root, null, []);
   return { root, units: scheduler.units, cycles: root.unit.cycles };
+}
+
+export interface Timing {
+  readonly interval: number;
+  /** For each unit, the cycle of a step, counted from 1, in which it moves on for the last time. */
+  readonly lastMoves: ReadonlyMap<Unit, number>;
+}
+
+/** The cycles of a schedule whose units also wait, once they have finished, for their writes to settle. */
+export function timingOf({ root, units }: Schedule, settling: ReadonlyMap<Unit, number>): Timing {
+  const times = new Map<Unit, { start: number; finish: number }>();
+  const bodies = new Map<Unit, number>();
+  const cyclesOf = (unit: Unit): number => unit.repeat * (sure(bodies.get(unit)) + unit.pause);
+  // A unit comes after its parent and after the siblings that it waits for.
+  for (const unit of units.toReversed()) {
+    for (const child of unit.children) {
+      const start = maxOf(child.after, (sibling) => sure(times.get(sibling)).finish);
+      times.set(child, { start, finish: start + untilResults(child, cyclesOf(child), settling.get(child) ?? 0) });
+    }
+    bodies.set(unit, 1 + maxOf(unit.children, (child) => sure(times.get(child)).finish));
+  }
+  const lastMoves = new Map<Unit, number>();
+  for (const unit of units) {
+    const { parent } = unit;
+    const own = cyclesOf(unit) - unit.pause;
+    const around = parent ? sure(lastMoves.get(parent)) : own;
+    const isEarly = parent && unit.finishes;
+    lastMoves.set(unit, isEarly ? around - sure(bodies.get(parent)) + sure(times.get(unit)).start + own : around);
+  }
+  return { interval: cyclesOf(root.unit), lastMoves };
 }
 
 /** The cycles that each frontier takes for one run of its parent's region. One that reaches no output takes none. */

@@ -15,6 +15,9 @@ export interface Zones {
 /** The zone of the nodes that serve several, and of everything when there is only one. */
 export const COMMON_ZONE = 0;
 
+/** The zone of the handshake's terms, whose number depends on the factors of several zones. */
+export const GLUE_ZONE = -1;
+
 export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | undefined =>
   frontiers.findLast((frontier) => !frontier.pinnedBy);
 

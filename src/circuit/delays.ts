@@ -1,0 +1,48 @@
+import type { Unit } from "../model/analysis/schedule.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import { sure } from "../model/support/collections.js";
+import { connect } from "./cells.js";
+import { counter } from "./control/counters.js";
+import { any, flipFlop } from "./control/flags.js";
+import { select } from "./logic.js";
+import type { Lowering } from "./lowering.js";
+import type { Net } from "./netlist.js";
+
+/** A delay goes into RAM past this depth, unless it holds so few bits that synthesis would not use one. */
+const DEEPEST_IN_REGISTERS = 16;
+const FEWEST_RAM_BITS = 96;
+
+/** What a delay gives, and a way to give it its operand once that is built. */
+interface OpenDelay {
+  readonly past: Net;
+  close(value: Net): void;
+}
+
+/** A ring of RAM with one word for each run. A reset cannot clear it, so `initial` stands in until it is full. */
+function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, enable: Net): OpenDelay {
+  const { builder } = lowering;
+  const range = lowering.rangeOf(node);
+  const { count: address, last } = counter(builder, depth, enable);
+  const following = sure(address.cell.kind === "register" ? address.cell : undefined);
+  const next = sure(following.next);
+  const ahead = following.restart ? select(builder, last, builder.constant(0n), next) : next;
+  connect(address, "register", { next: ahead, restart: undefined });
+  const memory = builder.fresh({ kind: "memory", words: depth, address, enable }, initial.count, range);
+  const oldest = builder.fresh({ kind: "fetch", memory, address: ahead, enable }, initial.count, range);
+  const primed = builder.named(`${builder.tag.label}_primed`, () => flipFlop(builder, enable));
+  connect(primed, "register", { next: any(builder, primed, last) });
+  lowering.memories.push({ kind: "ring", nodes: [sure(builder.tag.node)], banks: [oldest] });
+  return { past: select(builder, primed, oldest, initial), close: (value) => connect(memory, "memory", { value }) };
+}
+
+/** A delay whose whole value is there at once. */
+export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
+  const { builder } = lowering;
+  const initial = lowering.fit(node, lowering.literal(node));
+  const { enable } = lowering.controlOf(unit);
+  const depth = node.fields.depth ?? 1;
+  if (depth > DEEPEST_IN_REGISTERS && depth * initial.count * lowering.formatOf(node).width >= FEWEST_RAM_BITS)
+    return line(lowering, node, depth, initial, enable);
+  const past = builder.fresh({ kind: "delay", depth, enable, initial }, initial.count, lowering.rangeOf(node));
+  return { past, close: (value) => connect(past, "delay", { value }) };
+}

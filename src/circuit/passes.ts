@@ -1,0 +1,56 @@
+import { timingOf } from "../model/analysis/schedule.js";
+import { maxOf, sure } from "../model/support/collections.js";
+import { type Draft, rootsOf } from "./draft.js";
+import type { Circuit, Net } from "./netlist.js";
+import { handOutputs } from "./passes/outputs.js";
+import { settleWrites } from "./passes/settle.js";
+import { type Cuts, stagePipeline } from "./passes/stage.js";
+import { dropWires, inOrder } from "./passes/tidy.js";
+
+type Pass = (draft: Draft, cuts: Cuts | undefined) => Draft;
+
+/** All that happens between a lowered design and its circuit, in order. Only `stage` leaves its draft as it was. */
+export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
+  ["stage", (draft, cuts) => (cuts ? stagePipeline(draft, cuts) : draft)],
+  ["outputs", handOutputs],
+  ["settle", settleWrites],
+  [
+    "wires",
+    (draft) => {
+      dropWires(draft.builder.nets);
+      return draft;
+    },
+  ],
+]);
+
+/** The nets of a draft that matter, each after its operands. */
+export const netsOf = (draft: Draft): Net[] => inOrder(draft.builder.nets, rootsOf(draft));
+
+/** The circuit of a draft. `cuts` is for a draft that was lowered to be pipelined. */
+export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, pass: string) => void): Circuit {
+  let draft = lowered;
+  for (const [name, pass] of PASSES) {
+    draft = pass(draft, cuts);
+    afterPass?.(draft, name);
+  }
+  const { design, builder, schedule, inputs, offers, outputs, clearing, settling, stages } = draft;
+  const nets = netsOf(draft);
+  for (const [position, net] of nets.entries()) net.id = position;
+  const memories = draft.memories
+    .map((memory) => ({ ...memory, banks: memory.banks.filter((bank) => nets[bank.id] === bank) }))
+    .filter(({ banks }) => banks.length > 0);
+  const { interval, lastMoves } = timingOf(schedule, settling);
+  const cycles = maxOf(offers, ({ unit }) => sure(lastMoves.get(unit))) + (stages?.last ?? 0);
+  return {
+    design,
+    top: builder.top,
+    nets,
+    units: schedule.units,
+    inputs,
+    outputs,
+    memories,
+    clearing,
+    cycles,
+    interval,
+  };
+}

@@ -1,0 +1,117 @@
+import type { Unit } from "../../model/analysis/schedule.js";
+import { COMMON_ZONE, GLUE_ZONE } from "../../model/analysis/zones.js";
+import { at, remember, times } from "../../model/support/collections.js";
+import { BIT } from "../../model/values/numbers.js";
+import type { Builder } from "../builder.js";
+import { connect } from "../cells.js";
+import { all, allOf, any, flipFlop, not } from "../control/flags.js";
+import type { Draft, Offer, Stages } from "../draft.js";
+import { select } from "../logic.js";
+import { isConstant, type Net, type OutputPort } from "../netlist.js";
+
+/** A frozen pipeline needs one place for the beat on the port, and one for the beat that was already on its way. */
+export const FROZEN_QUEUE = 2;
+
+/** Places for all the beats that can start before the first of them has left the port and been counted out. */
+export const queueDepth = (unit: Unit, lastStage: number): number =>
+  Math.ceil((lastStage + 2) / (unit.cycles / unit.repeat));
+
+interface Handshake extends OutputPort {
+  /** Whether the port can take another beat. */
+  readonly space: Net;
+}
+
+/** Builds the handshake of one output. */
+class OutputBuilder {
+  private readonly ready: Net;
+  private readonly scope;
+
+  constructor(
+    private readonly builder: Builder,
+    private readonly offer: Offer,
+  ) {
+    const { node } = offer;
+    this.ready = builder.fresh({ kind: "pin", port: node, signal: "ready" }, 1, BIT, builder.top);
+    const purpose = `The handshake of the output ${JSON.stringify(node.id)}. A beat is offered until it is taken.`;
+    this.scope = builder.newControl(`${node.id}_port`, purpose, node.value.region?.frontier ?? undefined);
+  }
+
+  private signal(role: string, build: () => Net, zone = GLUE_ZONE): Net {
+    const { builder } = this;
+    builder.tag = { ...builder.tag, node: undefined };
+    return builder.within(this.scope, () => builder.named(`${this.offer.node.id}_${role}`, build, zone));
+  }
+
+  /** For a beat that already lies in registers. */
+  held(): Handshake {
+    const { builder, ready } = this;
+    const { node, value, last, load } = this.offer;
+    const valid = this.signal("valid", () => flipFlop(builder), COMMON_ZONE);
+    const next = this.signal("offering", () => any(builder, load, all(builder, valid, not(ready))));
+    connect(valid, "register", { next });
+    const hold = (flag: Net): Net =>
+      builder.fresh({ kind: "register", use: "state", next: flag, enable: load }, 1, BIT);
+    const space = this.signal("space", () => any(builder, not(valid), ready));
+    return { node, data: value, valid, last: last && this.signal("last", () => hold(last)), space };
+  }
+
+  /** A count up to `length` as that many flags, of which the lowest are set. */
+  private tally(role: string, length: number, leavesOf: (flags: readonly Net[]) => Net, comes: Net): Net[] {
+    const { builder } = this;
+    const flags = times(length, (place) => this.signal(`${role}_${place}`, () => flipFlop(builder)));
+    const leaves = leavesOf(flags);
+    const changes = (): Net => any(builder, all(builder, comes, not(leaves)), all(builder, leaves, not(comes)));
+    const enable = this.signal(`${role}_changes`, changes);
+    for (const [place, flag] of flags.entries()) {
+      const below = (): Net => all(builder, comes, flags[place - 1]);
+      connect(flag, "register", { enable, next: this.signal(role, () => any(builder, below(), flags[place + 1])) });
+    }
+    return flags;
+  }
+
+  /** For a pipeline: registers of which the first is on the port, and the rest catch beats during a stall. */
+  queued({ last: lastStage, backPressure }: Stages): Handshake {
+    const { builder, ready } = this;
+    const { node, unit, value, last, start, load } = this.offer;
+    const depth = backPressure === "freeze" ? FROZEN_QUEUE : queueDepth(unit, lastStage);
+    const leavesOf = ([head]: readonly Net[]): Net => this.signal("leaves", () => all(builder, head, ready));
+    const filled = this.tally("filled", depth, leavesOf, load);
+    const leaves = leavesOf(filled);
+    const enables = filled.map((flag) => this.signal("moves", () => any(builder, leaves, not(flag))));
+    const queue = (beat: Net, role: string): Net => {
+      builder.tag = { node, label: `${node.id}_${role}`, zone: GLUE_ZONE };
+      let behind: Net | undefined;
+      for (let place = depth - 1; place >= 0 && !isConstant(beat); place--) {
+        const next = behind ? select(builder, at(filled, place + 1), behind, beat) : beat;
+        const cell = { kind: "register", use: "state", next, enable: at(enables, place) } as const;
+        behind = builder.fresh(cell, beat.count, beat.range);
+      }
+      return behind ?? beat;
+    };
+    // Credits count the beats that have started and not yet left, so that they never outnumber the queue.
+    const spent = backPressure === "credits" ? this.tally("spent", depth, () => leaves, start) : filled;
+    const space = this.signal("space", () => all(builder, not(at(spent, depth - 1))));
+    return { node, data: queue(value, "queue"), valid: at(filled, 0), last: last && queue(last, "last"), space };
+  }
+}
+
+/** Gives each output its handshake, and tells the control units what to wait for. */
+export function handOutputs(draft: Draft): Draft {
+  const { builder, offers, stages, wires, run } = draft;
+  const outputs = offers.map((offer) => {
+    const output = new OutputBuilder(builder, offer);
+    return stages ? output.queued(stages) : output.held();
+  });
+  const freezes = stages?.backPressure === "freeze";
+  const spaces = new Map<Unit, Net[]>();
+  for (const [position, { waiting }] of freezes ? [] : offers.entries()) {
+    for (const unit of waiting) remember(spaces, unit, () => []).push(at(outputs, position).space);
+  }
+  const close = (wire: Net, flags: readonly Net[]): void => {
+    builder.tag = wire.tag;
+    connect(wire, "wire", { source: builder.within(wire.scope, () => allOf(builder, flags)) });
+  };
+  for (const [unit, { space }] of wires) close(space, spaces.get(unit) ?? []);
+  if (run) close(run, freezes ? outputs.map(({ space }) => space) : []);
+  return { ...draft, outputs };
+}

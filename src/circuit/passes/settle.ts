@@ -1,0 +1,25 @@
+import type { Unit } from "../../model/analysis/schedule.js";
+import { connect } from "../cells.js";
+import { flipFlop } from "../control/flags.js";
+import type { Draft } from "../draft.js";
+
+/** Has each unit that finishes wait until a fetch would see its last write. */
+export function settleWrites(draft: Draft): Draft {
+  const { builder, wires, handovers, run } = draft;
+  const settling = new Map<Unit, number>();
+  for (const { writers, lag } of handovers) {
+    for (const unit of writers) settling.set(unit, Math.max(settling.get(unit) ?? 0, 1 + lag));
+  }
+  for (const [unit, { finish }] of wires) {
+    if (!finish) continue;
+    builder.tag = { ...finish.settled.tag, label: `${finish.settled.tag.label}_soon` };
+    let source = finish.finished;
+    for (let cycle = settling.get(unit) ?? 0; cycle > 0; cycle--) {
+      const flag = builder.within(finish.settled.scope, () => flipFlop(builder, run));
+      connect(flag, "register", { next: source, restart: finish.release });
+      source = flag;
+    }
+    connect(finish.settled, "wire", { source });
+  }
+  return { ...draft, settling };
+}

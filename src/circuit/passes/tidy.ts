@@ -1,0 +1,76 @@
+import { at } from "../../model/support/collections.js";
+import { drive, mapOperands } from "../cells.js";
+import { fixedValue, isState, type Net } from "../netlist.js";
+
+/** Whether a net's operands may come after it. */
+const closesLoop = (net: Net): boolean => isState(net) || net.cell.kind === "feedback";
+
+/** The nets that some roots depend on, each after its operands, and otherwise in the order in which they were made. */
+export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
+  const [DEAD, LIVE, OPEN, PLACED] = [0, 1, 2, 3];
+  const marks = new Uint8Array(nets.length);
+  const pending = [...roots];
+  for (let net = pending.pop(); net; net = pending.pop()) {
+    if (marks[net.id] !== DEAD) continue;
+    marks[net.id] = LIVE;
+    for (const operand of net.operands) if (marks[operand.id] === DEAD) pending.push(operand);
+  }
+  const ordered: Net[] = [];
+  for (const start of nets) {
+    if (marks[start.id] === LIVE) pending.push(start);
+    for (let net = pending.at(-1); net; net = pending.at(-1)) {
+      if (marks[net.id] === LIVE) {
+        marks[net.id] = OPEN;
+        for (const operand of closesLoop(net) ? [] : net.operands)
+          if (marks[operand.id] === LIVE) pending.push(operand);
+        continue;
+      }
+      pending.pop();
+      if (marks[net.id] === OPEN) ordered.push(net);
+      marks[net.id] = PLACED;
+    }
+  }
+  return ordered;
+}
+
+/** The number that a net always holds, seen through wires. */
+function settledValue(net: Net): bigint | undefined {
+  let source = net;
+  while (source.cell.kind === "wire" && source.cell.source) source = source.cell.source;
+  return fixedValue(source);
+}
+
+/** What a wire stands for, if its readers can take that as it is. */
+function through(net: Net): Net {
+  let result = net;
+  for (let { cell } = net; cell.kind === "wire" && cell.source; { cell } = result) {
+    const { source } = cell;
+    const isAlike = source.width === net.width && source.signed === net.signed;
+    if (!isAlike || source.cell.kind === "bits" || source.cell.kind === "const") break;
+    // A wire's name is what its readers know, so its source takes it over if nothing else has named that.
+    if (result.isResult && source.scope === result.scope) Object.assign(source, { tag: result.tag, isResult: true });
+    result = source;
+  }
+  return result;
+}
+
+/** Takes out the wires that were only there until their sources were built, and the flags that turned out to be 1. */
+export function dropWires(nets: readonly Net[]): void {
+  const isWire = ({ cell }: Net): boolean => cell.kind === "wire";
+  for (const net of nets) {
+    if (!net.operands.some(isWire)) continue;
+    let cell = mapOperands(net.cell, through);
+    if (cell.kind === "quorum" && cell.of === "all") {
+      const { flags, inverted } = cell;
+      const kept = [...flags.keys()].filter((term) => inverted[term] || settledValue(at(flags, term)) !== 1n);
+      if (kept.length > 0)
+        cell = {
+          ...cell,
+          flags: kept.map((term) => at(flags, term)),
+          inverted: kept.map((term) => at(inverted, term)),
+        };
+    } else if (cell.kind === "register" && cell.enable && settledValue(cell.enable) === 1n)
+      cell = { ...cell, enable: undefined };
+    drive(net, cell);
+  }
+}

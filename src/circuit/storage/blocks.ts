@@ -1,0 +1,33 @@
+import type { RamShape } from "../netlist.js";
+
+// How synthesis builds a memory, by the weights of Yosys's library for the iCE40. The unit is one bit of RAM in logic.
+
+const BLOCK = 64;
+/** One bit of the choice among blocks that lie one above another. */
+const CHOICE = 0.5;
+const ROM_BIT = 1 / 16;
+/** The logic that makes a block behave as the HDL says. */
+const ADAPTER = 2;
+
+export interface Blocks {
+  /** None where the memory is cheaper in logic. */
+  readonly blocks: number;
+  /** How many blocks deep it is. */
+  readonly layers: number;
+}
+
+export function blocksFor(shapes: readonly RamShape[], words: number, width: number, isWritten: boolean): Blocks {
+  let best = { blocks: 0, layers: 1, weight: words * width * (isWritten ? 1 : ROM_BIT) };
+  for (const shape of shapes) {
+    const layers = Math.ceil(words / shape.depth);
+    // Layers can share a block unless writing one of them would overwrite another.
+    const blocks =
+      shape.hasBitMask || !isWritten
+        ? Math.ceil((layers * width) / shape.width)
+        : layers * Math.ceil(width / shape.width);
+    const choices = (layers - 1) * width + (isWritten && layers > 1 ? layers : 0);
+    const weight = blocks * BLOCK + choices * CHOICE + ADAPTER;
+    if (weight < best.weight) best = { blocks, layers, weight };
+  }
+  return best;
+}

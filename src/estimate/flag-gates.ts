@@ -1,0 +1,57 @@
+import type { Cell } from "../circuit/cells.js";
+import type { Net } from "../circuit/netlist.js";
+import { at, times } from "../model/support/collections.js";
+import { Gate, type Gates, LUT_INPUTS, ONE } from "./gates.js";
+
+// The gates of handshakes and counters.
+
+/** One more input of an AND takes this much of a lookup table. */
+const LUTS_PER_TERM = 1 / (LUT_INPUTS - 1);
+/** Up to this width a count goes up in plain logic, and above it on a carry chain. `following` in vhdl/ has the same limit. */
+const WIDEST_PLAIN_COUNTER = 4;
+/** Beyond this many, the bits that a flag depends on are no longer told apart. */
+const MOST_LEAVES = 256;
+
+export function incremented(gates: Gates, copies: number, bits: readonly number[]): number[] {
+  let carry = ONE;
+  return times(bits.length, (bit) => {
+    const own = at(bits, bit);
+    const isPlain = bits.length <= WIDEST_PLAIN_COUNTER || bit === 0;
+    const next = gates.add(isPlain ? Gate.Lut : Gate.Sum, copies, isPlain ? bits.slice(0, bit + 1) : [own, carry]);
+    carry = isPlain ? own : gates.add(Gate.Carry, copies, [own, carry]);
+    return next;
+  });
+}
+
+/** The bits that a flag is a function of, and a gate that is ready when all of them are. */
+interface Cone {
+  readonly leaves: ReadonlySet<number>;
+  readonly gate: number;
+}
+
+/** Synthesis flattens a chain of ANDs and ORs. So each is timed as one tree over its cone, and priced by its own terms. */
+export class FlagGates {
+  private readonly cones = new Map<number, Cone>();
+
+  constructor(private readonly gates: Gates) {}
+
+  quorum({ scope, tag }: Net, { inverted }: Cell<"quorum">, terms: readonly number[]): number {
+    const { gates } = this;
+    const varying = terms.filter((term) => term > ONE);
+    if (varying.length <= 1 && !inverted.includes(true)) return varying[0] ?? at(terms, 0);
+    const leaves = new Set<number>();
+    const inputs = varying.map((term) => {
+      // A zone's own decoders keep their delay under every plan, so nothing looks from one zone into another's.
+      const cone = this.cones.get(term);
+      const isSeen = cone && (scope.kind === "control" || gates.owner(term).zone === tag.zone);
+      for (const leaf of isSeen ? cone.leaves : [term]) if (leaves.size < MOST_LEAVES) leaves.add(leaf);
+      if (isSeen) gates.roots.push(term);
+      return isSeen ? cone.gate : term;
+    });
+    const gate = gates.add(Gate.Wide, scope.copies, inputs, 0, 0);
+    const levels = Math.max(1, Math.log(leaves.size) / Math.log(LUT_INPUTS));
+    const flag = gates.add(Gate.Wide, scope.copies, [gate], (varying.length - 1) * LUTS_PER_TERM, levels);
+    this.cones.set(flag, { leaves, gate });
+    return flag;
+  }
+}
