@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { defactorize, simulate, validate } from "../../src/index.js";
-import { CASES, example, STYLES } from "../support/cases.js";
+import { CASES, example, LARGE_CASES, STYLES } from "../support/cases.js";
 import { constant, graph, input, node, output } from "../support/nodes.js";
 
 describe.each(CASES)("$name", ({ graph, inputs, outputs, plans }) => {
@@ -15,6 +15,10 @@ describe.each(CASES)("$name", ({ graph, inputs, outputs, plans }) => {
       }
     }
   });
+});
+
+test.each(LARGE_CASES)("$name gives its expected outputs", ({ graph, inputs, outputs }) => {
+  expect(simulate({ graph, inputs }).outputs).toEqual(outputs);
 });
 
 // biome-ignore format: a table reads better than a column

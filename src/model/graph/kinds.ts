@@ -60,6 +60,14 @@ function ofArray(rule: (length: number, rest: Shape, fields: NodeDocument) => Sh
   };
 }
 
+function updatedShape(items: Shape, position: Shape, value: Shape): Shape | string {
+  if (items.length === 0) return "needs an array as its first operand, but has a scalar";
+  if (position.length > 0) return `needs a scalar position, but has ${describeShape(position)}`;
+  const element = items.slice(1);
+  if (sameShape(element, value)) return items;
+  return `needs a value that is ${describeShape(element)}, like an element, but has ${describeShape(value)}`;
+}
+
 const wiring = (summary: string, rule: Pick<PureRule, "shape" | "run"> & Partial<Signature>): PureRule => ({
   summary,
   arity: [1, 1],
@@ -210,12 +218,7 @@ export const PURE: Readonly<Record<PureKind, PureRule>> = {
   }),
   update: arithmetic("Of [array, position, value]: the array with that element replaced, if it has one.", {
     arity: [3, 3],
-    shape: (operands, node) => {
-      if (at(operands, 1).length > 0) return "needs a scalar position";
-      const fits = (length: number, rest: Shape): Shape | string =>
-        sameShape(rest, at(operands, 2)) ? [length, ...rest] : `needs a value that is ${describeShape(rest)}, like an element, but has ${describeShape(at(operands, 2))}`;
-      return ofArray(fits)(operands, node);
-    },
+    shape: (operands) => updatedShape(at(operands, 0), at(operands, 1), at(operands, 2)),
     range: (operands) => hull(at(operands, 0), at(operands, 2)),
     run: (operands) => {
       const [items, position] = [array(operands[0]), Number(operands[1])];
