@@ -54,6 +54,8 @@ export interface Signal extends Iterable<Signal> {
 
   /** An element. A negative number counts from the end; a signal that is outside the array gives zeros. */
   at(position: number | Signal): Signal;
+  /** The array with one element replaced. A position counts as in `at`; a signal outside the array changes nothing. */
+  update(position: number | Signal, value: Operand): Signal;
   concat(...others: Operand[]): Signal;
   reverse(): Signal;
   transpose(): Signal;

@@ -38,6 +38,13 @@ const conversion = (kind: "cast" | "saturate" | "not") =>
     return signalOf(compute(term.sketch, { kind }, [term], typeFor(type, term.shape)));
   };
 
+/** A position that is known while building. A negative one counts from the end. */
+function fixedPosition(position: number, length: number): number {
+  if (!Number.isInteger(position) || position < -length || position >= length)
+    mistake("bad-operand", `There is no element ${position} in an array of ${length}.`, "Elements count from 0.");
+  return (position + length) % length;
+}
+
 const describe = (term: Term): string => typeText(typeOf(term), term.shape);
 
 const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPoints({
@@ -89,9 +96,15 @@ const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPo
         within(index.range, { lo: 0n, hi: BigInt(length - 1) }) ? { ...found, range: array.range } : found,
       );
     }
-    if (!Number.isInteger(position) || position < -length || position >= length)
-      mistake("bad-operand", `There is no element ${position} in an array of ${length}.`, "Elements count from 0.");
-    return signalOf(elementOf(array, (position + length) % length));
+    return signalOf(elementOf(array, fixedPosition(position, length)));
+  },
+
+  update(position: number | Signal, value: Operand): Signal {
+    const length = lengthOf(usable(this));
+    return apply(this, { kind: "update" }, [
+      typeof position === "number" ? fixedPosition(position, length) : position,
+      value,
+    ]);
   },
 
   reshape(shape: readonly number[]): Signal {

@@ -92,6 +92,7 @@ function arithmetic(leaf: Leaf, output: Terminal, meaning: Meaning): Recipe | st
   const isDirect = typeof natural !== "string" && sameShape(natural, shape);
   const isElementwise =
     kind !== "lookup" &&
+    kind !== "update" &&
     shapes.some((input) => input.length > 0) &&
     shapes.every((input) => input.length === 0 || sameShape(input, shape));
   if (!isDirect && !isElementwise) return `cannot make ${describeShape(shape)} from inputs of these sizes`;

@@ -18,6 +18,8 @@ const OPERATIONS: [kind: string, (x: Signal, v: Signal) => Signal, Numbers][] = 
   ["eq", (x) => x.eq(-7), 1], ["ne", (x) => x.ne(-7), 0], ["lt", (x) => x.lt(-7), 0], ["le", (x) => x.le(-7), 1],
   ["gt", (x) => x.gt(-8), 1], ["ge", (x) => x.ge(-6), 0],
   ["select", (x, v) => x.select(v.at(0), [0, 0, 0]), [1, 2, 3]], ["lookup", (x, v) => v.at(x.add(8)), [4, 5, 6]],
+  ["update", (x, v) => v.update(x.add(7), [x, 8, 9]), [[-7, 8, 9], [4, 5, 6]]], ["update", (x, v) => v.at(0).update(-1, x), [1, 2, -7]],
+  ["update", (x, v) => v.at(0).update(x, 9), [1, 2, 3]],
   ["cast", (_, v) => v.cast("u2"), [[1, 2, 3], [0, 1, 2]]], ["saturate", (x) => x.saturate("s3"), -4],
   ["explode", (_, v) => v.at(-1).at(0), 4], ["concat", (_, v) => v.at(0).concat([9]), [1, 2, 3, 9]],
   ["implode", (x, v) => v.at(0).concat([x, 0]), [1, 2, 3, -7, 0]],

@@ -50,6 +50,8 @@ const MISTAKES: [words: string, code: string, (g: GraphBuilder, x: Signal, v: Si
   ["no empty arrays", "shape", (g) => g.value([])],
   ["operands of one shape", "shape", (g, x, v) => g.value([x, v])],
   ["no element 4", "bad-operand", (_, __, v) => v.at(4)],
+  ["no element -5", "bad-operand", (_, __, v) => v.update(-5, 0)],
+  ["like an element", "shape", (_, __, v) => v.update(0, v)],
   ["this is a scalar", "shape", (_, x) => x.length],
   ["reaches element 4", "shape", (_, __, v) => v.slice({ start: 3, count: 2 })],
   ["plain integer from 0", "wrong-value", (_, x) => x.shl(untyped(x))],

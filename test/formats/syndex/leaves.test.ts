@@ -111,6 +111,7 @@ describe("leaves", () => {
     ["sub", [7, 2], 5],
     [{ kind: "shr", by: 2 }, [-9], -3],
     ["lookup", [[5, 6, 7], 2], 7],
+    ["update", [[5, 6, 7], 2, 9], [5, 6, 9]],
     [{ kind: "slice", start: 1, step: 2 }, [[1, 2, 3, 4]], [2, 4]],
     [{ value: [4, 5] }, [0], [4, 5]],
   ])("the request makes mul mean %j", (meaning, operands, result) => {

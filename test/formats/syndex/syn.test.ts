@@ -75,10 +75,13 @@ describe("arrays", () => {
     const extract = "(extract F integer ?i, [3]integer ?'[[1]:5, [2]:6, [3]:7]', integer !o)";
     expect(run(scalar(extract, THROUGH), { X: [1, 3] })).toEqual({ Y: [5, 7] });
     const replace = "(replace F integer ?'9', integer ?i, [3]integer ?'[to 3:0]' !o)";
-    expect(run(program("integer", "[3]integer", replace, THROUGH), { X: [1, 3] })).toEqual({
+    const text = program("integer", "[3]integer", replace, THROUGH);
+    expect(imported(text).graph.nodes).toContainEqual(expect.objectContaining({ id: "F", kind: "update" }));
+    expect(run(text, { X: [1, 3, 0] })).toEqual({
       Y: [
         [9, 0, 0],
         [0, 0, 9],
+        [0, 0, 0],
       ],
     });
   });

@@ -135,20 +135,8 @@ class SynTranslation {
       }
       case "extract":
         return writer.main(site, { kind: "lookup" }, [at(operands, 1), fromZero(at(operands, 0))]);
-      case "replace": {
-        const each = { frontier: writer.loop(site, at(type.shape, 0), true).id };
-        const position = helper("wanted", { kind: "diffuse", ...each }, fromZero(at(operands, 1)));
-        const isHere = helper("here", { kind: "eq" }, helper("index", { kind: "index", ...each }), position);
-        const fresh = helper("new", { kind: "diffuse", ...each }, at(operands, 0));
-        const element = helper(
-          "element",
-          { kind: "select" },
-          isHere,
-          fresh,
-          helper("old", { kind: "fork", ...each }, at(operands, 2)),
-        );
-        return writer.main(site, { kind: "join", ...each }, [element]);
-      }
+      case "replace":
+        return writer.main(site, { kind: "update" }, [at(operands, 2), fromZero(at(operands, 1)), at(operands, 0)]);
       case "fork":
         return writer.main(site, { kind: "fork", frontier }, operands.map(inRunningOrder));
       case "join":
