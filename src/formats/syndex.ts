@@ -1,7 +1,7 @@
 import type { GraphDocument } from "../model/graph/document.js";
 import { sure } from "../model/support/collections.js";
-import type { Diagnostic } from "../model/support/diagnostic.js";
 import type { Limits } from "../model/support/limits.js";
+import type { Imported } from "./front-ends.js";
 import type { Translation } from "./syndex/leaf.js";
 import { readMeanings } from "./syndex/meanings.js";
 import type { ImportOptions } from "./syndex/options.js";
@@ -29,11 +29,7 @@ export const isSyndex = (text: string): boolean =>
   syndexFormatOf(text) !== undefined || /^\s*(#|[a-z_]{3,}\s+[\w:"])/i.test(text);
 
 /** Turns a .sdx or .syn file into a graph that passes the checker. The warnings say what had to be assumed. */
-export function importSyndex(
-  text: string,
-  options: ImportOptions,
-  limits: Limits,
-): { graph: GraphDocument; diagnostics: Diagnostic[] } {
+export function importSyndex(text: string, options: ImportOptions, limits: Limits): Imported {
   const report = new Report(limits);
   const writer = new Writer(report);
   const translation: Translation = {
@@ -62,9 +58,10 @@ export function importSyndex(
   report.stopIfWrong();
 
   const operators = translation.operators.all;
-  const graph = writer.finish({ ...sure(head), ...(operators.length > 0 && { operators }) }, start);
+  const { graph, spans } = writer.finish({ ...sure(head), ...(operators.length > 0 && { operators }) }, start);
   return {
     graph,
+    spans,
     diagnostics: [...report.warnings, ...translation.types.given.unused(), ...translation.meanings.unused()],
   };
 }

@@ -1,10 +1,11 @@
 import { builtInTarget, type Target } from "../estimate/target.js";
 import { trimMarks } from "../formats/decode.js";
+import { frontEndOf } from "../formats/front-ends.js";
 import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { MOST_FAULTS, mismatches } from "../formats/mismatches.js";
 import { isObject } from "../formats/schema.js";
-import { importSyndex, isSyndex } from "../formats/syndex.js";
+import { atSpans, SOURCE_POINTER } from "../formats/spans.js";
 import { tidy } from "../formats/tidy.js";
 import { checkGraph, unusedNodes } from "../model/check/check.js";
 import { type GraphDocument, GraphSchema } from "../model/graph/document.js";
@@ -44,7 +45,7 @@ const INTO_GRAPH = /^\/(nodes|frontiers|operators)(\/|$)/;
 const INTO_NODE = /^\/nodes\/(\d+)/;
 
 const inGraphField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: `/graph${one.pointer}` }));
-const inSourceField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: "/source" }));
+const inSourceField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: SOURCE_POINTER }));
 
 /** Runs `work`, and changes the diagnostics of its refusal. */
 export function placing<T>(place: Placing, work: () => T): T {
@@ -91,10 +92,14 @@ function readGraph(
   });
   if (request.source === undefined) return opened(inGraphField, () => request.graph);
   const source = trimMarks(request.source);
-  if (isSyndex(source)) {
-    const { files, types, operators } = request;
-    const { graph, diagnostics } = importSyndex(source, { files, types, operators, ...file }, limits);
-    return opened(inSourceField, () => graph, diagnostics);
+  const frontEnd = frontEndOf(source);
+  if (frontEnd) {
+    const { graph, spans, diagnostics: assumed } = frontEnd.translate(source, { ...request, ...file }, limits);
+    return opened(
+      (diagnostics) => atSpans(diagnostics, spans),
+      () => graph,
+      assumed,
+    );
   }
   const document = placing(inSourceField, () => parseJson(source));
   return opened(

@@ -1,8 +1,8 @@
 import { decodeText } from "../formats/decode.js";
+import { frontEndOf } from "../formats/front-ends.js";
 import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { isObject } from "../formats/schema.js";
-import { isSyndex } from "../formats/syndex.js";
 import { type Diagnostic, didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 import { type Context, placing } from "./job.js";
 import { type Answers, type Format, OPERATIONS, type OperationName, searches } from "./operations.js";
@@ -37,7 +37,7 @@ export function perform<Name extends OperationName>(name: Name, json: unknown, c
 /** The same on the bytes of a file. Diagnostics get their lines. */
 export function performOn<Name extends OperationName>(name: Name, bytes: Uint8Array, context: Context): Answers[Name] {
   const text = decodeText(bytes);
-  if (isSyndex(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
+  if (frontEndOf(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
   const json = parseJson(text);
   return placed(
     (diagnostics) => locate(diagnostics, text),

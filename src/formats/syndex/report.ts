@@ -8,6 +8,7 @@ import {
   warning,
 } from "../../model/support/diagnostic.js";
 import { type LimitName, type Limits, pastLimit } from "../../model/support/limits.js";
+import { SOURCE_POINTER, type Span } from "../spans.js";
 
 /** The text being imported, or one of its includes. */
 export class Source {
@@ -19,7 +20,7 @@ export class Source {
   ) {}
 
   get pointer(): string {
-    return this.file === undefined ? "/source" : `/files${pointerStep(this.file)}`;
+    return this.file === undefined ? SOURCE_POINTER : `/files${pointerStep(this.file)}`;
   }
 
   locate(offset: number): Pick<Diagnostic, "file" | "line" | "column"> {
@@ -46,6 +47,11 @@ function lineStartsOf(text: string): number[] {
 export interface Place {
   readonly source: Source;
   readonly offset: number;
+}
+
+export function spanOf({ source, offset }: Place): Span {
+  const { file, line, column } = source.locate(offset);
+  return { pointer: source.pointer, ...(file !== undefined && { file }), line, column };
 }
 
 export function faultAt(code: Code, { source, offset }: Place, message: string, hint?: string): Diagnostic {

@@ -4,7 +4,8 @@ import { sumOf } from "../../model/support/collections.js";
 import { isError, quote } from "../../model/support/diagnostic.js";
 import { nest, toJson } from "../../model/values/data.js";
 import { elementsIn, type Shape, sameShape } from "../../model/values/value-type.js";
-import { faultAt, invalid, type Place, type Report } from "./report.js";
+import type { Spans } from "../spans.js";
+import { faultAt, invalid, type Place, type Report, spanOf } from "./report.js";
 
 export type Fields = Omit<NodeDocument, "id" | "in">;
 export type Notes = Pick<NodeDocument, "description" | "meta">;
@@ -126,8 +127,8 @@ export class Writer {
     return sameShape(from, to) ? wire : this.helper(site, "reshaped", { kind: "reshape", shape: [...to] }, [wire]);
   }
 
-  /** The checked document. What the checker finds is reported at its place in the file. */
-  finish(head: Omit<GraphDocument, "nodes" | "frontiers">, start: Place): GraphDocument {
+  /** The checked document, and where each part came from. What the checker finds is reported at its place in the file. */
+  finish(head: Omit<GraphDocument, "nodes" | "frontiers">, start: Place): { graph: GraphDocument; spans: Spans } {
     this.report.stopIfWrong();
     const written = this.keptNodes();
     const nodes = written.map((node): NodeDocument => {
@@ -149,7 +150,14 @@ export class Writer {
       this.report.add(faultAt(importCode, place, message, code === "cycle" ? CYCLE_HINT : hint));
     }
     this.report.stopIfWrong();
-    return graph;
+    // An operator has no declaration in the file, so its first call stands for it.
+    const firstCalls = new Map(written.toReversed().map(({ fields, place }) => [fields.operator, place]));
+    const spans = {
+      nodes: written.map(({ place }) => spanOf(place)),
+      frontiers: frontiers.map(({ place }) => spanOf(place)),
+      operators: (head.operators ?? []).map(({ name }) => spanOf(firstCalls.get(name) ?? start)),
+    };
+    return { graph, spans };
   }
 
   get hasOutput(): boolean {
