@@ -15,9 +15,22 @@ export interface Suggestion {
   picks(): Picks;
 }
 
+/** Cycles are counted in coarser units where there would be more counts than this, or more steps over all weights. */
 const MOST_COUNTS = 1500;
-const WEIGHTS = 25;
 const MOST_STEPS = 2e8;
+
+/** The weights are a geometric series around the rate at which the zones' tables trade area for delay. */
+const WEIGHTS_PER_DOUBLING = 2;
+const WEIGHTS_BELOW_RATE = 18;
+const WEIGHTS_ABOVE_RATE = 6;
+const WEIGHTS = WEIGHTS_BELOW_RATE + 1 + WEIGHTS_ABOVE_RATE;
+
+/** A period is rounded to hundredths, so a path may be this much longer than it. */
+const PERIOD_ROUNDING_NS = 0.01;
+/** Taken off a cost before a delay is derived from it, so that floating-point error cannot raise the bound. */
+const COST_TOLERANCE = 1e-6;
+/** The same before an area is rounded up to whole cells. It is larger, since that area is a difference of large sums. */
+const AREA_TOLERANCE = 1e-4;
 
 interface Solution {
   readonly weight: number;
@@ -46,7 +59,10 @@ export class ChainBound {
     this.unit = Math.max(1, Math.ceil(longest / Math.min(MOST_COUNTS, MOST_STEPS / steps)));
     this.otherArea = floors.areaBeside(space.whole);
     const exchange = spread("throughNs") > 0 ? Math.max(1, spread("area")) / spread("throughNs") : 0;
-    const weights = exchange > 0 ? times(WEIGHTS, (step) => exchange * 2 ** ((step - 18) / 2)) : [];
+    const weights =
+      exchange > 0
+        ? times(WEIGHTS, (step) => exchange * 2 ** ((step - WEIGHTS_BELOW_RATE) / WEIGHTS_PER_DOUBLING))
+        : [];
     for (const weight of [0, ...weights]) this.solutions.push(this.solve(weight, Math.floor(longest / this.unit) + 1));
   }
 
@@ -93,18 +109,17 @@ export class ChainBound {
     let bound = Infinity;
     for (let count = 0; count < at(this.solutions, 0).costs.length; count++) {
       const cycles = this.cyclesAt(count);
-      // A period is rounded to hundredths, so a path may be a little longer than it.
-      const longestNs = Math.min(latencyNs, intervalNs) / cycles + 0.01;
+      const longestNs = Math.min(latencyNs, intervalNs) / cycles + PERIOD_ROUNDING_NS;
       const costOf = ({ costs }: Solution): number => at(costs, count);
       const leastArea = maxOf(
         this.solutions,
         (solution) => costOf(solution) - (solution.weight > 0 ? solution.weight * longestNs : 0),
       );
       const leastNs = maxOf(this.solutions, (solution) =>
-        solution.weight > 0 ? (costOf(solution) - mostArea - 1e-6) / solution.weight : 0,
+        solution.weight > 0 ? (costOf(solution) - mostArea - COST_TOLERANCE) / solution.weight : 0,
       );
       if (costOf(at(this.solutions, 0)) === Infinity) continue;
-      const floor = figuresFrom(wholeCells(leastArea - 1e-4), cycles, this.floors.periodFrom(leastNs));
+      const floor = figuresFrom(wholeCells(leastArea - AREA_TOLERANCE), cycles, this.floors.periodFrom(leastNs));
       if (goal.meets(floor)) bound = Math.min(bound, floor[goal.objective]);
     }
     return bound;
