@@ -2,7 +2,7 @@ import { printParseErrorCode, visit } from "jsonc-parser";
 import { at } from "../model/support/collections.js";
 import { type Code, DefactorError, type Diagnostic, fault, pointerStep, quote } from "../model/support/diagnostic.js";
 
-/** The parser recurses, so brackets are counted. No valid request comes near this. */
+/** The parser recurses, so deeper nesting is refused. No valid request comes near this. */
 const DEEPEST = 300;
 const MOST_FAULTS = 100;
 export const TOLERANT = { allowTrailingComma: true } as const;
@@ -41,7 +41,7 @@ function describeSyntax(text: string, name: ReturnType<typeof printParseErrorCod
 type Open = { readonly value: unknown[] } | { readonly value: Record<string, unknown>; key: string };
 
 const [QUOTE, BACKSLASH, COLON] = [0x22, 0x5c, 0x3a];
-/** Sets the bit by which [ and ] differ from { and }. */
+/** Setting the bit CURLY turns [ and ] into { and }, so one comparison finds either kind of bracket. */
 const [CURLY, OPENING, CLOSING] = [0x20, 0x7b, 0x7d];
 
 /** How many keys a text gives, if it is plain JSON. Undefined if it is nested too deeply. */

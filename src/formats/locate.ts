@@ -3,7 +3,7 @@ import { at, remember } from "../model/support/collections.js";
 import type { Diagnostic } from "../model/support/diagnostic.js";
 import { TOLERANT } from "./json.js";
 
-/** A step of the pointers that are looked for, and where the text has it. */
+/** A node of the tree of wanted pointers, with its position once the text has shown it. */
 interface Place {
   readonly inside: Map<string, Place>;
   position?: { line: number; column: number };

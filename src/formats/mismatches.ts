@@ -11,7 +11,7 @@ type Validator = ((value: unknown) => boolean) & Pick<ValidateFunction, "errors"
 
 const validators = new Map<Schema, Validator>();
 
-/** Each schema has an Ajv of its own, so that work which is cut off while compiling spoils nothing. */
+/** Each schema has an Ajv of its own, so a timeout while one is compiled cannot corrupt the others. */
 const validatorOf = (schema: Schema): Validator =>
   remember(validators, schema, () =>
     new Ajv({ allowUnionTypes: true, meta: false, validateSchema: false }).compile(schema),

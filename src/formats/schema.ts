@@ -13,7 +13,7 @@ export interface Schema {
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** Of a choice between an object and a word, the one that a value was meant as. */
+/** Where a schema allows an object or a plain value, the branch that has the same form as `value`. */
 export const branchFor = (schema: Schema, value: unknown): Schema =>
   schema.anyOf?.find(({ type }) => (type === "object") === isObject(value)) ?? schema;
 

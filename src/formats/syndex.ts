@@ -24,7 +24,7 @@ export function syndexFormatOf(text: string): "sdx" | "syn" | undefined {
   return startsLikeSdx(source) ? "sdx" : startsLikeSyn(source) ? "syn" : undefined;
 }
 
-/** Also for a file whose first word is misspelt, if it is plainly not JSON: no graph or request starts with a word. */
+/** True even if the file's first word is misspelt: JSON never starts with a word, so the SynDEx error is the useful one. */
 export const isSyndex = (text: string): boolean =>
   syndexFormatOf(text) !== undefined || /^\s*(#|[a-z_]{3,}\s+[\w:"])/i.test(text);
 

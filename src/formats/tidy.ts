@@ -2,7 +2,7 @@ import { NUMBERS_TITLE, TYPE_TITLE } from "../model/graph/document.js";
 import { parseType, typeText } from "../model/values/value-type.js";
 import { branchFor, isObject, memberOf, type Schema } from "./schema.js";
 
-// What people type, turned into what the schema asks for, wherever only one reading is possible.
+// Turns loosely written values, such as a number in quotes, into what the schema asks for, where that is unambiguous.
 
 const QUANTITY = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([+-]?\d{1,3}))?\s*([a-zµμ]*)$/i;
 const TIDY_TYPE = /^[us][1-9]\d*(\[[1-9]\d*\]){0,8}$/;

@@ -36,9 +36,9 @@ export function addDelay(sketch: Sketch, type: ValueType, options: DelayOptions 
   const start = literalOf(init) ?? mistake("wrong-value", "A delay's init must be plain numbers.");
   if (start.shape.length > 0 && !sameShape(start.shape, type.shape))
     mistake("shape", `This delay holds ${describeShape(type.shape)}, but its init is ${describeShape(start.shape)}.`);
-  const room = rangeOf(type);
-  if (!within(start.range, room)) {
-    const stray = start.range.lo < room.lo ? start.range.lo : start.range.hi;
+  const allowed = rangeOf(type);
+  if (!within(start.range, allowed)) {
+    const stray = start.range.lo < allowed.lo ? start.range.lo : start.range.hi;
     const message = `This delay starts at ${stray}, which does not fit ${typeText(type)}.`;
     mistake("out-of-range", message, "Give it a wider type, or cast its operand to one.");
   }

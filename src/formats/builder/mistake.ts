@@ -55,7 +55,7 @@ export function entryPoint<F extends AnyFunction>(work: F): F {
   } as F;
 }
 
-/** The same for every method and getter of an object. They must not call one another, or the line would be ours. */
+/** The same for every method and getter of an object. If one called another, the line would be the builder's own. */
 export function entryPoints<T extends object>(methods: T): T {
   for (const key of Reflect.ownKeys(methods)) {
     const { value, get } = Object.getOwnPropertyDescriptor(methods, key) ?? {};

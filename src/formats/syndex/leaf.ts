@@ -6,7 +6,7 @@ import type { Types } from "./types.js";
 import type { UserOperators } from "./user-operators.js";
 import type { Site, Wire, Writer } from "./writer.js";
 
-/** What both formats are translated with. */
+/** The state that the translators of .sdx and .syn files both use. */
 export interface Translation {
   readonly report: Report;
   readonly writer: Writer;

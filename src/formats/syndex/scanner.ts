@@ -3,7 +3,7 @@ import { fail, type Place, type Source } from "./report.js";
 
 /** Deeper brackets are refused, which is what lets the parsers recurse. */
 const DEEPEST_BRACKETS = 128;
-/** A name is read again for each use of its definition, so its length multiplies the work. */
+/** Longer names are refused, since a name is read again for each use of its definition. */
 const LONGEST_NAME = 1_024;
 const INTEGER = /[+-]?\d+/y;
 const SHOWN = /\w{1,40}|[\s\S]/uy;

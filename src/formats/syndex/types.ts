@@ -23,7 +23,7 @@ const USUAL_TYPES = new Map(
 
 const FLOATING_POINT = /^(float|double|real|dpreal|single|half|complex)[\d_t]*$/i;
 
-/** Lets the rest of the file be checked once a type has been refused. */
+/** Stands in for a type that was refused, so that the rest of the file can still be checked. */
 const STAND_IN: Format = { signed: true, width: 32 };
 
 function usualFormat(name: string): Format | undefined {

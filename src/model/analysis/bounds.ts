@@ -6,7 +6,10 @@ import { rangeFrom } from "./ranges.js";
 
 // The checker lets an iterate or a delay hold anything of its type. This narrows them to what they can really hold.
 
-/** A value is either the iterate plus `step`, or some `other` value, as long as the iterate stays in `safe`. */
+/**
+ * How a value follows from an iterate: it is the iterate plus a number in `step`, or else a number in `other`.
+ * This holds only while the iterate stays in `safe`, where nothing wraps on the way.
+ */
 interface Effect {
   readonly step?: Range | undefined;
   readonly other?: Range | undefined;
@@ -27,8 +30,8 @@ const shifted = (effect: Effect, by: Range): Effect => ({
   safe: effect.safe,
 });
 
-/** The iterate's values for which adding any of `step` stays in `room`. */
-const keepingIn = (room: Range, step: Range): Range => ({ lo: room.lo - step.lo, hi: room.hi - step.hi });
+/** The iterate's values for which adding any of `step` stays in `allowed`. */
+const keepingIn = (allowed: Range, step: Range): Range => ({ lo: allowed.lo - step.lo, hi: allowed.hi - step.hi });
 
 /** All that `step` can add up to in a frontier's repetitions, or in fewer. */
 const drift = (iterate: GraphNode, step: Range): Range =>
@@ -73,8 +76,8 @@ class Bounds {
     const { step, other, safe } = this.effect(at(iterate.operands, 1), iterate);
     if (!step) return plain;
     const reached = plus(hull(first, other ?? first), drift(iterate, step));
-    const room = rangeOf(sure(iterate.type));
-    return within(reached, overlap(room, safe ?? room)) ? overlap(reached, plain) : plain;
+    const allowed = rangeOf(sure(iterate.type));
+    return within(reached, overlap(allowed, safe ?? allowed)) ? overlap(reached, plain) : plain;
   }
 
   private effect(value: Value, iterate: GraphNode): Effect {
@@ -84,9 +87,9 @@ class Bounds {
     const effect = this.effectBeforeWrapping(value, iterate);
     if (!effect?.step) return opaque;
     if (!value.node.type) return effect;
-    const room = rangeOf(value.node.type);
-    if (effect.other && !within(effect.other, room)) return opaque;
-    return { ...effect, safe: either(effect.safe, keepingIn(room, effect.step), overlap) };
+    const allowed = rangeOf(value.node.type);
+    if (effect.other && !within(effect.other, allowed)) return opaque;
+    return { ...effect, safe: either(effect.safe, keepingIn(allowed, effect.step), overlap) };
   }
 
   private effectBeforeWrapping({ node, part }: Value, iterate: GraphNode): Effect | undefined {

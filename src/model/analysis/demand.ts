@@ -28,7 +28,7 @@ export function demandedBits(graph: Graph, ranges: readonly Range[]): number[] {
     }
   };
   for (const node of graph.nodes) if (node.kind === "output") demand(node, Infinity);
-  // Readers first settles everything in one sweep, except for what goes round a loop.
+  // Visiting readers before their operands settles all but the nodes on a cycle, which the second loop finishes.
   for (const value of graph.order.toReversed()) settle(value.node);
   for (const node of pending) settle(node);
   return demands;

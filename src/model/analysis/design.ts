@@ -15,15 +15,15 @@ export interface Facts {
 }
 
 /**
- * The user's node that a node stands for. A copy has its values, a helper only serves it,
- * and padding has values that nothing depends on.
+ * The user's node that a node stands for. A copy has that node's values, a helper was added to unfold it,
+ * and padding fills the spare lanes of a ragged run with values that nothing depends on.
  */
 export interface Origin {
   readonly node: GraphNode;
   readonly role: "copy" | "helper" | "padding";
 }
 
-/** A graph to build, with the way back from each of its nodes and frontiers to the user's. */
+/** A graph to build, with the user's node or frontier that each of its own came from. */
 export interface Design {
   readonly graph: Graph;
   readonly facts: Facts;
@@ -34,7 +34,7 @@ export interface Design {
 export function factsOf(graph: Graph): Facts {
   if (!graph.facts) {
     const ofValues = tightRanges(graph);
-    // A call has a range for each output, so its own only says that it is there.
+    // A call's ranges are those of its outputs. The node itself gets one bit, so that it can still be demanded.
     const ranges = graph.nodes.map(({ kind, value, parts }) =>
       kind === "call" ? BIT : at(ofValues, (parts?.get("final") ?? value).index),
     );

@@ -7,7 +7,7 @@ import { enforce, type Limits } from "../support/limits.js";
 
 // The neighbourhood graph says which frontier feeds which. Operations are not vertices: they lie on the edges.
 
-/** One side of a frontier. The root has a fast side only. */
+/** One side of a frontier: slow is the outside, and fast the inside. The root has only an inside. */
 export interface End {
   readonly frontier: Frontier | null;
   readonly side: "slow" | "fast";
@@ -22,7 +22,7 @@ export interface NeighbourEdge {
 
 type Drawn = MultiDirectedGraph<{ frontier: Frontier | null }, NeighbourEdge>;
 
-/** A producer, or several joined by an operation. Joining copies nothing, so long chains stay linear. */
+/** A producer, or the upstreams of an operation's operands. They are nested and not copied, so a chain takes linear time. */
 type Upstream = Value | readonly Upstream[];
 
 const isOperation = ({ kind }: GraphNode): boolean => isPure(kind) || kind === "call";
@@ -106,7 +106,7 @@ export function wavesOf(drawn: Drawn): (Frontier | null)[][] {
   );
 }
 
-// Keys are ours, since graphology cannot take every text that is a valid id.
+// The vertices' keys are not the user's ids, since graphology cannot take every text that is a valid id.
 const vertexKey = (frontier: Frontier | null): string => (frontier ? `frontier ${frontier.index}` : "root");
 const endKey = ({ frontier, side }: End): string => `${vertexKey(frontier)} ${side}`;
 

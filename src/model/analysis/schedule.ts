@@ -29,7 +29,10 @@ export interface Instance {
   readonly inner: ReadonlyMap<Frontier, Lanes>;
 }
 
-/** The instances of a frontier's lanes, which go round `instances` from `loopFrom` on. A sequential frontier has one. */
+/**
+ * The instance of each lane of a frontier. Lanes past the end of the list repeat its entries from `loopFrom` on.
+ * A sequential frontier has one.
+ */
 export interface Lanes {
   readonly instances: readonly Instance[];
   readonly loopFrom: number;

@@ -12,7 +12,7 @@ export interface Zones {
   readonly ofNode: readonly number[];
 }
 
-/** The zone of the nodes that serve several, and of everything when there is only one. */
+/** Holds the nodes that serve several zones. In a graph with fewer than two zones, it holds every node. */
 export const COMMON_ZONE = 0;
 
 export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | undefined =>
@@ -44,7 +44,7 @@ export function zonesOf(graph: Graph): Zones {
     [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers);
   const sourcesOf = ({ operands }: GraphNode): GraphNode[] =>
     operands.filter(({ region }) => region).map(({ node }) => node);
-  // A second sweep reaches what lies behind a delay.
+  // A delay comes before its operand in the order, so a second sweep is needed to pass a zone across it.
   for (let sweep = 0; sweep < 2; sweep++) {
     for (const node of loose.toReversed()) adopt(node, readersOf(node));
     for (const node of loose) adopt(node, sourcesOf(node));

@@ -5,7 +5,7 @@ import { pastLimit } from "../support/limits.js";
 import { elementsIn, parseType, type ValueType } from "../values/value-type.js";
 import type { Draft } from "./draft.js";
 
-/** Names that the declaration of a component relies on. */
+/** An operator cannot take these names, because its VHDL component declaration uses them. */
 const NEEDED_BY_PORTS = new Set(["std_logic_vector", "ieee", "std", "work"]);
 
 /** Reads a type and holds it against the limits. */

@@ -21,7 +21,7 @@ function prerequisites(draft: Draft, step: Step): readonly Step[] {
   return node.kind === "iterate" ? node.operands.slice(0, 1) : node.operands;
 }
 
-/** `loop` lists steps that each need the next, the last needing the first. */
+/** Each step of `loop` needs the one after it, and the last needs the first. */
 function reportCycle(draft: Draft, loop: readonly Step[]): void {
   const values = loop.toReversed().flatMap((step, position, flow) => {
     if (!isFrontier(step))
@@ -44,7 +44,7 @@ function reportCycle(draft: Draft, loop: readonly Step[]): void {
 /** Orders values and frontiers so that each follows what it needs, and reports the cycles that prevent it. */
 export function orderSteps(draft: Draft): Step[] {
   const [UNSEEN, DONE] = [0, -1];
-  // For a step on the stack, its depth there, from 1.
+  // Each step is UNSEEN, DONE, or on the stack, in which case this holds its depth there, from 1.
   const state = new Int32Array(draft.values.length + draft.frontiers.length);
   const slot = (step: Step): number => (isFrontier(step) ? draft.values.length + step.index : step.index);
   const order: Step[] = [];

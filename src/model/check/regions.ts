@@ -58,7 +58,7 @@ function findParent(draft: Draft, frontier: Frontier, placed: Set<Step>): boolea
   const entering = frontier.entries.map((entry) => (draft.broken.has(entry) ? undefined : entry.operands[0]));
   const known = entering.filter((value): value is Value => value !== undefined && placed.has(value));
   const regions = known.flatMap(({ region }) => (region && region !== frontier.body ? [region] : []));
-  // When they disagree, the value from further out is the likelier mistake: a missing diffuse.
+  // Where operands are in different regions, the outer one is blamed, since it most likely lacks a diffuse.
   const inferred =
     regions.find((region) => region === declared?.body) ?? regions.find((region) => region.frontier) ?? regions[0];
   if (declared && inferred && inferred !== declared.body) {

@@ -50,7 +50,7 @@ function shapeOf(draft: Draft, value: Value): Shape | undefined {
   );
 }
 
-/** Products and shifts are sized before they are computed, since the computation is what could be huge. */
+/** Refuses a product or a shift by its operands' widths, since even working out its range could take too long. */
 function refuseWideWork(draft: Draft, node: GraphNode): Diagnostic | undefined {
   if (node.kind !== "mul" && node.kind !== "shl") return undefined;
   let bits = node.fields.by ?? 0;
@@ -104,7 +104,7 @@ function checkDeclared(draft: Draft, node: GraphNode, known: Uint8Array): void {
   }
   if (node.kind !== "delay") return;
   const [init, type] = [sure(node.literal), sure(node.type)];
-  const room = rangeOf(type);
+  const allowed = rangeOf(type);
   if (init.shape.length > 0 && !sameShape(init.shape, type.shape)) {
     const predicate = `has the type ${typeText(type, type.shape)}, but its init is ${describeShape(init.shape)}`;
     blame(
@@ -115,15 +115,15 @@ function checkDeclared(draft: Draft, node: GraphNode, known: Uint8Array): void {
       predicate,
       "Give one number for all the elements, or an array of the type's shape.",
     );
-  } else if (!within(init.range, room)) {
-    const stray = init.range.lo < room.lo ? init.range.lo : init.range.hi;
+  } else if (!within(init.range, allowed)) {
+    const stray = init.range.lo < allowed.lo ? init.range.lo : init.range.hi;
     blame(
       draft,
       node,
       "out-of-range",
       "/init",
       `starts at ${stray}, which does not fit ${typeText(type)}`,
-      `${typeText(type)} holds ${room.lo} to ${room.hi}.`,
+      `${typeText(type)} holds ${allowed.lo} to ${allowed.hi}.`,
     );
   }
 }

@@ -239,8 +239,8 @@ export const PURE: Readonly<Record<PureKind, PureRule>> = {
     allows: [],
     shape: (operands) => at(operands, 0),
     range: (operands, { type }) => {
-      const [range, room] = [at(operands, 0), rangeOf(sure(type))];
-      return within(range, room) ? range : { lo: clamp(range.lo, room), hi: clamp(range.hi, room) };
+      const [range, allowed] = [at(operands, 0), rangeOf(sure(type))];
+      return within(range, allowed) ? range : { lo: clamp(range.lo, allowed), hi: clamp(range.hi, allowed) };
     },
     run: (operands, { type }) => mapData(at(operands, 0), (value) => clamp(value, rangeOf(sure(type)))),
   }),

@@ -46,8 +46,8 @@ export class ChangingWork {
       if (!this.nodes.has(node)) continue;
       const isCarried = node.kind === "iterate" || node.kind === "delay";
       const spread = isCarried ? { usual: value.range, strays: 0 } : this.unwrapped(node);
-      const room = node.type && rangeOf(node.type);
-      this.spreads.set(value, room && !within(spread.usual, room) ? { usual: room, strays: 0 } : spread);
+      const allowed = node.type && rangeOf(node.type);
+      this.spreads.set(value, allowed && !within(spread.usual, allowed) ? { usual: allowed, strays: 0 } : spread);
     }
   }
 

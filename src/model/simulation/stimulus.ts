@@ -36,16 +36,16 @@ function readValue(input: GraphNode, json: unknown, pointer: string, limits: Lim
       hint: "Give a list with one whole value for each time that the input is read.",
     });
   }
-  const room = rangeOf(type);
-  if (within(literal.range, room)) return literal.data;
-  const stray = literal.range.lo < room.lo ? literal.range.lo : literal.range.hi;
+  const allowed = rangeOf(type);
+  if (within(literal.range, allowed)) return literal.data;
+  const stray = literal.range.lo < allowed.lo ? literal.range.lo : literal.range.hi;
   return fault(
     "out-of-range",
     pointer,
     `${stray} does not fit the input ${quote(input.id)}, of type ${typeText(type)}.`,
     {
       node: input.id,
-      hint: `${typeText(type)} holds ${room.lo} to ${room.hi}.`,
+      hint: `${typeText(type)} holds ${allowed.lo} to ${allowed.hi}.`,
     },
   );
 }

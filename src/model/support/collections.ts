@@ -1,4 +1,4 @@
-/** Unwraps a value that the caller knows to be there. A miss is our fault, never the user's. */
+/** Unwraps a value that the caller knows to be there. A missing one is a bug in defactor, never in the request. */
 export function sure<T>(value: T | undefined | null): T {
   if (value === undefined || value === null) throw new Error("A value that must exist is missing");
   return value;

@@ -116,7 +116,7 @@ export function quote(text: string): string {
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** The known word that is fewest edits away. A word cut short, as "mul" is of "multiply", counts as under two. */
+/** The known word that is fewest edits away. An abbreviation, such as "mul" for "multiply", counts as under two edits. */
 export function nearest(word: string, known: Iterable<string>): string | undefined {
   const wanted = word.slice(0, 64).toLowerCase();
   let best: string | undefined;

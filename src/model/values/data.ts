@@ -118,7 +118,7 @@ export function readLiteral(json: unknown, pointer: string, limits: Limits): Lit
     const items: Data[] = [];
     for (let index = 0; index < item.length && !problem; index++) {
       path.push(index);
-      // Padding repeats one row many times; reading it once keeps the work small.
+      // The padding of an unfolded table is one row many times over, so a repeated row is read only once.
       items.push(index > 0 && item[index] === item[index - 1] ? at(items, index - 1) : read(item[index]));
       path.pop();
     }

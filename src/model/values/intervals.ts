@@ -38,7 +38,7 @@ export function remainder(a: Range, b: Range): Range {
   return { lo: most(least(a.lo, 0n), -largest), hi: least(most(a.hi, 0n), largest) };
 }
 
-/** Every value of the format that holds both. */
+/** The whole range of the narrowest format that holds both ranges. */
 const sameBits = (a: Range, b: Range): Range => rangeOf(formatOf(hull(a, b)));
 const areFixed = (a: Range, b: Range): boolean => a.lo === a.hi && b.lo === b.hi;
 

@@ -24,7 +24,7 @@ function numbersIn(translation: Translation, site: Site, argument: Argument): bi
   });
 }
 
-/** The arguments that no port's size depends on, and the lists, whose length a size may well take. */
+/** The arguments that no port's size depends on. A list always counts, since a size can use only its length. */
 function settingsOf({ definition, args }: Bound): Argument[] {
   const steps = [...definition.inputs, ...definition.outputs].flatMap((port) => port.size?.steps ?? []);
   const sizing = new Set(steps.flatMap((step) => (step.is === "parameter" ? [step.name] : [])));

@@ -47,7 +47,7 @@ class SynTranslation {
     this.clocks = new Clocks(translation, netlist, this.homes, this.signals, this.conditions);
   }
 
-  /** What feeds an iterate is already kept after the last repetition, so reading it from outside needs no more. */
+  /** Outside the pattern, the signal that feeds an iterate is read as its `.final`, which needs no extra node. */
   private offerFinal(iterate: Vertex): void {
     const { loop } = sure(this.homes.get(iterate));
     const source = this.netlist.sources.get(at(iterate.inputs, 1));
