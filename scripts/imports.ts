@@ -12,7 +12,7 @@ const RULES = new Map<string, { values: readonly string[]; anyTypes?: true }>([
   ["model", { values: [] }],
   ["formats", { values: ["model"] }],
   ["transform", { values: ["model"] }],
-  ["circuit", { values: ["model"] }],
+  ["circuit", { values: ["model", "transform"] }],
   ["estimate", { values: ["model", "circuit"] }],
   ["heuristic", { values: ["model", "transform", "circuit", "estimate"] }],
   ["codegen", { values: ["model", "circuit"] }],

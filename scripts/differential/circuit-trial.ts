@@ -10,6 +10,7 @@ import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
 import { Random } from "../../src/model/support/random.js";
 import { defactorize } from "../../src/transform/defactorize.js";
 import { readFactors, withDefaults } from "../../src/transform/factors.js";
+import { readLayout } from "../../src/transform/layout.js";
 import { elementsOf } from "../flow/simulators.js";
 import { Machine } from "./machine.js";
 import { stimulusOf, type Trial } from "./trial.js";
@@ -29,7 +30,7 @@ export function runCircuitTrial(trial: Trial): boolean {
   const { inputs, steps } = stimulusOf(trial);
   const built = graphOf(resend ? rewrite({ graph, plan, expand: resend === "expanded" }).graph : graph);
   const factors = withDefaults(built, readFactors(built, resend ? {} : (plan.factors ?? {}), ""));
-  const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS);
+  const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS, readLayout(built, plan, ""));
   const { circuit } = priceDesign(design, builtInTarget(target), plan.clockNs, DEFAULT_LIMITS);
   verify(circuit.nets);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);

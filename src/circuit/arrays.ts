@@ -31,7 +31,7 @@ export function locate(offset: number, axes: readonly Axis[], index: number): nu
   return position;
 }
 
-function simplified(axes: readonly Axis[]): Axis[] {
+export function simplified(axes: readonly Axis[]): Axis[] {
   const merged: Axis[] = [];
   for (const axis of axes) {
     if (axis.count === 1) continue;

@@ -3,6 +3,7 @@ import { Neighbourhood } from "../model/analysis/neighbourhood.js";
 import { type Instance, type Schedule, scheduleOf } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
+import type { StoragePlan } from "../model/storage/plan.js";
 import { at, sure } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
 import { Builder } from "./builder.js";
@@ -17,6 +18,7 @@ import { buildParallel } from "./parallel.js";
 import { PortSharing } from "./port-sharing.js";
 import { Ports } from "./ports.js";
 import { buildSequential } from "./sequential.js";
+import { MemoryBuilder } from "./storage/memories.js";
 
 const NOTHING_SKIPPED: ReadonlySet<GraphNode> = new Set();
 
@@ -28,11 +30,12 @@ class DraftBuilder {
   constructor(
     design: Design,
     builder: Builder,
+    storage: StoragePlan,
     private readonly schedule: Schedule,
   ) {
-    this.lowering = new Lowering(design, builder);
+    this.lowering = new Lowering(design, builder, storage, schedule.root.unit);
     this.sharing = new PortSharing(this.lowering, schedule.units);
-    this.ports = new Ports(this.lowering, this.sharing, schedule.units);
+    this.ports = new Ports(this.lowering, this.sharing, schedule.units, this.lowering.clearing?.isDone);
   }
 
   /** Builds the control units, and gives the wire that would freeze them. */
@@ -45,7 +48,7 @@ class DraftBuilder {
     const signal = (name: string, build: () => Net): Net =>
       builder.within(gate, () => builder.named(name, build, GLUE_ZONE));
     const run = builder.fabric.isPipelined ? signal("run", () => builder.wire()) : undefined;
-    const open = signal("running", () => all(builder, started, run));
+    const open = signal("running", () => all(builder, started, run, lowering.clearing?.isDone));
     const fullOf = (input: GraphNode): Net => sure(ports.inputs.get(input)).full;
     lowering.controls = buildControls(builder, design, root, { open, run, fullOf });
     return run;
@@ -58,7 +61,7 @@ class DraftBuilder {
     const delays = live(region.delays).map((node) => {
       lowering.turnTo(node);
       const delay = openDelay(lowering, node, unit);
-      lowering.bind(node.value, lowering.fit(node, delay.past));
+      lowering.bind(node.value, lowering.fit(node, delay.current));
       return [node, delay] as const;
     });
     for (const item of region.items) {
@@ -73,9 +76,9 @@ class DraftBuilder {
         else ports.output(item, unit);
       } else if (item.live && !item.frontier && item.kind !== "delay" && !skipped.has(item)) lowering.compute(item);
     }
-    for (const [node, { close }] of delays) {
+    for (const [node, delay] of delays) {
       lowering.turnTo(node);
-      close(lowering.fit(node, lowering.operand(node, 0)));
+      delay.close();
     }
   };
 
@@ -85,6 +88,8 @@ class DraftBuilder {
     const run = this.control();
     for (const node of live(design.graph.constants)) lowering.compute(node);
     this.region(design.graph.root, schedule.root, NOTHING_SKIPPED);
+    const storage = new MemoryBuilder(lowering);
+    storage.build();
     const byPosition = (a: { node: GraphNode }, b: { node: GraphNode }): number => a.node.index - b.node.index;
     return {
       design,
@@ -95,10 +100,10 @@ class DraftBuilder {
       outputs: [],
       wires: lowering.controls,
       run,
-      memories: lowering.memories,
-      handovers: [],
+      memories: [...lowering.memories, ...storage.memories],
+      handovers: storage.handovers,
       kept: lowering.seams,
-      clearing: 0,
+      clearing: lowering.clearing?.cycles ?? 0,
       settling: new Map(),
       stages: undefined,
     };
@@ -106,7 +111,7 @@ class DraftBuilder {
 }
 
 /** The control and the data path of a design. `finish` makes a circuit of them. */
-export function lower(design: Design, fabric: Fabric, limits: Limits): Draft {
-  const schedule = scheduleOf(new Neighbourhood(design.graph), limits);
-  return new DraftBuilder(design, new Builder(fabric, limits), schedule).build();
+export function lower(design: Design, storage: StoragePlan, fabric: Fabric, limits: Limits): Draft {
+  const schedule = scheduleOf(new Neighbourhood(design.graph), limits, storage);
+  return new DraftBuilder(design, new Builder(fabric, limits), storage, schedule).build();
 }

@@ -7,6 +7,7 @@ import { any, flipFlop } from "./control/flags.js";
 import { select } from "./logic.js";
 import type { Lowering } from "./lowering.js";
 import type { Net } from "./netlist.js";
+import { type Carrier, openStored } from "./storage/carriers.js";
 
 /** A delay goes into RAM past this depth, unless it holds so few bits that synthesis would not use one. */
 const DEEPEST_IN_REGISTERS = 16;
@@ -36,7 +37,7 @@ function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, 
 }
 
 /** A delay whose whole value is there at once. */
-export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
+function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
   const { builder } = lowering;
   const initial = lowering.fit(node, lowering.literal(node));
   const { enable } = lowering.controlOf(unit);
@@ -45,4 +46,17 @@ export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): Open
     return line(lowering, node, depth, initial, enable);
   const past = builder.fresh({ kind: "delay", depth, enable, initial }, initial.count, lowering.rangeOf(node));
   return { past, close: (value) => connect(past, "delay", { value }) };
+}
+
+export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): Carrier {
+  const stored = openStored(lowering, node, unit);
+  if (stored) return stored;
+  const { past, close } = openWhole(lowering, node, unit);
+  return {
+    current: past,
+    close: () => {
+      close(lowering.fit(node, lowering.operand(node, 0)));
+      return past;
+    },
+  };
 }

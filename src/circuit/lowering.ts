@@ -1,8 +1,11 @@
 import type { Design } from "../model/analysis/design.js";
 import type { Unit } from "../model/analysis/schedule.js";
-import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
+import type { Frontier, GraphNode, Region, Value } from "../model/graph/graph.js";
+import { enclosing } from "../model/graph/graph.js";
 import { isPure } from "../model/graph/kinds.js";
-import { at, sumOf, sure } from "../model/support/collections.js";
+import type { StoragePlan } from "../model/storage/plan.js";
+import { countOf } from "../model/storage/sizes.js";
+import { at, maxOf, sumOf, sure } from "../model/support/collections.js";
 import { flatten } from "../model/values/data.js";
 import { type Format, formatOf, type Range, rangeOf, wrap } from "../model/values/numbers.js";
 import { elementsIn } from "../model/values/value-type.js";
@@ -12,6 +15,13 @@ import type { Builder } from "./builder.js";
 import type { Control } from "./control/units.js";
 import { isConstant, type Memory, type Net, type Scope } from "./netlist.js";
 import { HARDWARE } from "./operations.js";
+import { sizeOf } from "./storage/carriers.js";
+import { Clearing } from "./storage/clearing.js";
+import { fixedIndex } from "./storage/indices.js";
+import { viewOf } from "./storage/operations.js";
+import type { Store } from "./storage/store.js";
+import { isStored, type Lowered, type Stored, Views } from "./storage/stored.js";
+import { Stores } from "./storage/stores.js";
 
 /** The state of turning one design into nets, and what all kinds of node share. */
 export class Lowering {
@@ -27,15 +37,39 @@ export class Lowering {
   /** How many copies of the current region are being written out. */
   written = 1;
   inRolledChain = false;
-  /** The net of each value, in the copy being built. */
-  private readonly nets: (Net | undefined)[];
+  readonly views: Views;
+  readonly stores: Stores;
+  readonly clearing: Clearing | undefined;
+  /** The store of each open iterate or delay that is changed in place. */
+  readonly changing = new Map<GraphNode, Store>();
+  /** What each value is, in the copy being built. */
+  private readonly values: (Lowered | undefined)[];
+  /** The values that were given before their nodes' turn. */
+  private readonly presets = new Set<Value>();
 
   constructor(
     readonly design: Design,
     readonly builder: Builder,
+    plan: StoragePlan,
+    /** The unit of the region that is being built. */
+    public unit: Unit,
   ) {
-    this.nets = new Array(design.graph.values.length);
+    this.values = new Array(design.graph.values.length);
     this.gate = builder.newControl("gate", "What all the control units and inputs wait for.", undefined);
+    this.views = new Views(builder);
+    this.stores = new Stores(this, plan, (node) => sizeOf(node, plan, builder.fabric, this.formatOf(node).width));
+    const isCleared = (node: GraphNode): boolean =>
+      node.kind === "delay" && plan.keepings.get(node)?.form === "in-place";
+    const cycles = maxOf([...plan.keepings.keys()].filter(isCleared), ({ value }) => countOf(value));
+    this.clearing = cycles > 0 ? new Clearing(builder, this.views, cycles) : undefined;
+  }
+
+  /** The unit of a region around the one that is being built. */
+  unitOf(region: Region): Unit {
+    const frontier = enclosing(region).find(({ parallel }) => !parallel) ?? null;
+    let { unit } = this;
+    while (unit.region.frontier !== frontier) unit = sure(unit.parent);
+    return unit;
   }
 
   controlOf(unit: Unit): Control {
@@ -65,9 +99,12 @@ export class Lowering {
   }
 
   /** Wraps a result into its node's type and drops the bits that nothing reads, in one step. */
-  fit(node: GraphNode, net: Net): Net {
+  fit(node: GraphNode, net: Net): Net;
+  fit(node: GraphNode, value: Lowered): Lowered;
+  fit(node: GraphNode, net: Lowered): Lowered {
     const { node: origin, role } = at(this.design.nodeOrigins, node.index);
     if (role !== "copy") return net;
+    if (isStored(net)) return this.views.each(net, (element) => this.fit(node, element));
     const range = this.rangeOf(node);
     if (range.lo === range.hi) return this.builder.constant(range.lo, net.count);
     const format = formatOf(range);
@@ -75,15 +112,42 @@ export class Lowering {
     return isWhole || net.width > format.width ? wrapEach(this.builder, net, format) : net;
   }
 
-  bind(value: Value, net: Net): void {
-    if (net.tag === this.builder.tag) net.isResult = true;
-    this.nets[value.index] = net;
+  bind(value: Value, lowered: Lowered): void {
+    const bound = lowered.count === 1 ? this.views.whole(lowered) : lowered;
+    if (!isStored(bound) && bound.tag === this.builder.tag) bound.isResult = true;
+    this.values[value.index] = bound;
   }
 
-  /** The net of a value, for the node whose turn it is. */
-  read({ node, part, index, shape }: Value): Net {
+  /** Gives a value its view ahead of its node's turn, which then builds nothing. */
+  preset(value: Value, array: Stored): void {
+    this.presets.add(value);
+    this.values[value.index] = this.fit(value.node, array);
+  }
+
+  isPadding({ node }: Value): boolean {
+    return at(this.design.nodeOrigins, node.index).role === "padding";
+  }
+
+  /** A value for the node whose turn it is. An array stays in its memory. */
+  value(value: Value): Lowered {
+    const { node, part, index } = value;
+    const lowered = sure(this.values[typeof part === "number" ? node.value.index : index]);
+    const origin = at(this.design.nodeOrigins, node.index).node;
+    const isNear = this.zoneOf(node) === this.builder.tag.zone || !origin.value.region;
+    if (!isStored(lowered) || !isNear) return this.netOf(value, this.views.whole(lowered));
+    const count = countOf(value);
+    const array = typeof part === "number" ? this.views.part(lowered, fixedIndex(part * count), count) : lowered;
+    return array.count === 1 ? this.views.whole(array) : array;
+  }
+
+  /** All of a value at once, for the node whose turn it is. */
+  read(value: Value): Net {
+    return this.views.whole(this.value(value));
+  }
+
+  private netOf({ node, part, shape }: Value, whole: Net): Net {
     const { builder } = this;
-    let net = sure(this.nets[typeof part === "number" ? node.value.index : index]);
+    let net = whole;
     let range = node.operator ? net.range : undefined;
     const origin = at(this.design.nodeOrigins, node.index).node;
     const isFixed = isConstant(net) && !origin.value.region;
@@ -127,10 +191,15 @@ export class Lowering {
     const { builder } = this;
     const { kind, operator } = node;
     this.turnTo(node);
-    const isPadding = (value: Value): boolean => at(this.design.nodeOrigins, value.node.index).role === "padding";
     // Padding is left off, and the fork that follows makes do with a short array.
-    if (isPadding(node.value)) return;
-    const operands = node.operands.filter((operand) => !isPadding(operand)).map((operand) => this.read(operand));
+    if (this.isPadding(node.value) || this.presets.has(node.value) || this.stores.plan.placed.has(node.value)) return;
+    const given = node.operands.filter((operand) => !this.isPadding(operand)).map((operand) => this.value(operand));
+    const view = given.some(isStored) ? viewOf(this, node, given) : undefined;
+    if (view) {
+      this.bind(node.value, this.fit(node, view));
+      return;
+    }
+    const operands = given.map((operand) => this.views.whole(operand));
     if (operator) {
       const width = sumOf(operator.outputs, ({ type }) => type.width * elementsIn(type.shape));
       builder.spend(width);
@@ -147,10 +216,8 @@ export class Lowering {
       return;
     }
     const needed = at(this.design.nodeOrigins, node.index).role === "copy" ? this.formatOf(node) : undefined;
-    this.bind(
-      node.value,
-      this.fit(node, isPure(kind) ? HARDWARE[kind](builder, operands, node, needed) : this.literal(node)),
-    );
+    const net = this.fit(node, isPure(kind) ? HARDWARE[kind](builder, operands, node, needed) : this.literal(node));
+    this.bind(node.value, this.stores.plan.keepings.has(node) ? this.stores.table(node, net) : net);
   }
 }
 

@@ -10,7 +10,7 @@ import { divide } from "./divide.js";
 import { bitwise, equal, extreme, flip, invert, less, nonzero, saturate, select } from "./logic.js";
 import { multiply } from "./multiply.js";
 import { lookup, update } from "./mux.js";
-import type { Net } from "./netlist.js";
+import type { Axis, Net } from "./netlist.js";
 import { balanced, sumOfNets } from "./sums.js";
 
 export type Associative = "add" | "mul" | "min" | "max" | "and" | "or" | "xor";
@@ -41,19 +41,21 @@ const many =
     combine(builder, kind, operands, needed);
 const same: Hardware = (_, operands) => at(operands, 0);
 
-/** A view by whole rows of the operand: `rows` gives the first row and the axes, counted in rows. */
-const byRows = (
-  rows: (node: GraphNode, length: number) => [first: number, ...axes: [count: number, stride: number][]],
-): Hardware =>
-  one((builder, a, node) => {
-    const length = at(at(node.operands, 0).shape, 0);
-    const size = a.count / length;
-    const [first, ...axes] = rows(node, length);
-    return view(builder, a, first * size, [
-      ...axes.map(([count, stride]) => ({ count, stride: stride * size })),
-      { count: size, stride: 1 },
-    ]);
-  });
+/** Where the elements of a reverse, a slice, a window or a transpose lie in its operand. */
+export function rowAxes({ kind, fields, operands, value }: GraphNode): [offset: number, axes: Axis[]] {
+  const [length = 1, ...rest] = at(operands, 0).shape;
+  const row = elementsIn(rest);
+  const { start = 0, step = 1, size = 1 } = fields;
+  const rows = (count: number, stride: number): Axis => ({ count, stride: stride * row });
+  if (kind === "transpose") {
+    const item = elementsIn(rest.slice(1));
+    return [0, [{ count: row / item, stride: item }, rows(length, 1), { count: item, stride: 1 }]];
+  }
+  if (kind === "reverse") return [(length - 1) * row, [rows(length, -1), { count: row, stride: 1 }]];
+  return [start * row, [rows(at(value.shape, 0), step), { count: size * row, stride: 1 }]];
+}
+
+const rewired = one((builder, a, node) => view(builder, a, ...rowAxes(node)));
 
 /** The hardware of each kind that is a function of its operands. The caller wraps the result into the node's type. */
 // biome-ignore format: one row for each kind
@@ -63,13 +65,7 @@ export const HARDWARE: Readonly<Record<PureKind, Hardware>> = {
   cast: same,
   implode: concat,
   concat,
-  reverse: byRows((_, length) => [length - 1, [length, -1]]),
-  slice: byRows(({ fields: { start = 0, count = 1, step = 1 } }) => [start, [count, step]]),
-  window: byRows(({ fields: { size = 1, step = 1 }, value }) => [0, [at(value.shape, 0), step], [size, 1]]),
-  transpose: one((builder, a, { value: { shape: [columns = 1, rows = 1, ...rest] } }) => {
-    const size = elementsIn(rest);
-    return view(builder, a, 0, [{ count: columns, stride: size }, { count: rows, stride: columns * size }, { count: size, stride: 1 }]);
-  }),
+  reverse: rewired, slice: rewired, window: rewired, transpose: rewired,
   add: many("add"), mul: many("mul"), min: many("min"), max: many("max"), and: many("and"), or: many("or"), xor: many("xor"),
   sub: two(subtract),
   div: two((builder, a, b) => divide(builder, "quotient", a, b)),

@@ -8,6 +8,9 @@ import { connect } from "./cells.js";
 import { type Lowering, live } from "./lowering.js";
 import { fixedValue, isConstant, type Net, type Scope } from "./netlist.js";
 import { type Contribution, contributionsOf, foldAll, type Reduction, reductionOf } from "./reductions.js";
+import { fixedIndex } from "./storage/indices.js";
+import { isStored, type Lowered } from "./storage/stored.js";
+import { Unfit } from "./storage/unfit.js";
 
 /** Builds the nodes of a region, but for those that a reduction has made needless. */
 export type RegionBuilder = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>) => void;
@@ -16,6 +19,7 @@ export type RegionBuilder = (region: Region, instance: Instance, skipped: Readon
 const MOST_SPECIALIZED_NODES = 8192;
 /** A chain through more lanes than this is described once, at the price of one width for all of them. */
 const LONGEST_WRITTEN_CHAIN = 32;
+const MOST_LANES_IN_MEMORY = 256;
 const COMPARISONS = new Set(["lt", "le", "gt", "ge", "eq", "ne"]);
 
 const sizeOf = (region: Region): number =>
@@ -23,10 +27,10 @@ const sizeOf = (region: Region): number =>
 
 /** One parallel frontier while it is built. Its lanes come in groups, and each group is described once. */
 class ParallelFrontier {
-  private readonly entering = new Map<GraphNode, Net>();
+  private readonly entering = new Map<GraphNode, Lowered>();
   private readonly reductions = new Map<GraphNode, Reduction>();
   private readonly contributions = new Map<GraphNode, Contribution[]>();
-  private readonly joined = new Map<GraphNode, Net[]>();
+  private readonly joined = new Map<GraphNode, Lowered[]>();
   private readonly chained: GraphNode[] = [];
   private readonly indices: GraphNode[];
   private readonly skipped = new Set<GraphNode>();
@@ -41,7 +45,7 @@ class ParallelFrontier {
   ) {
     for (const entry of live(frontier.entries)) {
       lowering.turnTo(entry);
-      if (!absorbed.has(entry)) this.entering.set(entry, lowering.fit(entry, lowering.operand(entry, 0)));
+      if (!absorbed.has(entry)) this.entering.set(entry, lowering.fit(entry, lowering.value(at(entry.operands, 0))));
       if (entry.kind !== "iterate") continue;
       const reduction = reductionOf(lowering, entry);
       if (!reduction) this.chained.push(entry);
@@ -51,7 +55,8 @@ class ParallelFrontier {
         for (const carrier of reduction.carriers) this.skipped.add(carrier);
       }
     }
-    for (const join of live(frontier.joins)) this.joined.set(join, []);
+    for (const join of live(frontier.joins))
+      if (!lowering.stores.plan.placed.has(join.value)) this.joined.set(join, []);
     this.indices = live(frontier.body.items).filter((item): item is GraphNode => item.kind === "index");
   }
 
@@ -71,13 +76,13 @@ class ParallelFrontier {
 
     for (const [join, parts] of this.joined) {
       lowering.turnTo(join);
-      lowering.bind(join.value, concat(builder, parts));
+      lowering.bind(join.value, parts.some(isStored) ? lowering.views.concat(parts) : concat(builder, parts as Net[]));
     }
     for (const iterate of this.chained) lowering.bind(finalOf(iterate), sure(this.entering.get(iterate)));
     for (const [iterate, reduction] of this.reductions) {
       // The tree is booked to the node that the user wrote to do the folding.
       lowering.turnTo([...reduction.carriers].find(({ kind }) => kind === reduction.kind || kind === "sub") ?? iterate);
-      const first = this.entering.get(iterate);
+      const first = this.entering.has(iterate) ? this.whole(iterate) : undefined;
       const total = foldAll(lowering, iterate, reduction, sure(this.contributions.get(iterate)), first);
       lowering.bind(finalOf(iterate), first ? lowering.fit(iterate, total) : total);
     }
@@ -88,8 +93,9 @@ class ParallelFrontier {
     const { lowering, frontier } = this;
     const { repeat } = frontier;
     const nodes = lowering.written * repeat * sizeOf(frontier.body);
-    const hasOwnConstant = ([entry, net]: [GraphNode, Net]): boolean =>
+    const hasOwnConstant = ([entry, net]: [GraphNode, Lowered]): boolean =>
       entry.kind === "fork" &&
+      !isStored(net) &&
       fixedValue(net) === undefined &&
       (net.cell.kind === "concat" ? net.operands : [net]).some((part) => tableOf(part) || isConstant(part));
     const starts = new Set([0]);
@@ -101,9 +107,14 @@ class ParallelFrontier {
         for (const step of reader.kind === "lt" && !reader.operands[1]?.region ? [0] : [0, 1])
           starts.add(Number(bound) + step);
     }
+    // Each lane has its own address.
+    const usesMemory = lowering.stores.plan.touching.has(frontier);
+    if (usesMemory && lowering.written * repeat > MOST_LANES_IN_MEMORY)
+      throw new Unfit(lowering.stores.plan.holdersIn(frontier), "too many lanes need it at once");
     const canRoll = repeat > LONGEST_WRITTEN_CHAIN && !lowering.inRolledChain && !lowering.builder.fabric.isPipelined;
     if (
       !inLockstep(this.lanes) ||
+      usesMemory ||
       (this.chained.length > 0 && !canRoll) ||
       (differs && nodes <= MOST_SPECIALIZED_NODES)
     ) {
@@ -115,9 +126,17 @@ class ParallelFrontier {
     return inside;
   }
 
-  private share(fork: GraphNode, start: number, count: number): Net {
-    const size = elementsIn(fork.value.shape);
-    return slice(this.lowering.builder, sure(this.entering.get(fork)), start * size, count * size);
+  private whole(entry: GraphNode): Net {
+    return this.lowering.views.whole(sure(this.entering.get(entry)));
+  }
+
+  /** The element of a fork for lane `start`, or for each lane of a scope. */
+  private share(fork: GraphNode, start: number, lanes: Scope | undefined): Lowered {
+    const { builder, views } = this.lowering;
+    const [array, size] = [sure(this.entering.get(fork)), elementsIn(fork.value.shape)];
+    if (isStored(array)) return views.part(array, fixedIndex(start * size), size);
+    const shares = slice(builder, array, start * size, (lanes?.count ?? 1) * size);
+    return lanes ? laneOf(builder, shares) : shares;
   }
 
   /** Builds the body for lane `start`, or once for all the lanes of a scope. Chained iterates then hold their `next`. */
@@ -126,12 +145,7 @@ class ParallelFrontier {
     const { builder } = lowering;
     for (const [entry, net] of this.entering) {
       lowering.turnTo(entry);
-      if (entry.kind !== "fork") lowering.bind(entry.value, net);
-      else
-        lowering.bind(
-          entry.value,
-          lanes ? laneOf(builder, this.share(entry, start, lanes.count)) : this.share(entry, start, 1),
-        );
+      lowering.bind(entry.value, entry.kind === "fork" ? this.share(entry, start, lanes) : net);
     }
     for (const index of this.indices) {
       lowering.turnTo(index);
@@ -141,11 +155,12 @@ class ParallelFrontier {
         : builder.constant(range.lo);
       lowering.bind(index.value, lowering.fit(index, number));
     }
+    lowering.stores.positions.set(this.frontier, fixedIndex(start));
     this.buildRegion(this.frontier.body, instanceOfLane(this.lanes, start), this.skipped);
     for (const [join, parts] of this.joined) {
       lowering.turnTo(join);
-      const net = lowering.fit(join, lowering.operand(join, 0));
-      parts.push(lanes ? gather(builder, net, lanes) : net);
+      const net = lowering.fit(join, lowering.value(at(join.operands, 0)));
+      parts.push(lanes ? gather(builder, lowering.views.whole(net), lanes) : net);
     }
     for (const [iterate, reduction] of this.reductions) {
       lowering.turnTo(iterate);
@@ -153,7 +168,7 @@ class ParallelFrontier {
     }
     for (const iterate of this.chained) {
       lowering.turnTo(iterate);
-      this.entering.set(iterate, lowering.fit(iterate, lowering.operand(iterate, 1)));
+      this.entering.set(iterate, lowering.fit(iterate, lowering.value(at(iterate.operands, 1))));
     }
   }
 
@@ -162,7 +177,7 @@ class ParallelFrontier {
     const { builder, inRolledChain } = lowering;
     const name = frontier.id + lowering.suffix;
     const lanes = builder.newScope("lanes", name, count);
-    const firsts = chained.map((iterate) => sure(entering.get(iterate)));
+    const firsts = chained.map((iterate) => this.whole(iterate));
     const feedbacks = chained.map((iterate, position) => {
       lowering.turnTo(iterate);
       const feedback = builder.fresh(
@@ -185,7 +200,7 @@ class ParallelFrontier {
     for (const [position, iterate] of chained.entries()) {
       lowering.turnTo(iterate);
       const first = at(firsts, position);
-      const nexts = gather(builder, sure(entering.get(iterate)), lanes);
+      const nexts = gather(builder, this.whole(iterate), lanes);
       const handedOn = first.count * (count - 1);
       const array = concat(builder, [first, slice(builder, nexts, 0, handedOn)]);
       connect(at(feedbacks, position), "feedback", { array });

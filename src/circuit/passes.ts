@@ -2,6 +2,7 @@ import { timingOf } from "../model/analysis/schedule.js";
 import { maxOf, sure } from "../model/support/collections.js";
 import { type Draft, rootsOf } from "./draft.js";
 import type { Circuit, Net } from "./netlist.js";
+import { fetchReads } from "./passes/fetch.js";
 import { handOutputs } from "./passes/outputs.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
@@ -14,6 +15,7 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
   ["stage", (draft, cuts) => (cuts ? stagePipeline(draft, cuts) : draft)],
   ["outputs", handOutputs],
   ["settle", settleWrites],
+  ["fetch", fetchReads],
   [
     "wires",
     (draft) => {

@@ -1,42 +1,64 @@
 import type { Instance, Unit } from "../model/analysis/schedule.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
+import { countOf } from "../model/storage/sizes.js";
+import { at, sure } from "../model/support/collections.js";
 import { rangeOf, within } from "../model/values/numbers.js";
-import { elementsIn } from "../model/values/value-type.js";
 import { slice, view, wrapEach } from "./arrays.js";
 import type { Builder } from "./builder.js";
 import { connect } from "./cells.js";
+import { any } from "./control/flags.js";
 import { select } from "./logic.js";
 import { type Lowering, live } from "./lowering.js";
 import { mux } from "./mux.js";
 import { isConstant, type Net } from "./netlist.js";
 import type { RegionBuilder } from "./parallel.js";
 import type { PortSharing } from "./port-sharing.js";
+import { type Carrier, openStored } from "./storage/carriers.js";
+import { indexOf, scaled } from "./storage/indices.js";
+import { isStored } from "./storage/stored.js";
 
 const LONGEST_CONSTANT_JOIN = 4096;
 
-/** The register of an iterate, still without its `next`, and the value that the body sees. */
-function openIterate(
-  lowering: Lowering,
-  iterate: GraphNode,
-  first: Net,
-  unit: Unit,
-  keepsFinal: boolean,
-): [register: Net | undefined, current: Net] {
+const readAs = (builder: Builder, register: Net, loaded: Net): Net =>
+  within(loaded.range, rangeOf(register)) ? register : wrapEach(builder, register, loaded);
+
+/** An iterate in registers. */
+function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, sharing: PortSharing): Carrier {
   const { builder } = lowering;
   const range = lowering.rangeOf(iterate);
-  if (unit.repeat === 1 || range.lo === range.hi) return [undefined, first];
-  const { enable, first: isFirst, last } = lowering.controlOf(unit);
+  const nextOf = (): Net => lowering.fit(iterate, lowering.operand(iterate, 1));
+  const first = lowering.isPadding(at(iterate.operands, 0))
+    ? undefined
+    : lowering.fit(iterate, lowering.operand(iterate, 0));
+  const { enable, first: isFirst, last, finish } = lowering.controlOf(unit);
+  // Once its unit has finished, only the register still has the final value.
+  const holding = finalOf(iterate).readers.length > 0 ? finish : undefined;
+  const count = countOf(iterate.value);
+  if (range.lo === range.hi) return { current: builder.constant(range.lo, count), close: nextOf };
+  if (first && unit.repeat === 1 && !holding) return { current: first, close: nextOf };
   // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
-  const reloads = isConstant(first) && !keepsFinal;
+  const reloads = first && isConstant(first) && (holding || !sharing.keepsFinal(iterate));
+  const reloading = holding
+    ? { enable: any(builder, enable, holding.release), restart: holding.release }
+    : { restart: last };
   const register = builder.fresh(
-    { kind: "register", use: "iterate", enable, ...(reloads ? { restart: last, initial: first } : {}) },
-    first.count,
+    { kind: "register", use: "iterate", enable, ...(reloads ? { ...reloading, initial: first } : {}) },
+    count,
     range,
   );
-  return [register, reloads ? register : select(builder, isFirst, first, register, register)];
+  const close = (): Net => {
+    const next = nextOf();
+    connect(register, "register", { next });
+    if (holding) return register;
+    // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
+    if (!reloads && !finish && register.scope.lanes === next.scope.lanes)
+      lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
+    return next;
+  };
+  return { current: reloads || !first ? register : select(builder, isFirst, first, register, register), close };
 }
 
-/** Registers for all the repetitions but the last, which passes straight through. */
+/** Registers for all the repetitions but the last, which passes straight through unless the unit finishes. */
 function join(lowering: Lowering, net: Net, unit: Unit): Net {
   const { builder } = lowering;
   const { scope, tag } = builder;
@@ -47,12 +69,13 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
       net.count * count,
       net.range,
     );
-  if (unit.repeat === 1) return net;
+  if (unit.repeat === 1 && !unit.finishes) return net;
   if (isConstant(net) && net.count * unit.repeat <= LONGEST_CONSTANT_JOIN)
     return view(builder, net, 0, [
       { count: unit.repeat, stride: 0 },
       { count: net.count, stride: 1 },
     ]);
+  if (unit.finishes) return latest(unit.repeat);
   const earlier = latest(unit.repeat - 1);
   const hold = (): Net => {
     const outer = builder.tag;
@@ -68,9 +91,6 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
   return whole;
 }
 
-const readAs = (builder: Builder, register: Net, loaded: Net): Net =>
-  within(loaded.range, rangeOf(register)) ? register : wrapEach(builder, register, loaded);
-
 export function buildSequential(
   lowering: Lowering,
   frontier: Frontier,
@@ -78,23 +98,28 @@ export function buildSequential(
   buildRegion: RegionBuilder,
   sharing: PortSharing,
 ): void {
-  const { builder } = lowering;
+  const { builder, views, stores, unit: outer } = lowering;
   const { unit } = instance;
   const { count } = lowering.controlOf(unit);
+  lowering.unit = unit;
+  stores.positions.set(frontier, indexOf(count));
   builder.within(builder.newScope("body", frontier.id + lowering.suffix, 1, frontier), () => {
-    const registers = new Map<GraphNode, Net | undefined>();
+    const carriers = new Map<GraphNode, Carrier>();
     for (const entry of live(frontier.entries)) {
       lowering.turnTo(entry);
-      let net = lowering.fit(entry, lowering.operand(entry, 0));
-      const size = elementsIn(entry.value.shape);
-      if (entry.kind === "fork")
-        net = sharing.fedForks.has(entry) ? slice(builder, net, 0, size) : mux(builder, net, count, size);
       if (entry.kind === "iterate") {
-        const [register, current] = openIterate(lowering, entry, net, unit, sharing.keepsFinal(entry));
-        registers.set(entry, register);
-        net = current;
+        const carrier = openStored(lowering, entry, unit) ?? openIterate(lowering, entry, unit, sharing);
+        carriers.set(entry, carrier);
+        lowering.bind(entry.value, carrier.current);
+        continue;
       }
-      lowering.bind(entry.value, net);
+      let array = lowering.fit(entry, lowering.value(at(entry.operands, 0)));
+      const size = countOf(entry.value);
+      if (entry.kind === "fork") {
+        if (isStored(array)) array = views.part(array, scaled(indexOf(count), size), size);
+        else array = sharing.fedForks.has(entry) ? slice(builder, array, 0, size) : mux(builder, array, count, size);
+      }
+      lowering.bind(entry.value, array);
     }
     for (const index of live(frontier.body.items)) {
       if (index.kind !== "index") continue;
@@ -102,19 +127,20 @@ export function buildSequential(
       lowering.bind(index.value, lowering.fit(index, count));
     }
     buildRegion(frontier.body, instance, new Set());
-    for (const [iterate, register] of registers) {
+    for (const [iterate, carrier] of carriers) {
       lowering.turnTo(iterate);
-      const next = lowering.fit(iterate, lowering.operand(iterate, 1));
-      const holdsFinal =
-        register?.cell.kind === "register" && !register.cell.initial && register.scope.lanes === next.scope.lanes;
-      // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
-      if (holdsFinal) lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
-      if (register) connect(register, "register", { next });
-      lowering.bind(finalOf(iterate), next);
+      lowering.bind(finalOf(iterate), carrier.close());
     }
     for (const node of live(frontier.joins)) {
       lowering.turnTo(node);
-      lowering.bind(node.value, join(lowering, lowering.fit(node, lowering.operand(node, 0)), unit));
+      const part = lowering.stores.plan.placed.has(at(node.operands, 0))
+        ? undefined
+        : lowering.fit(node, lowering.operand(node, 0));
+      const [isKept, isPlaced] = [stores.plan.keepings.has(node), stores.plan.placed.has(node.value)];
+      if (part && (isKept || isPlaced)) stores.place(node, part, unit);
+      if (isKept) lowering.bind(node.value, stores.arrayOf(stores.claim(node)));
+      else if (!isPlaced) lowering.bind(node.value, join(lowering, sure(part), unit));
     }
   });
+  lowering.unit = outer;
 }

@@ -182,7 +182,7 @@ function breakdownOf(
   for (const {
     region: { frontier },
   } of units) {
-    const origin = frontier && at(design.frontierOrigins, frontier.index);
+    const origin = (frontier && design.frontierOrigins[frontier.index]) ?? null;
     unitCounts.set(origin, (unitCounts.get(origin) ?? 0) + 1);
   }
   const copiesOf = ({ node, frontier }: Row): number =>

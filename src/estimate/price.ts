@@ -1,4 +1,4 @@
-import { lower } from "../circuit/build.js";
+import { withMemories } from "../circuit/attempts.js";
 import { type Draft, rootsOf } from "../circuit/draft.js";
 import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
 import { finish, netsOf } from "../circuit/passes.js";
@@ -23,6 +23,7 @@ export interface Priced {
   readonly work: number;
 }
 
+const NO_DELAYS: CellDelays = { arcsOf: () => [], points: 0, launchNs: 0, captureNs: 0 };
 const SHORTEST_CARRY = 4;
 /** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
 const PIPELINE_ATTEMPTS = 5;
@@ -91,14 +92,13 @@ function cellDelays(draft: Draft, target: Target, limits: Limits): CellDelays {
   };
 }
 
-/** A design's circuit without a clock, for when it cannot be priced. */
+/** A design's circuit without a clock, for when it cannot be priced. Its stages then only give memories their addresses. */
 export const circuitOf = (design: Design, target: Target, limits: Limits): Circuit =>
-  finish(lower(design, fabricOf(target), limits));
+  withMemories(design, fabricOf(target), limits, (draft) =>
+    finish(draft, draft.run && { delays: NO_DELAYS, budgetNs: Infinity }),
+  );
 
-/** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
-export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
-  const unstaged = lower(design, fabricOf(target, clockNs), limits);
-  if (clockNs === undefined) return priceCircuit(finish(unstaged), target, limits);
+function pricePipeline(unstaged: Draft, target: Target, clockNs: number, limits: Limits): Priced {
   const delays = cellDelays(unstaged, target, limits);
   let [budgetNs, work] = [clockNs * target.pipelineMargin, delays.points];
   let best: Priced | undefined;
@@ -110,4 +110,12 @@ export function priceDesign(design: Design, target: Target, clockNs: number | un
     if (best.criticalPathNs <= clockNs || isStuck || attempt === PIPELINE_ATTEMPTS) return { ...best, unstaged, work };
     budgetNs *= Math.max(0.7, Math.min(0.95, clockNs / priced.criticalPathNs));
   }
+}
+
+/** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
+export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
+  if (clockNs === undefined) return priceCircuit(circuitOf(design, target, limits), target, limits);
+  return withMemories(design, fabricOf(target, clockNs), limits, (draft) =>
+    pricePipeline(draft, target, clockNs, limits),
+  );
 }

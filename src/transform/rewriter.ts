@@ -17,7 +17,7 @@ export type FrontierRule = (rewriter: Rewriter, frontier: Frontier, place: Place
 type Fields = Omit<NodeDocument, "id">;
 
 /** Hands out ids that derive from the user's and clash with none. */
-class Ids {
+export class Ids {
   private readonly taken: Set<string>;
   private readonly claimed = new Set<string>();
 
@@ -42,7 +42,7 @@ export class Rewriter {
   private readonly nodes: NodeDocument[] = [];
   private readonly frontiers: FrontierDocument[] = [];
   private readonly nodeOrigins: Origin[] = [];
-  private readonly frontierOrigins: Frontier[] = [];
+  private readonly frontierOrigins: (Frontier | undefined)[] = [];
   private readonly nodeIds: Ids;
   private readonly frontierIds: Ids;
   /** For each value of the old graph, the operand that stands for it in the copy being written. */
@@ -69,7 +69,14 @@ export class Rewriter {
     for (const [index, { node }] of nodeOrigins.entries()) {
       if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
     }
-    return { graph: graphOf(document, NO_LIMITS, { kept }), facts, layout, nodeOrigins, frontierOrigins };
+    return {
+      graph: graphOf(document, NO_LIMITS, { kept }),
+      facts,
+      layout,
+      nodeOrigins,
+      frontierOrigins,
+      taps: new Map(),
+    };
   }
 
   referenceTo(value: Value): string {
@@ -100,7 +107,7 @@ export class Rewriter {
     if (parallel) frontier.parallel = true;
     if (frontier.id === of.id) keepNotes(of.fields, frontier);
     this.frontiers.push(frontier);
-    this.frontierOrigins.push(at(this.source.frontierOrigins, of.index));
+    this.frontierOrigins.push(this.source.frontierOrigins[of.index]);
     return frontier.id;
   }
 

@@ -2,7 +2,7 @@ import type { Design } from "../../model/analysis/design.js";
 import { essential, isUnit, type Unit, type Wait } from "../../model/analysis/schedule.js";
 import { COMMON_ZONE, GLUE_ZONE, outermostUnpinned } from "../../model/analysis/zones.js";
 import { enclosing, type GraphNode } from "../../model/graph/graph.js";
-import { at, sure } from "../../model/support/collections.js";
+import { sure } from "../../model/support/collections.js";
 import { plural } from "../../model/support/diagnostic.js";
 import type { Builder, Counter } from "../builder.js";
 import { connect } from "../cells.js";
@@ -62,7 +62,7 @@ class ControlBuilder {
     const what = frontier
       ? `the frontier ${JSON.stringify(frontier.id)}: ${plural(repeat, "repetition")}`
       : "the root region: one step";
-    const origin = frontier ? at(this.design.frontierOrigins, frontier.index) : undefined;
+    const origin = frontier ? this.design.frontierOrigins[frontier.index] : undefined;
     const purpose = `The control unit of ${what} in ${plural(cycles, "cycle")}.`;
     return this.builder.newControl(`${frontier?.id ?? "root"}_control`, purpose, origin);
   }

@@ -1,9 +1,17 @@
 import { at } from "../../model/support/collections.js";
 import { drive, mapOperands } from "../cells.js";
 import { fixedValue, isState, type Net } from "../netlist.js";
+import { Unfit } from "../storage/unfit.js";
 
 /** Whether a net's operands may come after it. */
 const closesLoop = (net: Net): boolean => isState(net) || net.cell.kind === "feedback";
+
+/** Only reads that share their ports can make a loop of logic: one's address may come from the other's word. */
+const loopAmong = (nets: readonly Net[]): Unfit =>
+  new Unfit(
+    nets.flatMap(({ cell, tag }) => (cell.kind === "read" && tag.node ? [tag.node] : [])),
+    "it would be read at an address that it gives",
+  );
 
 /** The nets that some roots depend on, each after its operands, and otherwise in the order in which they were made. */
 export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
@@ -21,8 +29,10 @@ export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
     for (let net = pending.at(-1); net; net = pending.at(-1)) {
       if (marks[net.id] === LIVE) {
         marks[net.id] = OPEN;
-        for (const operand of closesLoop(net) ? [] : net.operands)
+        for (const operand of closesLoop(net) ? [] : net.operands) {
+          if (marks[operand.id] === OPEN) throw loopAmong(pending.filter(({ id }) => marks[id] === OPEN));
           if (marks[operand.id] === LIVE) pending.push(operand);
+        }
         continue;
       }
       pending.pop();

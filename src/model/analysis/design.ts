@@ -24,13 +24,22 @@ export interface Origin {
   readonly role: "copy" | "helper" | "padding";
 }
 
+/** The repetitions of a frontier in which a tap moves numbers. */
+export interface Span {
+  readonly from: number;
+  readonly count: number;
+}
+
 /** A graph to build, with the user's node or frontier that each of its own came from. */
 export interface Design {
   readonly graph: Graph;
   readonly facts: Facts;
   readonly layout: Layout;
   readonly nodeOrigins: readonly Origin[];
-  readonly frontierOrigins: readonly Frontier[];
+  /** Undefined for a loop of our own in the root region. */
+  readonly frontierOrigins: readonly (Frontier | undefined)[];
+  /** The ports that move a part of a narrow port's value in each run, with a span for each frontier between the two, innermost first. */
+  readonly taps: ReadonlyMap<GraphNode, readonly Span[]>;
 }
 
 export function factsOf(graph: Graph): Facts {
@@ -52,4 +61,5 @@ export const designOf = (graph: Graph, layout = DEFAULT_LAYOUT): Design => ({
   layout,
   nodeOrigins: graph.nodes.map((node) => ({ node, role: "copy" })),
   frontierOrigins: graph.frontiers,
+  taps: new Map(),
 });

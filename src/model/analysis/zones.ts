@@ -1,4 +1,5 @@
 import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from "../graph/graph.js";
+import { mayUseRam, reaches, TABLE } from "../storage/sizes.js";
 import { at } from "../support/collections.js";
 
 /**
@@ -21,12 +22,15 @@ export const GLUE_ZONE = -1;
 export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | undefined =>
   frontiers.findLast((frontier) => !frontier.pinnedBy);
 
+export const oneZone = ({ nodes }: Graph): Zones => ({ numbers: new Map(), ofNode: nodes.map(() => COMMON_ZONE) });
+
 export function zonesOf(graph: Graph): Zones {
   const frontiers = graph.frontiers.filter(
     ({ live, pinnedBy, outside }) => live && !pinnedBy && (!outside.frontier || outside.frontier.pinnedBy),
   );
+  // A memory's banks and ports depend on the factors of all that write and read it.
+  if (frontiers.length < 2 || mayUseRam(graph)) return oneZone(graph);
   const ofNode = graph.nodes.map(() => COMMON_ZONE);
-  if (frontiers.length < 2) return { numbers: new Map(), ofNode };
 
   const numbers = new Map(frontiers.map((frontier, position) => [frontier, position + 1]));
   const loose: GraphNode[] = [];
@@ -52,5 +56,7 @@ export function zonesOf(graph: Graph): Zones {
     for (const node of loose.toReversed()) adopt(node, readersOf(node));
     for (const node of loose) adopt(node, sourcesOf(node));
   }
-  return { numbers, ofNode };
+  const isSharedTable = ({ value }: GraphNode): boolean =>
+    reaches(value, TABLE) && new Set(value.readers.map(({ index }) => ofNode[index])).size > 1;
+  return graph.constants.some(isSharedTable) ? oneZone(graph) : { numbers, ofNode };
 }

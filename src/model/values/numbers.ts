@@ -26,6 +26,12 @@ export const trailingZeros = (value: bigint): number => (value === 0n ? 0 : bitL
 /** The bits of a counter that runs from 0 to `count` - 1. */
 export const counterBits = (count: number): number => Math.max(1, bitLength(BigInt(count - 1)));
 
+export function greatestDivisor(a: number, b: number): number {
+  let [larger, smaller] = [a, b];
+  while (smaller > 0) [larger, smaller] = [smaller, larger % smaller];
+  return larger;
+}
+
 export const exactly = (value: bigint): Range => ({ lo: value, hi: value });
 export const BIT: Range = { lo: 0n, hi: 1n };
 export const ZERO: Range = exactly(0n);

@@ -1,0 +1,34 @@
+import type { Design } from "../model/analysis/design.js";
+import type { GraphNode } from "../model/graph/graph.js";
+import type { Limits } from "../model/support/limits.js";
+import { arrange, stream } from "../transform/arrange.js";
+import { lower } from "./build.js";
+import type { Draft } from "./draft.js";
+import type { Fabric } from "./netlist.js";
+import { Unfit } from "./storage/unfit.js";
+
+/** After so many attempts that each found an array unfit, all the others go to registers too. */
+const MOST_ATTEMPTS = 24;
+
+/**
+ * Lowers a design and hands it to `complete`. Only building it shows whether an array suits a memory, so where one
+ * does not, it starts again with that array in registers.
+ */
+export function withMemories<T>(unfolded: Design, given: Fabric, limits: Limits, complete: (draft: Draft) => T): T {
+  const streamed = stream(unfolded);
+  const unfit = new Set<GraphNode>();
+  let fabric = given;
+  for (let attempt = 1; ; attempt++) {
+    const { design, storage } = arrange(streamed, { hasBlockRam: fabric.blockRamShapes.length > 0, unfit });
+    try {
+      return complete(lower(design, storage, fabric, limits));
+    } catch (error) {
+      if (!(error instanceof Unfit) || storage.keepings.size === 0) throw error;
+      if (error.needsStage && storage.isPaced) fabric = { ...fabric, isPipelined: true };
+      else {
+        const isNew = error.nodes.some((node) => !unfit.has(node));
+        for (const node of isNew && attempt < MOST_ATTEMPTS ? error.nodes : unfolded.facts.graph.nodes) unfit.add(node);
+      }
+    }
+  }
+}

@@ -1,0 +1,234 @@
+import { remember, sumOf, times } from "../../model/support/collections.js";
+import { counterBits } from "../../model/values/numbers.js";
+import { tableLookup } from "../arrays.js";
+import { field, knownIn, shiftLeft, shiftRight, splice, take, zeros } from "../bits.js";
+import type { Builder, Needed } from "../builder.js";
+import { counter } from "../control/counters.js";
+import { all } from "../control/flags.js";
+import { divide } from "../divide.js";
+import { equal, invert, less } from "../logic.js";
+import { type Axis, fixedValue, type Net } from "../netlist.js";
+import { sum } from "../sums.js";
+
+// The place of an element in an array, as a sum of counters and positions. Wiring changes the sum and builds nothing.
+
+interface Term {
+  /** An unsigned number. */
+  readonly net: Net;
+  /** Its largest value that matters. Where it is larger, the element is not used. */
+  readonly most: number;
+  readonly factor: number;
+}
+
+export interface Index {
+  readonly constant: number;
+  /** In the order of their nets, each only once. */
+  readonly terms: readonly Term[];
+}
+
+export const fixedIndex = (constant: number): Index => ({ constant, terms: [] });
+
+export function indexOf(net: Net, most = Number(net.range.hi)): Index {
+  const fixed = fixedValue(net);
+  if (fixed !== undefined || most === 0) return fixedIndex(Number(fixed ?? 0));
+  return { constant: 0, terms: [{ net, most, factor: 1 }] };
+}
+
+/** `base + factor * other`. */
+export function plus(base: Index, other: Index | number, factor = 1): Index {
+  if (typeof other === "number") return { constant: base.constant + factor * other, terms: base.terms };
+  const terms = new Map(base.terms.map((term) => [term.net, term]));
+  for (const term of other.terms) {
+    const before = terms.get(term.net);
+    const most = Math.max(term.most, before?.most ?? 0);
+    terms.set(term.net, { net: term.net, most, factor: (before?.factor ?? 0) + factor * term.factor });
+  }
+  const kept = [...terms.values()].filter((term) => term.factor !== 0).sort((a, b) => a.net.id - b.net.id);
+  return { constant: base.constant + factor * other.constant, terms: kept };
+}
+
+export const scaled = (index: Index, factor: number): Index => plus(fixedIndex(0), index, factor);
+
+export const termsKey = ({ terms }: Index): string => terms.map(({ net, factor }) => `${factor}*${net.id}`).join();
+export const keyOf = (index: Index): string => `${index.constant}+${termsKey(index)}`;
+
+export function boundsOf({ constant, terms }: Index): [lowest: number, highest: number] {
+  const reach = (pick: (a: number, b: number) => number): number =>
+    sumOf(terms, ({ most, factor }) => pick(0, most * factor));
+  return [constant + reach(Math.min), constant + reach(Math.max)];
+}
+
+const isPowerOfTwo = (count: number): boolean => count > 0 && 2 ** Math.round(Math.log2(count)) === count;
+
+/** The arithmetic of indices that takes hardware. */
+export class Indices {
+  private readonly digits = new Map<string, [Index, Index]>();
+  private readonly sums = new Map<string, Net>();
+
+  constructor(private readonly builder: Builder) {}
+
+  /** An index as a number, or the low bits of it that are needed. */
+  private total(index: Index, needed: Needed): Net {
+    const { builder } = this;
+    return remember(this.sums, `${keyOf(index)} ${needed?.width} ${builder.tag.zone}`, () => {
+      let { constant } = index;
+      // Counting down is counting up with every bit inverted.
+      const rising = index.terms.map((term) => {
+        const { net, factor } = term;
+        if (factor > 0) return term;
+        const most = 2 ** net.width - 1;
+        const rest = constant + factor * most;
+        if (rest !== 0 && term.most !== most) return term;
+        constant = rest;
+        return { net: invert(builder, net, { width: net.width, signed: false }), most, factor: -factor };
+      });
+      const [words, others] = packed(
+        builder,
+        rising,
+        needed ? Number(BigInt.asUintN(needed.width, BigInt(constant))) : constant,
+      );
+      const multiples = others.map(({ net, factor }) => ({ net, factor: BigInt(factor) }));
+      return sum(builder, [...words.map((net) => ({ net, factor: 1n })), ...multiples], needed);
+    });
+  }
+
+  /** An index as a number, which may be negative. */
+  exact(index: Index): Net {
+    return this.total(index, undefined);
+  }
+
+  /** An index that is known to lie below `limit` wherever it is used. */
+  address(index: Index, limit: number): Net {
+    const width = counterBits(limit);
+    return limit === 1
+      ? this.builder.constant(0n)
+      : field(this.builder, this.total(index, { width, signed: false }), 0, width);
+  }
+
+  /** The quotient and the remainder of one number. */
+  private split({ net, most }: Term, divisor: number): [Index, Index] {
+    const { builder } = this;
+    if (most < divisor) return [fixedIndex(0), indexOf(net, most)];
+    return remember(this.digits, `${net.id} ${most} ${divisor}`, () => {
+      const highest = Math.floor(most / divisor);
+      const both = (high: Net, low: Net): [Index, Index] => [indexOf(high, highest), indexOf(low, divisor - 1)];
+      if (isPowerOfTwo(divisor))
+        return both(shiftRight(builder, net, Math.log2(divisor)), field(builder, net, 0, Math.log2(divisor)));
+      if (net.width <= builder.fabric.lutInputs) {
+        const entries = 2 ** net.width;
+        const table = (digit: (value: number) => number): Net =>
+          tableLookup(
+            builder,
+            times(entries, (value) => BigInt(digit(Math.min(value, most)))),
+            net,
+            entries,
+          );
+        return both(
+          table((value) => Math.floor(value / divisor)),
+          table((value) => value % divisor),
+        );
+      }
+      const moves = builder.counters.get(net);
+      if (!moves) {
+        const part = (wanted: "quotient" | "remainder"): Net =>
+          divide(builder, wanted, net, builder.constant(BigInt(divisor)));
+        return both(part("quotient"), knownIn(builder, part("remainder"), { lo: 0n, hi: BigInt(divisor - 1) }));
+      }
+      // Two counters that go along with it cost less than a divider.
+      const low = counter(builder, divisor, moves.enable, moves.restart);
+      const high = counter(
+        builder,
+        Math.floor(Number(net.range.hi) / divisor) + 1,
+        all(builder, moves.enable, low.restart),
+        moves.restart,
+      );
+      return both(high.count, low.count);
+    });
+  }
+
+  /** The quotient, rounded down, and the remainder. */
+  divide(index: Index, divisor: number): [quotient: Index, remainder: Index] {
+    if (divisor === 1) return [index, fixedIndex(0)];
+    let [quotient, rest] = [fixedIndex(0), fixedIndex(index.constant)];
+    for (const term of index.terms) {
+      const { factor } = term;
+      const one = indexOf(term.net, term.most);
+      if (factor % divisor === 0) quotient = plus(quotient, one, factor / divisor);
+      else if (divisor % factor !== 0) rest = plus(rest, one, factor);
+      else {
+        const [high, low] = this.split(term, divisor / Math.abs(factor));
+        [quotient, rest] = [plus(quotient, high, Math.sign(factor)), plus(rest, low, factor)];
+      }
+    }
+    const [lowest, highest] = boundsOf(rest);
+    const whole = Math.floor(lowest / divisor);
+    [quotient, rest] = [plus(quotient, whole), plus(rest, -whole * divisor)];
+    const most = highest - whole * divisor;
+    if (most < divisor) return [quotient, rest];
+    // The terms carry into each other, so they are added first.
+    const [high, low] = this.split({ net: this.address(rest, most + 1), most, factor: 1 }, divisor);
+    return [plus(quotient, high), low];
+  }
+
+  /** Where element `index` of a view lies in its operand. */
+  through(index: Index, offset: number, axes: readonly Axis[]): Index {
+    let [place, rest] = [fixedIndex(offset), index];
+    for (const [position, { count, stride }] of [...axes.entries()].reverse()) {
+      const [outer, digit] = position === 0 ? [rest, rest] : this.divide(rest, count);
+      [place, rest] = [plus(place, digit, stride), outer];
+    }
+    return place;
+  }
+
+  isBelow(index: Index, limit: number): Net {
+    const { builder } = this;
+    const [lowest, highest] = boundsOf(index);
+    if (highest < limit || lowest >= limit) return builder.constant(BigInt(highest < limit));
+    // Terms that cannot reach across the limit need not be compared.
+    const terms = index.terms.toSorted((a, b) => Math.abs(b.factor) - Math.abs(a.factor));
+    const [top] = terms;
+    if (top) {
+      const [low, high] = boundsOf({ constant: index.constant - limit, terms: terms.slice(1) });
+      const step = Math.abs(top.factor);
+      const whole = Math.floor(low / step);
+      if (whole === Math.floor(high / step)) {
+        const bound = builder.constant(BigInt(top.factor > 0 ? -whole : whole));
+        return top.factor > 0 ? less(builder, top.net, bound) : less(builder, bound, top.net);
+      }
+    }
+    return less(builder, this.exact(index), builder.constant(BigInt(limit)));
+  }
+
+  /** Whether two indices below `limit` are the same. */
+  areEqual(a: Index, b: Index, limit: number): Net {
+    const [lowest, highest] = boundsOf(plus(a, b, -1));
+    if (lowest === highest || lowest > 0 || highest < 0)
+      return this.builder.constant(BigInt(lowest === 0 && highest === 0));
+    return equal(this.builder, this.address(a, limit), this.address(b, limit));
+  }
+}
+
+/** Puts terms whose bits do not overlap side by side, which takes no adder. Gives those words, and the other terms. */
+function packed(builder: Builder, terms: readonly Term[], constant: number): [Net[], Term[]] {
+  const words: { net: Net; top: number }[] = [];
+  for (const { net, factor } of terms.filter((term) => isPowerOfTwo(term.factor)).sort((a, b) => a.factor - b.factor)) {
+    const shift = Math.log2(factor);
+    const top = shift + net.width;
+    const word = words.find((one) => one.top <= shift);
+    if (!word) words.push({ net: shiftLeft(builder, net, shift), top });
+    else {
+      const pieces = [...take(builder, word.net, 0, shift), ...take(builder, net, 0, net.width), zeros(builder, 1)];
+      word.net = splice(builder, pieces, { lo: 0n, hi: word.net.range.hi + (net.range.hi << BigInt(shift)) });
+      word.top = top;
+    }
+  }
+  const nets = words.map(({ net }) => net);
+  const [only] = words;
+  // A constant above all the other bits is only more wires.
+  if (only && words.length === 1 && constant > 0 && constant % 2 ** only.top === 0) {
+    const high = builder.constant(BigInt(constant / 2 ** only.top));
+    const range = { lo: BigInt(constant), hi: BigInt(constant) + only.net.range.hi };
+    nets[0] = splice(builder, [...take(builder, only.net, 0, only.top), ...take(builder, high, 0, high.width)], range);
+  } else if (constant !== 0) nets.push(builder.constant(BigInt(constant)));
+  return [nets, terms.filter((term) => !isPowerOfTwo(term.factor))];
+}

@@ -1,0 +1,243 @@
+import type { Unit } from "../../model/analysis/schedule.js";
+import { at, remember, sumOf, sure, times } from "../../model/support/collections.js";
+import { formatOf, hull, rangeOf } from "../../model/values/numbers.js";
+import { concat, slice, wrapEach } from "../arrays.js";
+import { connect } from "../cells.js";
+import { all, allOf, anyOf } from "../control/flags.js";
+import type { Handover } from "../draft.js";
+import { equal, select } from "../logic.js";
+import type { Lowering } from "../lowering.js";
+import type { Memory, Net } from "../netlist.js";
+import { type Arrangement, Arranger, type Column, type Placed, type Port } from "./arranger.js";
+import { fixedIndex, keyOf, plus, scaled } from "./indices.js";
+import type { Read, Store, Write } from "./store.js";
+import { readTables } from "./tables.js";
+import { finishingAround, Turns } from "./turns.js";
+import { Unfit } from "./unfit.js";
+
+/** With fewer words in a bank, or fewer of an array's bits in a block, `auto` prefers registers. */
+const FEWEST_WORDS = 4;
+const FEWEST_BITS = { paced: 32, unpaced: 192, table: 256 };
+/** Looking for a memory to share takes time for each pair. */
+const MOST_SHARING = 64;
+
+/** The write port of a column. */
+interface Writer {
+  readonly enable: Net;
+  readonly address: Net;
+  readonly value: Net;
+  /** Whether it would write if its unit moved on now. */
+  readonly isAimed: Net;
+}
+
+/** Builds the memories of all the stores, once the data path has said what it reads and writes. */
+export class MemoryBuilder {
+  readonly memories: Memory[] = [];
+  readonly handovers: Handover[] = [];
+  private readonly turns = new Turns();
+  private readonly arranger: Arranger;
+
+  constructor(private readonly lowering: Lowering) {
+    this.arranger = new Arranger(lowering.views.indices, this.turns, lowering.builder.fabric.blockRamShapes);
+  }
+
+  build(): void {
+    const { builder, stores } = this.lowering;
+    const arranged: [Store, Arrangement][] = [];
+    for (const store of stores.all.filter(({ reads }) => reads.size > 0)) {
+      [builder.tag, builder.scope] = [store.tag, store.scope];
+      const arrangement = this.arranger.arrange(store);
+      this.checkWorth(store, arrangement);
+      if (!this.share(arranged, store, arrangement)) arranged.push([store, arrangement]);
+    }
+    for (const [store, arrangement] of arranged) {
+      [builder.tag, builder.scope] = [store.tag, store.scope];
+      this.buildStore(store, arrangement);
+    }
+  }
+
+  private checkWorth({ holders, size, range, contents }: Store, { banking, columns, blocks }: Arrangement): void {
+    const { builder, stores } = this.lowering;
+    const { isPaced, insisted } = stores.plan;
+    if (holders.some((holder) => insisted.has(holder))) {
+      if (banking.words > 1) return;
+      throw new Unfit(holders, "all of it is needed at once");
+    }
+    const bits = size * formatOf(range).width;
+    const fewest = contents ? FEWEST_BITS.table : isPaced ? FEWEST_BITS.paced : FEWEST_BITS.unpaced;
+    const fitsLuts = sumOf(columns, ({ ports }) => ports.length) * FEWEST_WORDS <= banking.words * banking.banks;
+    const pays = builder.fabric.blockRamShapes.length > 0 ? blocks > 0 && bits >= fewest * blocks : fitsLuts;
+    if (!pays || banking.words < FEWEST_WORDS) throw new Unfit(holders, "registers are smaller");
+  }
+
+  /** Puts a store into the memory of one that is done with by then, if that saves blocks. */
+  private share(arranged: [Store, Arrangement][], store: Store, own: Arrangement): boolean {
+    if (store.contents) return false;
+    for (const entry of arranged.slice(-MOST_SHARING)) {
+      const [other, theirs] = entry;
+      if (other.contents || other.tag.zone !== store.tag.zone || !this.turns.outlives(store, other)) continue;
+      const width = Math.max(formatOf(store.range).width, formatOf(other.range).width);
+      const both: Store = {
+        ...other,
+        holders: [...other.holders, ...store.holders],
+        size: Math.max(store.size, other.size),
+        range: rangeOf({ width, signed: false }),
+        lifetime: commonOf(sure(store.lifetime), sure(other.lifetime)),
+        isUrgent: store.isUrgent || other.isUrgent,
+        reads: new Map([...other.reads, ...store.reads]),
+        writes: [...other.writes, ...store.writes],
+      };
+      const shared = own.banking.banks === 1 && theirs.banking.banks === 1 ? this.arranger.arrange(both) : undefined;
+      if (!shared || shared.weight >= own.weight + theirs.weight) continue;
+      entry.splice(0, 2, both, shared);
+      return true;
+    }
+    return false;
+  }
+
+  /** Whether the unit that lies between two others has finished. */
+  private hasPassed(before: Unit | undefined, after: Unit | undefined): Net | undefined {
+    const between = before && after && this.turns.between(before, after);
+    return between && this.lowering.controlOf(between).finish?.finished;
+  }
+
+  private readAddress(port: Port, words: number): Net {
+    const { builder, views } = this.lowering;
+    let before = at(port, 0);
+    let address = views.indices.address(before.word, words);
+    for (const read of port) {
+      const passed =
+        keyOf(read.word) === keyOf(before.word) ? undefined : this.hasPassed(before.access.unit, read.access.unit);
+      if (passed) address = select(builder, passed, views.indices.address(read.word, words), address);
+      before = read;
+    }
+    return address;
+  }
+
+  private writerOf(store: Store, { banking }: Arrangement, { banks, writes }: Column): Writer {
+    const { builder, views } = this.lowering;
+    const { indices } = views;
+    const format = formatOf(store.range);
+    const values = banking.digitsOf(at(banks, 0));
+    const own = at(writes, 0);
+    const options = own.map(({ access, word, digits }: Placed<Write>, position) => {
+      const hits = digits.map((digit, place) =>
+        indices.areEqual(digit, fixedIndex(at(values, place)), at(banking.digits, place).count),
+      );
+      const isAimed = allOf(builder, [access.guard, ...hits]);
+      const value = concat(
+        builder,
+        writes.map((list) => wrapEach(builder, at(list, position).access.value, format)),
+      );
+      return {
+        enable: all(builder, access.strobe, isAimed),
+        address: indices.address(word, banking.words),
+        value,
+        isAimed,
+      };
+    });
+    // Flags that stay as they are for long choose in less time than the enables would.
+    const takeTurns = own.every(
+      ({ access: { unit } }, position) =>
+        unit?.pause === 0 && own.slice(0, position).every(({ access }) => this.hasPassed(access.unit, unit)),
+    );
+    const [never, blank] = [builder.constant(0n), builder.constant(0n, banks.length)];
+    let writer = options[0] ?? { enable: never, address: never, value: blank, isAimed: never };
+    for (const [position, option] of [...options.entries()].slice(1)) {
+      const isChosen =
+        (takeTurns && this.hasPassed(at(own, position - 1).access.unit, at(own, position).access.unit)) ||
+        option.enable;
+      const choose = (part: "address" | "value"): Net => select(builder, isChosen, option[part], writer[part]);
+      writer = { ...writer, address: choose("address"), value: choose("value") };
+    }
+    return {
+      ...writer,
+      enable: anyOf(
+        builder,
+        options.map(({ enable }) => enable),
+      ),
+    };
+  }
+
+  /** For each port of a column, the number that it reads from each bank. */
+  private buildColumn(store: Store, arrangement: Arrangement, column: Column, banks: Net[]): Net[][] {
+    const { builder, stores } = this.lowering;
+    const { words } = arrangement.banking;
+    const addresses = column.ports.map((port) => this.readAddress(at(port, 0), words));
+    if (store.contents) {
+      const tables = this.tablesOf(store.contents, arrangement, column);
+      return addresses.map((address) => {
+        const { numbers, reads } = readTables(builder, tables, store.range, address);
+        banks.push(...reads);
+        return numbers;
+      });
+    }
+    const { enable, address: written, value, isAimed } = this.writerOf(store, arrangement, column);
+    const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
+    const memory = builder.fresh({ kind: "memory", words, enable, address: written, value }, count, range);
+    const writers = at(column.writes, 0).map(({ access }) => finishingAround(access.unit));
+    if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
+      this.handovers.push({ memory, writers: writers.map(sure), lag: 0 });
+    return addresses.map((address) => {
+      const read = builder.fresh({ kind: "read", memory, address }, count, range);
+      banks.push(read);
+      // A frontier that does not finish stays in its last repetition, so the last element is still on its way.
+      const isWaiting = !stores.plan.isPaced && store.kind === "ram";
+      const word = isWaiting
+        ? select(builder, all(builder, isAimed, equal(builder, address, written)), value, read)
+        : read;
+      return times(count, (bank) => slice(builder, word, bank, 1));
+    });
+  }
+
+  private tablesOf(
+    contents: readonly bigint[],
+    { banking }: Arrangement,
+    { banks }: Column,
+  ): readonly (readonly bigint[])[] {
+    if (banking.banks === 1) return [contents];
+    const tables = new Map(banks.map((bank) => [bank, new Array<bigint>(banking.words).fill(at(contents, 0))]));
+    for (const [index, value] of contents.entries()) {
+      const { bank, word } = banking.fixedPlaceOf(index);
+      const table = tables.get(bank);
+      if (table) table[word] = value;
+    }
+    return [...tables.values()];
+  }
+
+  private buildStore(store: Store, arrangement: Arrangement): void {
+    const { builder, views } = this.lowering;
+    const { banking } = arrangement;
+    const banks: Net[] = [];
+    const found = new Map<Read, Map<number, Net>>();
+    for (const column of arrangement.columns) {
+      const numbers = this.buildColumn(store, arrangement, column, banks);
+      for (const [position, port] of column.ports.entries()) {
+        for (const [place, bank] of column.banks.entries()) {
+          for (const { access } of at(port, place))
+            remember(found, access, () => new Map()).set(bank, at(at(numbers, position), place));
+        }
+      }
+    }
+    for (const read of arrangement.reads) {
+      const candidates = banking.banksOf(read).map((bank) => sure(found.get(read.access)?.get(bank)));
+      const which = read.digits.reduce(
+        (index, digit, place) =>
+          digit.terms.length > 0 ? plus(scaled(index, at(banking.digits, place).count), digit) : index,
+        fixedIndex(0),
+      );
+      const { result } = read.access;
+      connect(result, "wire", { source: wrapEach(builder, views.element(concat(builder, candidates), which), result) });
+    }
+    this.memories.push({ kind: store.kind, nodes: store.holders, banks });
+  }
+}
+
+/** The innermost unit around two others. */
+function commonOf(a: Unit, b: Unit): Unit {
+  const around = new Set<Unit>();
+  for (let unit: Unit | null = a; unit; unit = unit.parent) around.add(unit);
+  let common = b;
+  while (!around.has(common)) common = sure(common.parent);
+  return common;
+}

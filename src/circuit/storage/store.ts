@@ -1,0 +1,45 @@
+import type { Unit } from "../../model/analysis/schedule.js";
+import type { GraphNode } from "../../model/graph/graph.js";
+import type { Range } from "../../model/values/numbers.js";
+import type { Memory, Net, Scope, Tag } from "../netlist.js";
+import type { Index } from "./indices.js";
+
+// What the data path asks of a memory. `memories.ts` finds the banks and the ports that serve it.
+
+export interface Read {
+  readonly index: Index;
+  /** It is needed while this unit works. */
+  readonly unit: Unit;
+  /** A wire for the element. */
+  readonly result: Net;
+}
+
+export interface Write {
+  readonly index: Index;
+  readonly value: Net;
+  /** It happens when both are high. */
+  readonly strobe: Net;
+  readonly guard: Net;
+  /** Undefined while memories are cleared. */
+  readonly unit: Unit | undefined;
+  /** 0 as its unit moves on, and else the cycle of the pause after that. */
+  readonly slot: number;
+}
+
+export interface Store {
+  readonly kind: Memory["kind"];
+  /** The user's nodes. */
+  readonly holders: readonly GraphNode[];
+  readonly size: number;
+  readonly range: Range;
+  readonly tag: Tag;
+  readonly scope: Scope;
+  /** A table's numbers. */
+  readonly contents: readonly bigint[] | undefined;
+  /** The unit within one of whose repetitions it is filled and used up. Undefined if it lasts from step to step. */
+  readonly lifetime: Unit | undefined;
+  /** Whether an element may be read in the cycle after it is written. */
+  isUrgent: boolean;
+  readonly reads: Map<string, Read>;
+  readonly writes: Write[];
+}

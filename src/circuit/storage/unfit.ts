@@ -1,0 +1,14 @@
+import type { GraphNode } from "../../model/graph/graph.js";
+
+/** Some arrays turned out not to suit a memory. The design is built again with them in registers. */
+export class Unfit extends Error {
+  constructor(
+    /** The user's nodes. */
+    readonly nodes: readonly GraphNode[],
+    why: string,
+    /** Whether a pipeline stage before the read would do instead. */
+    readonly needsStage = false,
+  ) {
+    super(`No memory can hold ${nodes.map(({ id }) => id).join(", ")}: ${why}`);
+  }
+}

@@ -1,0 +1,58 @@
+import type { Design } from "../model/analysis/design.js";
+import { mayAddCycles } from "../model/analysis/layout.js";
+import { oneZone } from "../model/analysis/zones.js";
+import { planStorage, type StoragePlan, type StorageRules } from "../model/storage/plan.js";
+import { countOf } from "../model/storage/sizes.js";
+import { at, sure } from "../model/support/collections.js";
+import { Editor } from "./editor.js";
+import { drainOnce, loadOnce } from "./streaming/beats.js";
+import { fuseOnce } from "./streaming/fusion.js";
+import { serializeOnce } from "./streaming/maps.js";
+
+/** Each rewrite checks the whole graph again. After this many nodes, only those that the ports need are made. */
+const MOST_CHECKED_NODES = 200_000;
+
+/** Rewrites a design so that its narrow ports are taps, and so that what is made and used in one order flows straight through. */
+export function stream(unfolded: Design): Design {
+  const { facts, layout } = unfolded;
+  if (!mayAddCycles(facts.graph, layout)) return unfolded;
+  // Memories and fused frontiers belong to several zones at once.
+  let design: Design = { ...unfolded, facts: { ...facts, zones: oneZone(facts.graph) } };
+  for (let checked = 0; ; checked += design.graph.nodes.length) {
+    const better = checked < MOST_CHECKED_NODES ? (serializeOnce(design) ?? fuseOnce(design)) : undefined;
+    const next = better ?? loadOnce(design) ?? drainOnce(design);
+    if (!next) return design;
+    design = next;
+  }
+}
+
+function withCopies(design: Design, { copies }: StoragePlan): Design {
+  const editor = new Editor(design);
+  for (const [reader, position] of copies) {
+    const array = at(reader.operands, position);
+    const isFirst = reader.kind === "iterate" && position === 0;
+    const region = isFirst ? sure(reader.frontier).outside : (reader.frontier?.body ?? reader.value.region);
+    const frontier = editor.addLoop(reader, array.region ? "copy" : "fill", sure(region), countOf(array));
+    const flat = editor.add(reader, "helper", "flat", {
+      kind: "reshape",
+      in: [editor.operand(reader, position)],
+      shape: [countOf(array)],
+    });
+    const item = editor.add(reader, "helper", "item", { kind: "fork", in: [flat], frontier });
+    const items = editor.add(reader, "copy", "copied", { kind: "join", in: [item], frontier });
+    editor.redirect(
+      reader,
+      position,
+      editor.add(reader, "helper", "shaped", { kind: "reshape", in: [items], shape: [...array.shape] }),
+    );
+  }
+  return editor.done();
+}
+
+/** Decides which arrays lie in memories, and adds the loops that copy an array where it cannot be made in its place. */
+export function arrange(streamed: Design, rules: StorageRules): { design: Design; storage: StoragePlan } {
+  const storage = planStorage(streamed, rules);
+  if (storage.copies.length === 0) return { design: streamed, storage };
+  const design = withCopies(streamed, storage);
+  return { design, storage: planStorage(design, rules) };
+}

@@ -1,0 +1,113 @@
+import type { Design, Origin, Span } from "../model/analysis/design.js";
+import { graphOf } from "../model/check/check.js";
+import type { FrontierDocument, NodeDocument } from "../model/graph/document.js";
+import { type Frontier, type GraphNode, type Region, referenceTo } from "../model/graph/graph.js";
+import { at, sure } from "../model/support/collections.js";
+import { NO_LIMITS } from "../model/support/limits.js";
+import { Ids } from "./rewriter.js";
+
+export type Fields = Omit<NodeDocument, "id">;
+
+interface Entry {
+  document: NodeDocument;
+  origin: Origin;
+  spans: readonly Span[] | undefined;
+}
+
+/** Changes a design here and there, and leaves the rest as it is. What reaches no output is dropped. */
+export class Editor {
+  private readonly nodes = new Map<string, Entry>();
+  private readonly frontiers = new Map<string, { document: FrontierDocument; origin: Frontier | undefined }>();
+  private readonly nodeIds: Ids;
+  private readonly frontierIds: Ids;
+
+  constructor(readonly design: Design) {
+    const { graph, nodeOrigins, frontierOrigins, taps } = design;
+    this.nodeIds = new Ids(graph.nodes);
+    this.frontierIds = new Ids(graph.frontiers);
+    for (const node of graph.nodes) {
+      if (node.live || node.kind === "input")
+        this.nodes.set(node.id, { document: node.fields, origin: at(nodeOrigins, node.index), spans: taps.get(node) });
+    }
+    for (const { id, live, fields, outside, index } of graph.frontiers) {
+      if (live)
+        this.frontiers.set(id, {
+          document: { ...fields, parent: outside.frontier?.id },
+          origin: frontierOrigins[index],
+        });
+    }
+  }
+
+  /** Adds a node that serves `of`, under an id that ends in `name`. */
+  add(of: GraphNode, role: Origin["role"], name: string, fields: Fields, spans?: readonly Span[]): string {
+    const origin = at(this.design.nodeOrigins, of.index);
+    const id = this.nodeIds.derive(origin.node.id, `_${name}`);
+    this.nodes.set(id, {
+      document: { id, ...fields },
+      origin: role === "copy" ? origin : { node: origin.node, role },
+      spans,
+    });
+    return id;
+  }
+
+  /** Makes a node into something else. What read it still does. */
+  replace(id: string, fields: Fields): void {
+    Object.assign(sure(this.nodes.get(id)), { document: { id, ...fields }, spans: undefined });
+  }
+
+  remove(node: GraphNode): void {
+    this.nodes.delete(node.id);
+  }
+
+  /** Gives a node another operand. Its others stay as they now are. */
+  redirect(node: GraphNode, position: number, operand: string): void {
+    const entry = sure(this.nodes.get(node.id));
+    entry.document = { ...entry.document, in: sure(entry.document.in).with(position, operand) };
+  }
+
+  operand(node: GraphNode, position = 0): string {
+    return referenceTo(at(node.operands, position));
+  }
+
+  /** A loop of our own, which is booked to the user's frontier around it. */
+  addLoop(of: GraphNode, name: string, region: Region, repeat: number): string {
+    const id = this.frontierIds.derive(at(this.design.nodeOrigins, of.index).node.id, `_${name}`);
+    const around = region.frontier ?? undefined;
+    this.frontiers.set(id, {
+      document: { id, repeat, parent: around?.id },
+      origin: around && this.design.frontierOrigins[around.index],
+    });
+    return id;
+  }
+
+  reshapeFrontier({ id }: Frontier, fields: Partial<FrontierDocument>): void {
+    const entry = sure(this.frontiers.get(id));
+    entry.document = { ...entry.document, ...fields };
+  }
+
+  /** Moves all of one frontier into another. */
+  merge(from: Frontier, into: Frontier): void {
+    for (const entry of this.nodes.values())
+      if (entry.document.frontier === from.id) entry.document = { ...entry.document, frontier: into.id };
+    for (const entry of this.frontiers.values())
+      if (entry.document.parent === from.id) entry.document = { ...entry.document, parent: into.id };
+    this.frontiers.delete(from.id);
+  }
+
+  done(): Design {
+    const [nodes, frontiers] = [[...this.nodes.values()], [...this.frontiers.values()]];
+    const document = {
+      ...this.design.graph.document,
+      nodes: nodes.map((entry) => entry.document),
+      frontiers: frontiers.map((entry) => entry.document),
+    };
+    const graph = graphOf(document, NO_LIMITS);
+    return {
+      ...this.design,
+      graph,
+      nodeOrigins: nodes.map(({ origin }) => origin),
+      frontierOrigins: frontiers.map(({ origin }) => origin),
+      taps: new Map(nodes.flatMap(({ spans }, index) => (spans ? [[at(graph.nodes, index), spans]] : []))),
+    };
+  }
+}

@@ -1,0 +1,128 @@
+import type { Design, Span } from "../../model/analysis/design.js";
+import type { GraphNode } from "../../model/graph/graph.js";
+import { countOf } from "../../model/storage/sizes.js";
+import { at, sure } from "../../model/support/collections.js";
+import { filled, type Numbers } from "../../model/values/data.js";
+import { greatestDivisor } from "../../model/values/numbers.js";
+import { typeText } from "../../model/values/value-type.js";
+import { Editor } from "../editor.js";
+import { fusionOf } from "./fusion.js";
+import { converted, shaped, sweepOf, sweepOfFork } from "./order.js";
+
+// A narrow port becomes a tap: a port inside loops, each of whose runs moves a few numbers of the value.
+// Those loops are the graph's own where it takes or makes the value in order, and else ones that only load or drain.
+
+interface NarrowPort {
+  readonly node: GraphNode;
+  readonly spans: readonly Span[];
+  /** The numbers that it moves in one run of its region. */
+  readonly size: number;
+  /** The most numbers that it can move in a cycle: so many that no run straddles two beats. */
+  readonly step: number;
+}
+
+/** The ports that still move more in one run than a beat holds. */
+function narrowPorts({ graph, layout, nodeOrigins, taps }: Design, kind: "input" | "output"): NarrowPort[] {
+  return graph.nodes.flatMap((node) => {
+    const beat = node.kind === kind ? layout.beats.get(at(nodeOrigins, node.index).node) : undefined;
+    if (beat === undefined) return [];
+    const [spans, size] = [taps.get(node) ?? [], countOf(node.value)];
+    const isPadded = size === beat;
+    const step = spans.length === 0 || isPadded ? beat : greatestDivisor(beat, size);
+    return size > step ? [{ node, spans, size, step }] : [];
+  });
+}
+
+const typeOfPart = ({ type }: GraphNode, size: number): string => typeText(sure(type), [size]);
+
+/** Loads an input `size` numbers at a time. The last part may be padded. */
+function load(design: Design, { node, spans, size: total }: NarrowPort, size: number): Design {
+  const editor = new Editor(design);
+  const rows = Math.ceil(total / size);
+  const frontier = editor.addLoop(node, "load", sure(node.value.region), rows);
+  const tap = editor.add(node, "copy", "beat", { kind: "input", frontier, type: typeOfPart(node, size) }, [
+    { from: 0, count: rows },
+    ...spans,
+  ]);
+  let array = editor.add(node, "copy", "loaded", { kind: "join", in: [tap], frontier });
+  if (rows * size > total) {
+    const flat = editor.add(node, "helper", "padded", { kind: "reshape", in: [array], shape: [rows * size] });
+    array = editor.add(node, "helper", "trimmed", { kind: "slice", in: [flat], start: 0, count: total });
+  }
+  editor.replace(node.id, { kind: "reshape", in: [array], shape: [...node.value.shape] });
+  return editor.done();
+}
+
+/** The numbers in each row of an input, if some frontier takes it row by row. */
+function rowTaken({ node, size }: NarrowPort): number | undefined {
+  for (const frontier of sure(node.value.region).children) {
+    if (frontier.parallel) continue;
+    for (const fork of frontier.entries.filter(({ kind, live }) => live && kind === "fork")) {
+      const { source, stride } = sweepOfFork(fork);
+      const divides = source === node.value && stride < size && size % stride === 0;
+      if (divides && fusionOf(frontier, size / stride, (value) => value === source)) return stride;
+    }
+  }
+  return undefined;
+}
+
+/** The design with one more input inside one more loop. Fusion then makes that loop one with the frontier that reads it. */
+export function loadOnce(design: Design): Design | undefined {
+  const ports = narrowPorts(design, "input");
+  // A window can only be followed by a frontier that holds no port yet, so inputs with one go first.
+  const hasWindow = ({ node }: NarrowPort): number =>
+    Number(node.value.readers.some(({ kind }) => kind === "window" || kind === "slice"));
+  const [port] = ports.sort((a, b) => hasWindow(b) - hasWindow(a));
+  return port && load(design, port, rowTaken(port) ?? port.step);
+}
+
+/** Moves an output into the frontier that makes its value row by row, if there is one. */
+function sink(design: Design, { node, spans, size }: NarrowPort): Design | undefined {
+  const sweep = sweepOf(at(node.operands, 0), size);
+  const { node: join, part } = sweep.source;
+  if (join.kind !== "join" || part !== undefined || sure(join.frontier).parallel) return undefined;
+  const row = at(join.operands, 0);
+  const length = countOf(row);
+  if (size % length !== 0 || sweep.offset % length !== 0) return undefined;
+  const editor = new Editor(design);
+  const flat = editor.add(join, "helper", "row", shaped(editor, join, editor.operand(join), row.shape, [length]));
+  const fields = {
+    in: [converted(editor, sweep, flat)],
+    frontier: sure(join.frontier).id,
+    type: typeOfPart(node, length),
+  };
+  editor.add(node, "copy", "beat", { kind: "output", ...fields }, [
+    { from: sweep.offset / length, count: size / length },
+    ...spans,
+  ]);
+  editor.remove(node);
+  return editor.done();
+}
+
+function drain(design: Design, { node, spans, size, step }: NarrowPort): Design {
+  const editor = new Editor(design);
+  const rows = Math.ceil(size / step);
+  const frontier = editor.addLoop(node, "drain", sure(node.value.region), rows);
+  let array = editor.add(node, "helper", "flat", { kind: "reshape", in: [editor.operand(node)], shape: [size] });
+  if (rows * step > size) {
+    const zeros = editor.add(node, "helper", "zeros", {
+      kind: "const",
+      value: filled<Numbers>(0, [rows * step - size]),
+    });
+    array = editor.add(node, "helper", "padded", { kind: "concat", in: [array, zeros] });
+  }
+  const beats = editor.add(node, "helper", "beats", { kind: "reshape", in: [array], shape: [rows, step] });
+  const beat = editor.add(node, "helper", "drained", { kind: "fork", in: [beats], frontier });
+  editor.add(node, "copy", "beat", { kind: "output", in: [beat], frontier, type: typeOfPart(node, step) }, [
+    { from: 0, count: rows },
+    ...spans,
+  ]);
+  editor.remove(node);
+  return editor.done();
+}
+
+/** The design with one more output inside one more loop. */
+export function drainOnce(design: Design): Design | undefined {
+  const [port] = narrowPorts(design, "output");
+  return port && (sink(design, port) ?? drain(design, port));
+}
