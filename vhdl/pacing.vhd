@@ -1,22 +1,14 @@
--- When a channel of the test bench stalls.
+-- How the test bench stalls its channels, and the passes that it makes over its steps.
 package PREFIX_pacing is
-  -- eager never stalls; fitful stalls at random, now and then for long; slow stalls after every value.
+  -- eager never stalls; fitful stalls at random, now and then for long; slow stalls after every beat.
   type pace_type is (eager, fitful, slow);
 
-  -- Draws how many cycles a channel now rests.
-  procedure draw_rest(seed : inout natural; pace : in pace_type; longest : in natural; rest : out natural);
+  -- The design first runs on other data for `dirty` cycles, with its outputs at `dirty_pace`, and is reset there.
+  type pass_type is record
+    dirty           : natural;
+    dirty_pace      : pace_type;
+    inputs, outputs : pace_type;
+    steps           : positive;
+  end record;
+  type pass_list is array (natural range <>) of pass_type;
 end package;
-
-package body PREFIX_pacing is
-  procedure draw_rest(seed : inout natural; pace : in pace_type; longest : in natural; rest : out natural) is
-  begin
-    seed := (seed * 75 + 74) mod 65537;
-    if pace = eager or (pace = fitful and seed mod 16 < 7) then
-      rest := 0;
-    elsif seed mod 16 = 15 or (pace = slow and seed mod 16 < 4) then
-      rest := longest - (seed / 16) mod (longest / 2);
-    else
-      rest := 1 + (seed / 16) mod 3;
-    end if;
-  end procedure;
-end package body;

@@ -1,14 +1,15 @@
--- Runs all the steps several times over: at full speed to count cycles, under each kind of stall, and after resets in mid-run.
+-- Runs all the steps at full speed to count cycles, and then makes each of PASSES after a reset.
 library ieee;
 use ieee.std_logic_1164.all;
 use work.PREFIX_pacing.all;
 
 entity PREFIX_sequencer is
-  generic (STEPS, CYCLES, INTERVAL, LONGEST_REST : positive; HAS_INPUTS : boolean);
+  generic (STEPS, CYCLES, INTERVAL : positive; CLEARING, PATIENCE : natural; HAS_INPUTS : boolean; PASSES : pass_list);
   port (
     input_moves, output_moves : in  std_logic;
     steps_done                : in  natural;
-    clk, rst, feeding         : out std_logic := '0';
+    clk, rst                  : out std_logic := '0';
+    feeding, clears, dirtying : out std_logic := '0';
     input_pace, output_pace   : out pace_type := eager
   );
 end entity;
@@ -32,90 +33,94 @@ begin
       clk <= '1';
       wait for 5 ns;
       clk <= '0';
+      if edges = CLEARING then
+        clears <= '0';
+      end if;
     end procedure;
 
-    procedure reset(inputs, outputs : pace_type) is
+    procedure run_for(ticks : natural) is
+    begin
+      for i in 1 to ticks loop
+        tick;
+      end loop;
+    end procedure;
+
+    procedure reset(inputs, outputs : pace_type; dirty : std_logic) is
     begin
       input_pace <= inputs;
       output_pace <= outputs;
+      dirtying <= dirty;
       rst <= '1';
       tick;
       rst <= '0';
+      if CLEARING > 0 then
+        clears <= '1';
+      end if;
       edges := 0;
       quiet := 0;
       first_edge := -1;
+      if not HAS_INPUTS then
+        first_edge := CLEARING;
+      end if;
     end procedure;
 
     procedure run_until(step : natural) is
     begin
       while steps_done < step loop
-        assert quiet <= CYCLES + 2 * LONGEST_REST + 8
-          report "FAIL: the design hangs in step " & integer'image(steps_done) severity failure;
+        assert quiet <= PATIENCE report "FAIL: the design hangs in step " & integer'image(steps_done) severity failure;
         tick;
       end loop;
     end procedure;
 
-    procedure run_all(inputs, outputs : pace_type) is
+    procedure measure(last_step : positive) is
+      variable measured, step_edge : integer;
     begin
-      reset(inputs, outputs);
-      run_until(STEPS);
-    end procedure;
-
-    procedure interrupt(moment : positive; outputs : pace_type) is
-    begin
-      reset(eager, outputs);
-      for i in 1 to moment loop
-        tick;
-      end loop;
-      reset(eager, eager);
       run_until(1);
+      -- The last beat was offered one edge before it was taken.
+      measured := edges - 1 - first_edge;
+      assert measured = CYCLES
+        report "FAIL: a step took " & integer'image(measured) & " cycles instead of " & integer'image(CYCLES)
+        severity failure;
+      for step in 2 to last_step loop
+        step_edge := edges;
+        run_until(step);
+        assert edges - step_edge = INTERVAL
+          report "FAIL: the interval was " & integer'image(edges - step_edge) & " instead of " & integer'image(INTERVAL)
+          severity failure;
+      end loop;
     end procedure;
 
-    variable measured_cycles, step_edge : integer;
+    variable pass : pass_type;
   begin
     -- The inputs come late, which must not change the count.
-    reset(eager, eager);
+    reset(eager, eager, '0');
     if HAS_INPUTS then
-      for i in 1 to 3 loop
-        tick;
-      end loop;
-    else
-      first_edge := 0;
+      run_for(CLEARING + 3);
     end if;
     feeding <= '1';
-    run_until(1);
-    -- The last output was offered one edge before it was taken.
-    measured_cycles := edges - 1 - first_edge;
-    assert measured_cycles = CYCLES
-      report "FAIL: a step took " & integer'image(measured_cycles) & " cycles instead of " & integer'image(CYCLES)
-      severity failure;
-    for step in 2 to STEPS loop
-      step_edge := edges;
-      run_until(step);
-      assert edges - step_edge = INTERVAL
-        report "FAIL: the interval was " & integer'image(edges - step_edge) & " instead of " & integer'image(INTERVAL)
-        severity failure;
-    end loop;
+    measure(STEPS);
     -- Nothing more may come out.
-    for i in 0 to CYCLES + 1 loop
-      tick;
-    end loop;
-
-    run_all(fitful, fitful);
-    run_all(eager, slow);
-    run_all(slow, eager);
-
-    for cut in 1 to 3 loop
-      interrupt(cut + (CYCLES + INTERVAL) * cut / 3, pace_type'val(cut mod 3));
-    end loop;
-    -- Just before the first output, its value is on its way through a pipeline.
     if CYCLES > INTERVAL then
-      interrupt(INTERVAL + 1, eager);
-      interrupt(CYCLES, eager);
+      run_for(CYCLES + 2);
+    else
+      run_for(INTERVAL + 2);
     end if;
-    run_all(fitful, slow);
 
-    report "PASS: steps=" & integer'image(STEPS) & " cycles=" & integer'image(measured_cycles)
+    for i in PASSES'range loop
+      pass := PASSES(i);
+      if pass.dirty > 0 then
+        reset(eager, pass.dirty_pace, '1');
+        run_for(pass.dirty);
+      end if;
+      reset(pass.inputs, pass.outputs, '0');
+      if pass.inputs = eager and pass.outputs = eager then
+        measure(pass.steps);
+      else
+        run_until(pass.steps);
+      end if;
+    end loop;
+
+    report "PASS: steps=" & integer'image(STEPS) & " cycles=" & integer'image(CYCLES)
       & " interval=" & integer'image(INTERVAL);
     wait;
   end process;

@@ -1,48 +1,44 @@
--- Feeds COUNT values to an input. Between values, tdata is garbage.
+-- Feeds COUNT beats to an input, inverted while `dirtying`. Between beats, tdata is garbage.
 library ieee;
 use ieee.std_logic_1164.all;
 use work.PREFIX_pacing.all;
 
 entity PREFIX_source is
-  generic (NAME : string; WIDTH, COUNT, LONGEST_REST : positive; FIRST_SEED : natural);
+  generic (NAME : string; WIDTH, COUNT, STEP_BEATS, LONG_REST, PAUSE, FIRST_SEED : positive);
   port (
-    clk, rst, feeding : in  std_logic;
-    pace              : in  pace_type;
-    value             : in  std_logic_vector(WIDTH - 1 downto 0);
-    tready            : in  std_logic;
-    position          : out natural := 0;
-    tdata             : out std_logic_vector(WIDTH - 1 downto 0);
-    tvalid, moves     : out std_logic
+    clk, rst, dirtying : in  std_logic;
+    feeding, clears    : in  std_logic;
+    pace               : in  pace_type;
+    value              : in  std_logic_vector(WIDTH - 1 downto 0);
+    tready             : in  std_logic;
+    position           : out natural := 0;
+    tdata              : out std_logic_vector(WIDTH - 1 downto 0);
+    tvalid, moves      : out std_logic
   );
 end entity;
 
 architecture bench of PREFIX_source is
-  signal sent, resting : natural := 0;
-  signal offers        : std_logic;
+  signal sent                 : natural := 0;
+  signal awake, offers, moved : std_logic;
 begin
-  offers <= feeding when sent < COUNT and resting = 0 else '0';
+  u_pacer : entity work.PREFIX_pacer
+    generic map (STEP_BEATS, LONG_REST, PAUSE, FIRST_SEED)
+    port map (clk => clk, rst => rst, moves => moved, counts => '1', pace => pace, beats => sent, awake => awake);
+
+  offers <= feeding and awake when sent < COUNT else '0';
   tvalid <= offers;
-  tdata <= value when offers = '1' else (others => 'X');
-  moves <= offers and tready;
+  tdata <= (others => 'X') when offers /= '1' else not value when dirtying = '1' else value;
+  moved <= offers and tready;
+  moves <= moved;
   position <= sent mod COUNT;
 
   process (clk)
-    variable seed : natural := FIRST_SEED;
-    variable rest : natural;
   begin
     if rising_edge(clk) then
       assert tready = '0' or (tready = '1' and rst = '0')
         report "FAIL: " & NAME & " is ready during a reset, or is neither 0 nor 1" severity failure;
-      if rst = '1' or (offers = '1' and tready = '1') then
-        draw_rest(seed, pace, LONGEST_REST, rest);
-        resting <= rest;
-        sent <= sent + 1;
-      elsif resting > 0 then
-        resting <= resting - 1;
-      end if;
-      if rst = '1' then
-        sent <= 0;
-      end if;
+      assert tready = '0' or clears = '0'
+        report "FAIL: " & NAME & " is ready while memories are cleared" severity failure;
     end if;
   end process;
 end architecture;

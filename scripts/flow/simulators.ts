@@ -1,5 +1,5 @@
 import type { Numbers, Vhdl } from "../../src/index.js";
-import { sure } from "../../src/model/support/collections.js";
+import { sure, times } from "../../src/model/support/collections.js";
 import type { Workspace } from "./workspace.js";
 
 export type PortValues = Readonly<Record<string, readonly Numbers[]>>;
@@ -18,7 +18,7 @@ export async function runBench(workspace: Workspace, standard: "93" | "08" = "08
 }
 
 export async function analyse(workspace: Workspace, standard: "93" | "08"): Promise<void> {
-  const names = workspace.sources.files.filter(({ role }) => role !== "script").map(({ name }) => name);
+  const names = workspace.sources.files.map(({ name }) => name).filter((name) => name.endsWith(".vhd"));
   await workspace.run("ghdl", ["-a", `--std=${standard}`, ...names]);
 }
 
@@ -35,50 +35,75 @@ export async function checkNetlist(workspace: Workspace, isCut = false): Promise
 export const elementsOf = (value: Numbers): bigint[] =>
   Array.isArray(value) ? value.flatMap(elementsOf) : [BigInt(value)];
 
-/** As `tdata` carries it. This is written apart from the generated bench, so that each checks the other. */
-function hexOf(value: Numbers, width: number): string {
+type Port = Vhdl["ports"][number];
+
+/** A value as `tdata` carries it. This is written apart from the generated bench, so that each checks the other. */
+function beatsOf(value: Numbers, { direction, width, elementsPerBeat }: Port): string[] {
   const elements = elementsOf(value);
-  const bits = width / elements.length;
-  return elements
-    .reduceRight((word: bigint, element) => (word << BigInt(bits)) | BigInt.asUintN(bits, element), 0n)
-    .toString(16);
+  const bits = width / elementsPerBeat;
+  const padding = direction === "in" ? -1n : 0n;
+  return times(Math.ceil(elements.length / elementsPerBeat), (beat) =>
+    times(elementsPerBeat, (place) => elements[beat * elementsPerBeat + place] ?? padding)
+      .reduceRight((word, element) => (word << BigInt(bits)) | BigInt.asUintN(bits, element), 0n)
+      .toString(16),
+  );
 }
+
+const sourceText = (n: number, { width }: Port, count: number): string => `
+  always @(posedge clk) go${n} <= !stalls || (!rst && v${n} && !r${n}) || $random % 3 == 0;
+  assign v${n} = !rst && go${n} && p${n} < ${count};
+  assign d${n} = v${n} ? m${n}[p${n}] : edges[0] ? ~${width}'b0 : 0;`;
+
+const sinkText = (n: number, { last }: Port, count: number, valueBeats: number): string => `
+  reg waits${n} = 0; wire l${n}${last ? "" : " = 1"};
+  assign r${n} = go${n};
+  always @(posedge clk) begin
+    go${n} <= !stalls || $random % 3 == 0;
+    waits${n} <= !rst && v${n} && !r${n};
+    if (!rst && (v${n} !== 0 || waits${n}) && p${n} < ${count}) begin
+      if (v${n} !== 1) $fatal(1, "tvalid of port ${n} is %b on beat %0d", v${n}, p${n});
+      if (d${n} !== m${n}[p${n}]) $fatal(1, "beat %0d of port ${n} is %h instead of %h", p${n}, d${n}, m${n}[p${n}]);
+      if (l${n} !== ((p${n} + 1) % ${valueBeats} == 0)) $fatal(1, "tlast of port ${n} is %b on beat %0d", l${n}, p${n});
+    end
+  end`;
 
 /**
  * Runs the exported Verilog in Icarus, first without stalls and then with them, and throws unless each output gives
- * `values`. Gives the counts that it measured in the first run, over `steps` steps.
+ * `values`. Gives the counts that it measured in the first run, over `steps` steps. Only a design without inputs needs
+ * `clearing` for those, since no beat shows where its first step starts.
  */
 export async function runIcarus(
   workspace: Workspace,
-  { top, ports }: Vhdl,
+  { top, ports }: Pick<Vhdl, "top" | "ports">,
   values: PortValues,
   steps: number,
   patience: number,
+  clearing = 0,
 ): Promise<Counts> {
   const streams = new Map(Object.entries(values));
   const lines: string[] = [];
   const finished: string[] = [];
   const stepsDone: string[] = [];
-  for (const [n, { id, direction, width }] of ports.entries()) {
+  for (const [n, port] of ports.entries()) {
+    const { id, direction, width } = port;
     const stream = sure(streams.get(id));
-    await workspace.write(`${n}.hex`, stream.map((value) => hexOf(value, width)).join("\n"));
+    const beats = stream.flatMap((value) => beatsOf(value, port));
+    const count = beats.length;
+    await workspace.write(`${n}.hex`, beats.join("\n"));
     lines.push(
-      `reg [${width - 1}:0] m${n} [0:${stream.length - 1}]; initial $readmemh("${n}.hex", m${n});`,
+      `reg [${width - 1}:0] m${n} [0:${count - 1}]; initial $readmemh("${n}.hex", m${n});`,
       `integer p${n}; reg go${n}; wire v${n}, r${n}; wire [${width - 1}:0] d${n};`,
-      `always @(posedge clk) begin`,
-      `  p${n} <= rst ? 0 : p${n} + (v${n} && r${n});`,
-      `  go${n} <= !stalls || ${direction === "in" ? `(!rst && v${n} && !r${n}) || ` : ""}$random % 3 == 0;`,
-      direction === "in"
-        ? `end assign v${n} = !rst && go${n} && p${n} < ${stream.length}; assign d${n} = v${n} ? m${n}[p${n}] : edges[0] ? ~${width}'b0 : 0;`
-        : `  if (!rst && v${n} !== 0 && p${n} < ${stream.length} && (v${n} !== 1 || d${n} !== m${n}[p${n}]))
-            $fatal(1, "value %0d of port ${n} is %h instead of %h", p${n}, d${n}, m${n}[p${n}]);
-          end assign r${n} = go${n};`,
+      `always @(posedge clk) p${n} <= rst ? 0 : p${n} + (v${n} && r${n});`,
+      direction === "in" ? sourceText(n, port, count) : sinkText(n, port, count, count / stream.length),
     );
     if (direction === "in") continue;
-    finished.push(`p${n} >= ${stream.length}`);
-    stepsDone.push(`p${n} >= ${stream.length / steps} * (done + 1)`);
+    finished.push(`p${n} >= ${count}`);
+    stepsDone.push(`p${n} >= ${count / steps} * (done + 1)`);
   }
-  const connections = ports.map(({ data, valid, ready }, n) => `.${data}(d${n}), .${valid}(v${n}), .${ready}(r${n})`);
+  const connections = ports.map(
+    ({ data, valid, ready, last }, n) =>
+      `.${data}(d${n}), .${valid}(v${n}), .${ready}(r${n})${last ? `, .${last}(l${n})` : ""}`,
+  );
   const moves = ports.flatMap(({ direction }, n) => (direction === "in" ? [`v${n} && r${n}`] : []));
   await workspace.write(
     "tb.v",
@@ -86,7 +111,7 @@ export async function runIcarus(
     ${lines.join("\n")}
     ${top} \\dut! (.clk(clk), .rst(rst), ${connections.join(", ")});
     task tick; begin
-      #1 if (first < 0 && (${moves.join(" || ") || "1"})) first = edges + ${moves.length > 0 ? 1 : 0};
+      #1 if (first < 0 && (${moves.join(" || ") || "1"})) first = edges + ${moves.length > 0 ? 1 : clearing};
       clk = 1; #1 clk = 0; edges = edges + 1;
     end endtask
     initial begin
@@ -94,7 +119,7 @@ export async function runIcarus(
         rst = 1; first = 0; tick; rst = 0; edges = 0; done = 0; first = -1;
         while (!(${finished.join(" && ")})) begin
           tick;
-          if (edges > ${patience}) $fatal(1, "the design hangs");
+          if (edges > ${clearing + patience}) $fatal(1, "the design hangs");
           if (${stepsDone.join(" && ")}) begin done = done + 1; if (!stalls) $display("step %0d", edges - 1 - first); end
         end
         stalls = 1;

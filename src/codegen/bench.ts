@@ -1,200 +1,210 @@
-import type { Circuit } from "../circuit/netlist.js";
-import type { GraphNode } from "../model/graph/graph.js";
-import { runsPerStep } from "../model/simulation/simulate.js";
-import { at, sure } from "../model/support/collections.js";
-import { type Data, flatten } from "../model/values/data.js";
+import type { Graph } from "../model/graph/graph.js";
+import { maxOf, sumOf, times } from "../model/support/collections.js";
+import { type Traffic, trafficOf, type Vectors } from "./bench-beats.js";
+import { programmeFor, type Timing } from "./bench-passes.js";
 import type { Channel } from "./control.js";
-import type { DesignText } from "./design.js";
 import { BENCH_PARTS, partText } from "./library.js";
 import { prefixOf } from "./names.js";
 import { fill } from "./printer.js";
 
-/** The values of every port over `steps` steps, by its id. */
-export interface Vectors {
-  readonly steps: number;
-  readonly values: ReadonlyMap<string, readonly Data[]>;
+/** All that a bench knows of the design that it tests. */
+export interface Subject extends Timing {
+  /** The user's own. */
+  readonly graph: Graph;
+  readonly top: string;
+  readonly channels: readonly Channel[];
+}
+
+export interface BenchText {
+  readonly entity: string;
+  readonly vhdl: string;
+  /** The files that it reads. Each needs a line of comment before its beats. */
+  readonly data: readonly { readonly name: string; readonly beats: readonly string[] }[];
 }
 
 /** Wide values are cut into words of this many hexadecimal digits, to keep lines and literals short. */
 const WORD_DIGITS = 64;
-/** A long stall outlasts a step, unless steps are so long that the bench would crawl. */
-const LONGEST_REST = 2000;
-
-export const benchName = (top: string): string => `${prefixOf(top)}bench`;
-
-/** A value as `tdata` carries it, in hexadecimal words from the lowest. */
-function wordsOf(data: Data, width: number, digits: number, count: number): string[] {
-  const bits = flatten(data)
-    .map((value) => BigInt.asUintN(width, value).toString(2).padStart(width, "0"))
-    .reverse()
-    .join("")
-    .padStart(4 * digits * count, "0");
-  const words: string[] = [];
-  for (let end = bits.length; end > 0; end -= 4 * digits) {
-    words.push(
-      `x"${BigInt(`0b${bits.slice(end - 4 * digits, end)}`)
-        .toString(16)
-        .padStart(digits, "0")}"`,
-    );
-  }
-  return words;
-}
+/** In a bench whose beats would take more characters than `bench`, each port with more than `port` gets a file. */
+const INLINE = { bench: 2 ** 16, port: 2 ** 12 };
 
 interface Parts {
   readonly declarations: string[];
   readonly statements: string[];
 }
 
-/** The bench's own names end in the channel's number, and the design's in _tdata, _tvalid or _tready, so none clash. */
-function channelParts(
-  channel: Channel,
-  node: GraphNode,
-  number: number,
-  vectors: Vectors,
-  prefix: string,
-  hasInputs: boolean,
-): Parts {
-  const { data, valid, ready, width, direction } = channel;
-  const values = sure(vectors.values.get(node.id));
-  const digits = Math.min(WORD_DIGITS, Math.ceil(width / 4));
-  const [wordBits, perValue] = [4 * digits, Math.ceil(width / (4 * digits))];
-  const words = values.flatMap((value) => wordsOf(value, sure(node.type).width, digits, perValue));
-  const items =
-    words.length === 1
-      ? [`0 => ${words[0]}`]
-      : words.map((text, position) => (position < words.length - 1 ? `${text},` : text));
-  const value = `value_${number}(${width - 1} downto 0)`;
-  // A stream that needs no input may run ahead into the next step, but cannot finish it.
-  const most = hasInputs ? values.length + runsPerStep(node.value.region) - 1 : "integer'high";
-  const generics = `NAME => "${data.slice(0, -"_tdata".length)}", WIDTH => ${width}, COUNT => ${values.length}${direction === "out" ? `, MOST => ${most}` : ""}`;
-  const own =
-    direction === "in"
-      ? `feeding => feeding, pace => input_pace, value => ${value}`
-      : `pace => output_pace, expected => ${value}, received => received_${number}`;
+const stemOf = ({ data }: Channel): string => data.slice(0, -"_tdata".length);
+const indent = (lines: string[]): string[] => lines.map((line) => (line ? `  ${line}` : line));
+const commas = (items: readonly string[]): string[] =>
+  items.map((item, position) => (position < items.length - 1 ? `${item},` : item));
+const inlineLength = ({ channel, beats }: Traffic): number => beats.length * (channel.width / 4 + 'x"", '.length);
+
+// The bench's own names end in the channel's number, and the design's in _tdata and the like, so none clash.
+
+function inlineBeats({ channel, beats }: Traffic, number: number): Parts {
+  const digits = Math.min(WORD_DIGITS, Math.ceil(channel.width / 4));
+  const [wordBits, perBeat] = [4 * digits, Math.ceil(channel.width / (4 * digits))];
+  const words = beats.flatMap((beat) => {
+    const padded = beat.padStart(perBeat * digits, "0");
+    return times(perBeat, (word) => `x"${padded.slice(word * digits, (word + 1) * digits)}"`).reverse();
+  });
   return {
     declarations: [
-      "",
       `type words_${number} is array (0 to ${words.length - 1}) of std_logic_vector(${wordBits - 1} downto 0);`,
       `constant VALUES_${number} : words_${number} := (`,
-      ...fill(items).map((line) => `  ${line}`),
+      ...indent(fill(words.length === 1 ? [`0 => ${words[0]}`] : commas(words))),
       ");",
-      `signal ${data} : std_logic_vector(${width - 1} downto 0);`,
-      `signal ${valid}, ${ready}, moves_${number} : std_logic;`,
-      `signal value_${number} : std_logic_vector(${wordBits * perValue - 1} downto 0);`,
-      `signal position_${number}${direction === "out" ? `, received_${number}` : ""} : natural := 0;`,
+      `signal value_${number} : std_logic_vector(${wordBits * perBeat - 1} downto 0);`,
     ],
-    statements: [
-      "",
-      ...(perValue === 1
+    statements:
+      perBeat === 1
         ? [`value_${number} <= VALUES_${number}(position_${number});`]
         : [
-            `g_words_${number} : for i in 0 to ${perValue - 1} generate`,
-            `  value_${number}(${wordBits} * i + ${wordBits - 1} downto ${wordBits} * i) <= VALUES_${number}(${perValue} * position_${number} + i);`,
+            `g_words_${number} : for i in 0 to ${perBeat - 1} generate`,
+            `  value_${number}(${wordBits} * i + ${wordBits - 1} downto ${wordBits} * i) <= VALUES_${number}(${perBeat} * position_${number} + i);`,
             "end generate;",
-          ]),
-      `u_channel_${number} : entity work.${prefix}${direction === "in" ? "source" : "sink"}`,
-      `  generic map (${generics}, LONGEST_REST => LONGEST_REST, FIRST_SEED => ${(number * 7919 + 1) % 65521})`,
+          ],
+  };
+}
+
+const filedBeats = ({ channel, beats }: Traffic, number: number, prefix: string, file: string): Parts => ({
+  declarations: [`signal value_${number} : std_logic_vector(${channel.width - 1} downto 0);`],
+  statements: [
+    `u_reader_${number} : entity work.${prefix}reader`,
+    `  generic map (PATH => DATA_FOLDER & "${file}", WIDTH => ${channel.width}, COUNT => ${beats.length})`,
+    `  port map (position => position_${number}, value => value_${number});`,
+  ],
+});
+
+function channelParts(traffic: Traffic, number: number, prefix: string, hasInputs: boolean): Parts {
+  const { channel, beats, valueBeats, stepBeats } = traffic;
+  const { data, valid, ready, last, width, direction } = channel;
+  const value = `value_${number}(${width - 1} downto 0)`;
+  // A stream that needs no input may run ahead into the next step, but cannot finish it.
+  const most = hasInputs ? beats.length + stepBeats - 1 : "integer'high";
+  const [unit, generics, ports] =
+    direction === "in"
+      ? ["source", "", `feeding => feeding, clears => clears, pace => input_pace, value => ${value}`]
+      : [
+          "sink",
+          ` MOST => ${most}, VALUE_BEATS => ${valueBeats},`,
+          `pace => output_pace, expected => ${value}, steps => steps_${number}`,
+        ];
+  return {
+    declarations: [
+      `signal ${data} : std_logic_vector(${width - 1} downto 0);`,
+      `signal ${valid}, ${ready}, ${last ? `${last}, ` : ""}moves_${number} : std_logic;`,
+      `signal position_${number}${direction === "out" ? `, steps_${number}` : ""} : natural := 0;`,
+    ],
+    statements: [
+      `u_channel_${number} : entity work.${prefix}${unit}`,
+      "  generic map (",
+      `    NAME => "${stemOf(channel)}", WIDTH => ${width}, COUNT => ${beats.length},${generics} STEP_BEATS => ${stepBeats},`,
+      `    LONG_REST => LONG_REST, PAUSE => PAUSE, FIRST_SEED => ${1 + (((number + 1) * 1_234_567) % 2 ** 30)}`,
+      "  )",
       "  port map (",
-      `    clk => clk, rst => rst, ${own},`,
-      `    position => position_${number}, moves => moves_${number},`,
-      `    tdata => ${data}, tvalid => ${valid}, tready => ${ready}`,
+      `    clk => clk, rst => rst, dirtying => dirtying, position => position_${number}, moves => moves_${number},`,
+      `    ${ports},`,
+      `    tdata => ${data}, tvalid => ${valid}, tready => ${ready}${last ? `, tlast => ${last}` : ""}`,
       "  );",
     ],
   };
 }
 
-/** A self-checking test bench. It reports PASS, or stops at the first fault with FAIL. */
-export function writeBench(circuit: Circuit, { top, channels }: DesignText, vectors: Vectors): string {
-  const prefix = prefixOf(top);
-  const nodes = [...circuit.inputs, ...circuit.outputs].map(({ node }) => node);
-  const hasInputs = circuit.inputs.length > 0;
-  const parts = channels.map((channel, number) =>
-    channelParts(channel, at(nodes, number), number, vectors, prefix, hasInputs),
-  );
-  const numbers = (direction: string): number[] =>
+function sequencerParts(subject: Subject, traffic: readonly Traffic[], steps: number, hasInputs: boolean): Parts {
+  const { top, channels, cycles, interval, clearing } = subject;
+  const mostBeats = maxOf(traffic, ({ stepBeats }) => stepBeats);
+  const { longRest, pause, patience, passes } = programmeFor(subject, steps, mostBeats);
+  const numbers = (direction: Channel["direction"]): number[] =>
     channels.flatMap((channel, number) => (channel.direction === direction ? [number] : []));
-  const anyMoves = (direction: string): string[] => [
-    "'0'",
-    ...numbers(direction).map((number) => `or moves_${number}`),
-  ];
-  const list = (items: string[]): string[] =>
-    fill(
-      items.map((item, position) => (position < items.length - 1 ? `${item},` : item)),
-      "    ",
-    );
-  const connections = ["clk", "rst", ...channels.flatMap(({ data, valid, ready }) => [data, valid, ready])].map(
-    (name) => `${name} => ${name}`,
+  const anyMoves = (name: string, direction: Channel["direction"]): string[] =>
+    fill([`${name} <=`, ...numbers(direction).map((number) => `moves_${number} or`), "'0';"], "  ");
+  const counts = numbers("out").map((number) => `steps_${number}`);
+  const rows = passes.map(
+    (pass) =>
+      `(dirty => ${pass.dirty}, dirty_pace => ${pass.dirtyPace}, inputs => ${pass.inputs}, outputs => ${pass.outputs}, steps => ${pass.steps})`,
   );
-  const slowest = numbers("out").map((number) => {
-    const steps = `received_${number} / ${runsPerStep(at(nodes, number).value.region)}`;
-    return `  if ${steps} < fewest then fewest := ${steps}; end if;`;
-  });
-  const indent = (lines: string[]): string[] => lines.map((line) => (line ? `  ${line}` : line));
+  return {
+    declarations: [
+      `constant LONG_REST : positive := ${longRest};`,
+      `constant PAUSE : positive := ${pause};`,
+      "constant PASSES : pass_list := (",
+      ...indent(commas(rows)),
+      ");",
+      "signal clk, rst, feeding, clears, dirtying, input_moves, output_moves : std_logic;",
+      "signal input_pace, output_pace : pace_type;",
+      "signal steps_done : natural := 0;",
+    ],
+    statements: [
+      "",
+      `u_sequencer : entity work.${prefixOf(top)}sequencer`,
+      "  generic map (",
+      `    STEPS => ${steps}, CYCLES => ${cycles}, INTERVAL => ${interval}, CLEARING => ${clearing}, PATIENCE => ${patience},`,
+      `    HAS_INPUTS => ${hasInputs}, PASSES => PASSES`,
+      "  )",
+      "  port map (",
+      "    input_moves => input_moves, output_moves => output_moves, steps_done => steps_done, clk => clk, rst => rst,",
+      "    feeding => feeding, clears => clears, dirtying => dirtying, input_pace => input_pace, output_pace => output_pace",
+      "  );",
+      "",
+      ...anyMoves("input_moves", "in"),
+      ...anyMoves("output_moves", "out"),
+      "",
+      `process (${fill(commas(counts), "    ").join("\n  ")})`,
+      "  variable fewest : natural;",
+      "begin",
+      "  fewest := natural'high;",
+      ...counts.map((count) => `  if ${count} < fewest then fewest := ${count}; end if;`),
+      "  steps_done <= fewest;",
+      "end process;",
+    ],
+  };
+}
+
+/** A self-checking test bench. It reports PASS, or stops at the first fault with FAIL. */
+export function writeBench(subject: Subject, vectors: Vectors): BenchText {
+  const { graph, top, channels } = subject;
+  const prefix = prefixOf(top);
+  const entity = `${prefix}bench`;
+  const traffic = trafficOf(graph, channels, vectors);
+  const hasInputs = channels.some(({ direction }) => direction === "in");
+  const isLong = sumOf(traffic, inlineLength) > INLINE.bench;
+  const isFiled = (one: Traffic): boolean => isLong && inlineLength(one) > INLINE.port;
+  const fileOf = ({ channel }: Traffic): string => `${prefix}${stemOf(channel)}.hex`;
+  const data = traffic.filter(isFiled).map((one) => ({ name: fileOf(one), beats: one.beats }));
+  const parts = [
+    sequencerParts(subject, traffic, vectors.steps, hasInputs),
+    ...traffic.flatMap((one, number) => [
+      { declarations: [""], statements: [""] },
+      isFiled(one) ? filedBeats(one, number, prefix, fileOf(one)) : inlineBeats(one, number),
+      channelParts(one, number, prefix, hasInputs),
+    ]),
+  ];
+  const pins = channels.flatMap(({ data, valid, ready, last }) => [data, valid, ready, ...(last ? [last] : [])]);
   const bench = [
     `-- The test bench of ${top}.`,
     "library ieee;",
     "use ieee.std_logic_1164.all;",
     `use work.${prefix}pacing.all;`,
     "",
-    `entity ${benchName(top)} is`,
+    `entity ${entity} is`,
+    ...(data.length > 0
+      ? ["  -- Where the .hex files are, with a closing slash.", '  generic (DATA_FOLDER : string := "./");']
+      : []),
     "end entity;",
     "",
-    `architecture bench of ${benchName(top)} is`,
-    ...indent([
-      `constant LONGEST_REST : positive := ${Math.min(LONGEST_REST, 3 * circuit.cycles + 8)};`,
-      "signal clk, rst, feeding, input_moves, output_moves : std_logic;",
-      "signal input_pace, output_pace : pace_type;",
-      "signal steps_done : natural := 0;",
-      ...parts.flatMap(({ declarations }) => declarations),
-    ]),
+    `architecture bench of ${entity} is`,
+    ...indent(parts.flatMap(({ declarations }) => declarations)),
     "begin",
     ...indent([
       `u_design : entity work.${top}`,
       "  port map (",
-      ...list(connections).map((line) => `    ${line.trim()}`),
+      ...fill(commas(["clk", "rst", ...pins].map((name) => `${name} => ${name}`))).map((line) => `    ${line}`),
       "  );",
-      "",
-      `u_sequencer : entity work.${prefix}sequencer`,
-      `  generic map (STEPS => ${vectors.steps}, CYCLES => ${circuit.cycles}, INTERVAL => ${circuit.interval}, LONGEST_REST => LONGEST_REST, HAS_INPUTS => ${hasInputs})`,
-      "  port map (",
-      "    input_moves => input_moves, output_moves => output_moves, steps_done => steps_done,",
-      "    clk => clk, rst => rst, feeding => feeding, input_pace => input_pace, output_pace => output_pace",
-      "  );",
-      "",
-      `${fill(["input_moves <=", ...anyMoves("in")], "  ").join("\n  ")};`,
-      `${fill(["output_moves <=", ...anyMoves("out")], "  ").join("\n  ")};`,
-      "",
-      `process (${list(numbers("out").map((number) => `received_${number}`)).join("\n  ")})`,
-      "  variable fewest : natural;",
-      "begin",
-      "  fewest := natural'high;",
-      ...slowest,
-      "  steps_done <= fewest;",
-      "end process;",
       ...parts.flatMap(({ statements }) => statements),
     ]),
     "end architecture;",
     "",
   ];
-  return [...BENCH_PARTS.map((part) => partText(part, prefix)), bench.join("\n")].join("\n");
-}
-
-/** Runs a bench in GHDL from wherever the script lies, and leaves nothing behind. */
-export function writeScript(top: string, files: readonly string[]): string {
-  return `# Runs the test bench of ${top} in GHDL. Prints PASS, or else FAIL with a status of 1. STD=93 chooses VHDL-93.
-here=$(cd "$(dirname "$0")" && pwd) || exit 1
-work=$(mktemp -d) || exit 1
-trap 'rm -rf "$work"' EXIT
-cd "$work" || exit 1
-std="--std=\${STD:-08}"
-
-if ghdl -a "$std" ${files.map((file) => `"$here/${file}"`).join(" ")} &&
-  ghdl --elab-run "$std" ${benchName(top)} --assert-level=error --ieee-asserts=disable-at-0 >log 2>&1 &&
-  grep -o 'PASS.*' log; then
-  exit 0
-fi
-[ -f log ] && cat log
-echo FAIL
-exit 1
-`;
+  const units = BENCH_PARTS.filter((part) => part !== "reader" || data.length > 0);
+  return { entity, vhdl: [...units.map((part) => partText(part, prefix)), bench.join("\n")].join("\n"), data };
 }

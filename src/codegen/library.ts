@@ -9,7 +9,7 @@ export const LIBRARY_PARTS = [
   "functions", "control", "input", "output", "starter", "register", "rotator", "fork", "join", "iterate", "delay",
   "ram_delay", "rom", "queue", "credits",
 ] as const;
-export const BENCH_PARTS = ["pacing", "source", "sink", "sequencer"] as const;
+export const BENCH_PARTS = ["pacing", "pacer", "source", "sink", "reader", "sequencer"] as const;
 
 export type LibraryPart = (typeof LIBRARY_PARTS)[number];
 

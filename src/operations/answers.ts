@@ -86,7 +86,10 @@ export const VhdlSchema = Closed({
   files: Type.Array(
     Closed({
       name: Type.String(),
-      role: OneOf(["library", "design", "testbench", "script"], "What the file is for."),
+      role: OneOf(
+        ["library", "design", "testbench", "script", "data"],
+        "What the file is for. Only the bench reads data.",
+      ),
       content: Type.String(),
     }),
     { description: "In the order of analysis." },

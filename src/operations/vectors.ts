@@ -1,4 +1,4 @@
-import type { Vectors } from "../codegen/bench.js";
+import type { Vectors } from "../codegen/bench-beats.js";
 import { nodePointer } from "../model/graph/graph.js";
 import { firstCall, operationsPerStep, runsPerStep, simulateSteps } from "../model/simulation/simulate.js";
 import { readStimulus, type Stimulus, seededStimulus } from "../model/simulation/stimulus.js";

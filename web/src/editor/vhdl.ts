@@ -20,6 +20,7 @@ type VhdlFile = Vhdl["files"][number];
 const ROLES = [
   ["design", "Design"],
   ["testbench", "Test bench"],
+  ["data", "Data"],
   ["script", "Scripts"],
   ["library", "Library"],
 ] as const;
@@ -110,7 +111,7 @@ export class VhdlPane {
     const isNewContent = this.contentChanged(doc);
     if (this.nameChanged(file?.name)) {
       const label = EditorView.contentAttributes.of({ "aria-label": "Generated file" });
-      const language = file?.role === "script" ? [] : VHDL;
+      const language = file?.role === "script" || file?.role === "data" ? [] : VHDL;
       this.view.setState(
         EditorState.create({ doc, extensions: [basicSetup, look, language, label, EditorState.readOnly.of(true)] }),
       );

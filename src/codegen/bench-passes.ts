@@ -1,0 +1,76 @@
+import type { Circuit } from "../circuit/netlist.js";
+import { times } from "../model/support/collections.js";
+
+export type Timing = Pick<Circuit, "cycles" | "interval" | "clearing">;
+
+type Pace = "eager" | "fitful" | "slow";
+
+/** As `pass_type` in vhdl/pacing.vhd. */
+export interface Pass {
+  readonly dirty: number;
+  readonly dirtyPace: Pace;
+  readonly inputs: Pace;
+  readonly outputs: Pace;
+  readonly steps: number;
+}
+
+/** What a bench does after it has run every step at full speed. */
+export interface Programme {
+  /** The longest of the rests that come at random. */
+  readonly longRest: number;
+  /** The rest that a slow channel takes once in a pass, in which the design runs dry or backs up. */
+  readonly pause: number;
+  /** So many cycles without a beat are a hang. */
+  readonly patience: number;
+  readonly passes: readonly Pass[];
+}
+
+/** A long rest outlasts a step, unless steps are so long that the bench would crawl. */
+const LONGEST_REST = 2000;
+/** What one pass under stalls may take, if that is more than the steps that it needs. */
+const STALLED = { cycles: 20_000, steps: 64 };
+/** What all the further resets may take together, and the steps that are checked after each. */
+const RESETS = { cycles: 40_000, count: 6, steps: 3 };
+
+export function programmeFor({ cycles, interval, clearing }: Timing, steps: number, stepBeats: number): Programme {
+  const longRest = Math.min(LONGEST_REST, 3 * cycles + 8);
+  const pause = Math.max(longRest, cycles + interval + 8);
+  const affordable = Math.min(STALLED.steps, Math.floor(STALLED.cycles / (interval + 2 * stepBeats + longRest)));
+  const stalled = (least: number): number => Math.min(steps, Math.max(least, affordable));
+  const partWay = (part: number): number => clearing + Math.ceil(part * cycles);
+  const passes: Pass[] = [
+    // Every memory is full of the last steps by now, so this pass runs them all again.
+    { dirty: partWay(0.6), dirtyPace: "eager", inputs: "fitful", outputs: "fitful", steps },
+    // What a stalled output does to the step behind it shows only in that step.
+    { dirty: 0, dirtyPace: "eager", inputs: "eager", outputs: "slow", steps: stalled(2) },
+    { dirty: partWay(1), dirtyPace: "fitful", inputs: "slow", outputs: "eager", steps: stalled(1) },
+  ];
+  if (affordable > 0)
+    passes.push({ dirty: 0, dirtyPace: "eager", inputs: "fitful", outputs: "slow", steps: stalled(1) });
+
+  const checked = Math.min(steps, RESETS.steps);
+  const cut = (dirty: number, dirtyPace: Pace): Pass => ({
+    dirty,
+    dirtyPace,
+    inputs: "eager",
+    outputs: "eager",
+    steps: checked,
+  });
+  const cuts = [
+    ...(clearing > 0 ? [cut(Math.ceil(clearing / 2), "eager")] : []),
+    // Here the first step is on its way through a pipeline.
+    ...(cycles > interval ? [cut(clearing + interval + 1, "eager"), cut(clearing + cycles, "eager")] : []),
+    ...times(RESETS.count, (turn) =>
+      cut(
+        clearing + turn + 1 + Math.floor(((cycles + interval) * turn) / (RESETS.count - 1)),
+        turn % 2 === 0 ? "eager" : "slow",
+      ),
+    ),
+  ];
+  let left = RESETS.cycles;
+  for (const one of cuts) {
+    left -= one.dirty + clearing + cycles + (checked - 1) * interval;
+    if (left >= 0) passes.push(one);
+  }
+  return { longRest, pause, patience: clearing + cycles + interval + 2 * pause + 8, passes };
+}
