@@ -32,30 +32,35 @@ const STALLED = { cycles: 20_000, steps: 64 };
 /** What all the further resets may take together, and the steps that are checked after each. */
 const RESETS = { cycles: 40_000, count: 6, steps: 3 };
 
-export function programmeFor({ cycles, interval, clearing }: Timing, steps: number, stepBeats: number): Programme {
+const pass = (inputs: Pace, outputs: Pace, steps: number, dirty = 0, dirtyPace: Pace = "eager"): Pass => ({
+  dirty,
+  dirtyPace,
+  inputs,
+  outputs,
+  steps,
+});
+
+/** `history` is the steps that fill the delays, and `stepBeats` the most beats that a channel moves in one. */
+export function programmeFor(timing: Timing, steps: number, history: number, stepBeats: number): Programme {
+  const { cycles, interval, clearing } = timing;
   const longRest = Math.min(LONGEST_REST, 3 * cycles + 8);
   const pause = Math.max(longRest, cycles + interval + 8);
   const affordable = Math.min(STALLED.steps, Math.floor(STALLED.cycles / (interval + 2 * stepBeats + longRest)));
   const stalled = (least: number): number => Math.min(steps, Math.max(least, affordable));
-  const partWay = (part: number): number => clearing + Math.ceil(part * cycles);
-  const passes: Pass[] = [
-    // Every memory is full of the last steps by now, so this pass runs them all again.
-    { dirty: partWay(0.6), dirtyPace: "eager", inputs: "fitful", outputs: "fitful", steps },
+  const midStep = clearing + Math.ceil(0.6 * cycles);
+  const filling = Math.min(steps, history + 1);
+  const passes = [
+    // The delays meet one reset full of inverted values and the next full of true ones, so no stale bit is right twice.
+    ...(history > 0 ? [pass("eager", "eager", filling, midStep + (filling - 1) * interval)] : []),
+    pass("fitful", "fitful", steps, history > 0 ? 0 : midStep),
     // What a stalled output does to the step behind it shows only in that step.
-    { dirty: 0, dirtyPace: "eager", inputs: "eager", outputs: "slow", steps: stalled(2) },
-    { dirty: partWay(1), dirtyPace: "fitful", inputs: "slow", outputs: "eager", steps: stalled(1) },
+    pass("eager", "slow", stalled(2)),
+    pass("slow", "eager", stalled(1), clearing + cycles, "fitful"),
+    ...(affordable > 0 ? [pass("fitful", "slow", stalled(1))] : []),
   ];
-  if (affordable > 0)
-    passes.push({ dirty: 0, dirtyPace: "eager", inputs: "fitful", outputs: "slow", steps: stalled(1) });
 
   const checked = Math.min(steps, RESETS.steps);
-  const cut = (dirty: number, dirtyPace: Pace): Pass => ({
-    dirty,
-    dirtyPace,
-    inputs: "eager",
-    outputs: "eager",
-    steps: checked,
-  });
+  const cut = (dirty: number, dirtyPace: Pace): Pass => pass("eager", "eager", checked, dirty, dirtyPace);
   const cuts = [
     ...(clearing > 0 ? [cut(Math.ceil(clearing / 2), "eager")] : []),
     // Here the first step is on its way through a pipeline.

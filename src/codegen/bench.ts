@@ -1,4 +1,5 @@
 import type { Graph } from "../model/graph/graph.js";
+import { historySteps } from "../model/simulation/history.js";
 import { maxOf, sumOf, times } from "../model/support/collections.js";
 import { type Traffic, trafficOf, type Vectors } from "./bench-beats.js";
 import { programmeFor, type Timing } from "./bench-passes.js";
@@ -111,9 +112,9 @@ function channelParts(traffic: Traffic, number: number, prefix: string, hasInput
 }
 
 function sequencerParts(subject: Subject, traffic: readonly Traffic[], steps: number, hasInputs: boolean): Parts {
-  const { top, channels, cycles, interval, clearing } = subject;
+  const { graph, top, channels, cycles, interval, clearing } = subject;
   const mostBeats = maxOf(traffic, ({ stepBeats }) => stepBeats);
-  const { longRest, pause, patience, passes } = programmeFor(subject, steps, mostBeats);
+  const { longRest, pause, patience, passes } = programmeFor(subject, steps, historySteps(graph), mostBeats);
   const numbers = (direction: Channel["direction"]): number[] =>
     channels.flatMap((channel, number) => (channel.direction === direction ? [number] : []));
   const anyMoves = (name: string, direction: Channel["direction"]): string[] =>

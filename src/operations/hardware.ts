@@ -20,7 +20,7 @@ const describePort = (port: OperatorPort) => ({
 });
 
 function writeVhdl(job: Job, circuit: Circuit, stimulus: Stimulus | undefined): Omit<Vhdl, "estimate"> {
-  const { top, files, channels, operators } = writeFiles(circuit, vectorsFor(job, stimulus));
+  const { top, files, channels, operators } = writeFiles(circuit, vectorsFor(job, stimulus, circuit.interval));
   const entities = operators.map(({ fields, inputs, outputs }) => ({
     name: fields.name,
     inputs: inputs.map(describePort),

@@ -1,18 +1,30 @@
 import type { Vectors } from "../codegen/bench-beats.js";
 import { nodePointer } from "../model/graph/graph.js";
-import { firstCall, operationsPerStep, runsPerStep, simulateSteps } from "../model/simulation/simulate.js";
-import { readStimulus, type Stimulus, seededStimulus } from "../model/simulation/stimulus.js";
-import { maxOf } from "../model/support/collections.js";
-import { quote, warning } from "../model/support/diagnostic.js";
+import { type Allowance, exercise } from "../model/simulation/exercise.js";
+import { historySteps } from "../model/simulation/history.js";
+import { firstCall, operationsPerStep, simulateSteps } from "../model/simulation/simulate.js";
+import { readStimulus, type Stimulus } from "../model/simulation/stimulus.js";
+import { plural, quote, warning } from "../model/support/diagnostic.js";
 import { pastLimit } from "../model/support/limits.js";
 import { bytesPerStep } from "./graphs.js";
 import type { Job } from "./job.js";
 
+/** What steps cost to simulate, to write down, and to run in hardware. */
+interface Cost {
+  readonly operations: number;
+  readonly bytes: number;
+  readonly cycles: number;
+}
+
 const SEED = 1;
-const USUAL_STEPS = 16;
-/** A seeded bench runs as many steps as keep it quick to make and to run, and goes further only to fill a deep delay. */
-const QUICK = { operations: 2e4, bytes: 2e4 };
-const BEARABLE = { operations: 1e6, bytes: 1e6 };
+/** A seeded bench runs the steps of each of these aims, as far as the aim's budget goes. */
+const PLENTY = { steps: 200, operations: 3e5, bytes: 1e4, cycles: 4e3 };
+/** Also the budget for toggling more bits. */
+const QUICK = { steps: 16, operations: 3e5, bytes: 3e4, cycles: 3e4 };
+/** Also the budget for turning delays over, and for reading tables. */
+const BEARABLE = { steps: 3, operations: 3e6, bytes: 1e6, cycles: 2e5 };
+/** Also the budget for filling delays once. */
+const UTMOST = { steps: 2, operations: 3e7, bytes: 2e7, cycles: 2e6 };
 
 /** Checks the request's own inputs, which is worth doing before a long search. */
 export function givenStimulus({ graph, request, limits }: Job): Stimulus | undefined {
@@ -20,17 +32,34 @@ export function givenStimulus({ graph, request, limits }: Job): Stimulus | undef
   return stimulus?.steps ? stimulus : undefined;
 }
 
-function seededSteps({ graph }: Job, operations: number, bytes: number): number {
-  const within = (budget: typeof QUICK): number =>
-    Math.floor(Math.min(budget.operations / operations, budget.bytes / bytes));
-  const delays = graph.nodes.filter(({ kind, live }) => live && kind === "delay");
-  const filling =
-    1 + maxOf(delays, ({ fields, value }) => Math.ceil((2 * (fields.depth ?? 1)) / runsPerStep(value.region)));
-  return Math.max(1, Math.min(USUAL_STEPS, within(QUICK)), Math.min(Math.max(3, filling), within(BEARABLE)));
+function allowanceFor({ graph, request, limits, warnings }: Job, step: Cost): Allowance {
+  const history = historySteps(graph);
+  const within = ({ operations, bytes, cycles }: Cost): number =>
+    Math.floor(
+      Math.min(
+        Math.min(operations, limits.operations) / step.operations,
+        Math.min(bytes, limits.answerBytes) / step.bytes,
+        cycles / step.cycles,
+      ),
+    );
+  const forTrials = within({ ...BEARABLE, cycles: Infinity });
+  if (request.steps) return { history, least: request.steps, forEvents: 0, forEntries: 0, forTrials };
+  const least = Math.max(
+    1,
+    Math.min(PLENTY.steps, within(PLENTY)),
+    Math.min(QUICK.steps, within(QUICK)),
+    Math.min(BEARABLE.steps + 3 * history, within(BEARABLE)),
+    Math.min(UTMOST.steps + history + Math.ceil(history / 8), within(UTMOST)),
+  );
+  if (least <= history) {
+    const message = `The test bench runs ${plural(least, "step")}, but a value may need ${history + 1} to pass the delays.`;
+    warnings.push(warning("short-testbench", "/steps", message, { hint: 'Ask for more with "steps".' }));
+  }
+  return { history, least, forEvents: within(QUICK), forEntries: within(BEARABLE), forTrials };
 }
 
 /** The values for a test bench, from the simulator on the user's own graph. Undefined, with a warning, if there can be none. */
-export function vectorsFor(job: Job, given: Stimulus | undefined): Vectors | undefined {
+export function vectorsFor(job: Job, given: Stimulus | undefined, interval: number): Vectors | undefined {
   const { graph, request, limits, warnings } = job;
   const call = firstCall(graph);
   if (call) {
@@ -45,18 +74,18 @@ export function vectorsFor(job: Job, given: Stimulus | undefined): Vectors | und
   }
   const operations = operationsPerStep(graph);
   const bytes = bytesPerStep(graph.nodes.filter(({ kind }) => kind === "input" || kind === "output"));
-  const affordable = Math.max(1, Math.floor(Math.min(limits.operations / operations, limits.answerBytes / bytes)));
-  const steps = given?.steps ?? (request.steps || Math.min(affordable, seededSteps(job, operations, bytes)));
+  const needed = given?.steps ?? (request.steps || 1);
   const refusal =
-    pastLimit(limits, "operations", steps * operations, "/steps") ??
-    pastLimit(limits, "answerBytes", steps * bytes, "/steps");
+    pastLimit(limits, "operations", needed * operations, "/steps") ??
+    pastLimit(limits, "answerBytes", needed * bytes, "/steps");
   if (refusal) {
     warnings.push(
       warning("no-testbench", refusal.pointer, `There is no test bench. ${refusal.message}`, { hint: refusal.hint }),
     );
     return undefined;
   }
-  const { inputs } = given ?? seededStimulus(graph, steps, SEED);
-  const streams = [...inputs, ...simulateSteps(graph, inputs, steps)];
-  return { steps, values: new Map(streams.map(([{ id }, values]) => [id, values])) };
+  const { steps, streams } = given
+    ? { steps: given.steps, streams: [...given.inputs, ...simulateSteps(graph, given.inputs, given.steps)] }
+    : exercise(graph, SEED, allowanceFor(job, { operations, bytes, cycles: interval }));
+  return { steps, values: new Map([...streams].map(([{ id }, values]) => [id, values])) };
 }

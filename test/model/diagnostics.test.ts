@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { estimate, importGraph, optimize, simulate, validate, vhdl } from "../../src/index.js";
 import { STATUS_OF_CODE } from "../../src/model/support/diagnostic.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
-import { performOn } from "../../src/operations/perform.js";
+import { perform, performOn } from "../../src/operations/perform.js";
 import { example, readText, thrownBy } from "../support/cases.js";
 import { CALLER, constant, graph, input, node, output, product, WIRE } from "../support/nodes.js";
 
@@ -65,6 +65,12 @@ const WRONG = {
   "unknown-device": () => optimize({ graph: graph(WIRE), constraints: { device: "HX1K" } }),
   "no-device": () => estimate(product(16)),
   "no-testbench": () => vhdl(CALLER),
+  "short-testbench": () =>
+    perform(
+      "vhdl",
+      graph([WIRE[0], node("late", "delay", ["x"], { type: "u8", depth: 500 }), output("y", "late", "u8")]),
+      { limits: { ...DEFAULT_LIMITS, operations: 300 } },
+    ),
   "import-assumed": () => importGraph({ source: readText("examples/syndex/mvp.sdx") }),
   "limit-exceeded": checking([input("x", "u5000"), output("y", "x", "u8")]),
   infeasible: () => optimize({ graph: example("line-filter"), constraints: { cycles: 20 } }),

@@ -53,7 +53,11 @@ export function refuseCalls(graph: Graph): void {
 
 const typed = ({ type }: GraphNode, data: Data): Data => (type ? mapData(data, (value) => wrap(value, type)) : data);
 
-class Simulation {
+/** Is told of each value as it is computed, and may ask for the node's operands. */
+export type Watcher = (node: GraphNode, data: Data, operand: (position: number) => Data) => void;
+
+/** Values may be added to `inputs` between steps. */
+export class Simulation {
   readonly outputs: Streams = new Map();
   private readonly current: Data[] = [];
   /** For an input, how many values it has given; for a delay, how many it has taken. */
@@ -63,6 +67,7 @@ class Simulation {
   constructor(
     private readonly graph: Graph,
     private readonly inputs: Streams,
+    private readonly watch?: Watcher,
   ) {
     this.counts = new Float64Array(graph.nodes.length);
     for (const node of graph.nodes) {
@@ -114,7 +119,10 @@ class Simulation {
 
   private evaluate(node: GraphNode, repetition: number): void {
     const data = this.compute(node, repetition);
-    if (data !== undefined) this.current[node.value.index] = data;
+    if (data === undefined) return;
+    if (node.kind === "output") sure(this.outputs.get(node)).push(data);
+    else this.current[node.value.index] = data;
+    this.watch?.(node, data, (position) => this.operand(node, position));
   }
 
   private compute(node: GraphNode, repetition: number): Data | undefined {
@@ -143,8 +151,7 @@ class Simulation {
         return past ?? (typeof data === "bigint" ? filled<Data>(data, node.value.shape) : data);
       }
       case "output":
-        sure(this.outputs.get(node)).push(typed(node, this.operand(node, 0)));
-        return undefined;
+        return typed(node, this.operand(node, 0));
       case "iterate":
       case "join":
       case "call":

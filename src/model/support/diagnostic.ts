@@ -40,6 +40,7 @@ export const STATUS_OF_CODE = {
   "unknown-device": 422,
   "no-device": 422,
   "no-testbench": 422,
+  "short-testbench": 422,
   "import-invalid": 422,
   "import-unsupported": 422,
   "import-assumed": 422,
