@@ -27,10 +27,23 @@ begin
 
   offers <= feeding and awake when sent < COUNT else '0';
   tvalid <= offers;
-  tdata <= (others => 'X') when offers /= '1' else not value when dirtying = '1' else value;
   moved <= offers and tready;
   moves <= moved;
   position <= sent mod COUNT;
+
+  process (offers, dirtying, value)
+  begin
+    if offers /= '1' then
+      tdata <= (others => 'X');
+    elsif dirtying = '0' then
+      tdata <= value;
+    else
+      -- Bit by bit, since GHDL has no room to invert a very wide vector at once.
+      for i in value'range loop
+        tdata(i) <= not value(i);
+      end loop;
+    end if;
+  end process;
 
   process (clk)
   begin

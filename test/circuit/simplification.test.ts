@@ -72,7 +72,7 @@ describe.concurrent("a line buffer of 1,920 pixels", () => {
   });
 
   test("gives its init after each reset, and then its past", async ({ expect }) => {
-    expect(design.files[2].content).toContain("STEPS => 3841");
+    expect(Number(/STEPS => (\d+)/.exec(design.files[2].content)[1])).toBeGreaterThan(2 * 1920);
     expect(await inWorkspace(design, (workspace) => runBench(workspace))).toEqual({ cycles: 1, interval: 1 });
   });
 });

@@ -90,6 +90,13 @@ test.each([
   expect(run("run_mirror.sh", folder)).toMatchObject({ status: 1, stdout: expect.stringContaining(message) });
 });
 
+test("a port of 160,000 bits passes", () => {
+  const folder = scratch();
+  const wide = graph([input("x", "u8[20000]"), output("y", "x", "u8[20000]")], [], { name: "wide" });
+  writeDesign(folder, vhdl({ graph: wide, steps: 2 }), false);
+  expect(run("run_wide.sh", folder)).toMatchObject({ status: 0 });
+});
+
 test("missing data fails", () => {
   const folder = written();
   rmSync(join(folder, "mirror_df_y.hex"));
