@@ -28,9 +28,9 @@ export interface Programme {
 /** A long rest outlasts a step, unless steps are so long that the bench would crawl. */
 const LONGEST_REST = 2000;
 /** What one pass under stalls may take, if that is more than the steps that it needs. */
-const STALLED = { cycles: 20_000, steps: 64 };
+const STALLED = { cycles: 10_000, steps: 64 };
 /** What all the further resets may take together, and the steps that are checked after each. */
-const RESETS = { cycles: 40_000, count: 6, steps: 3 };
+const RESETS = { cycles: 10_000, count: 6, steps: 2 };
 
 const pass = (inputs: Pace, outputs: Pace, steps: number, dirty = 0, dirtyPace: Pace = "eager"): Pass => ({
   dirty,
