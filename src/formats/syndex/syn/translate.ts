@@ -47,7 +47,7 @@ class SynTranslation {
     this.clocks = new Clocks(translation, netlist, this.homes, this.signals, this.conditions);
   }
 
-  /** What feeds an iterate is already kept after the last repetition, so reading it from outside needs no more. */
+  /** Outside the pattern, the signal that feeds an iterate is read as its `.final`, which needs no extra node. */
   private offerFinal(iterate: Vertex): void {
     const { loop } = sure(this.homes.get(iterate));
     const source = this.netlist.sources.get(at(iterate.inputs, 1));
@@ -135,20 +135,8 @@ class SynTranslation {
       }
       case "extract":
         return writer.main(site, { kind: "lookup" }, [at(operands, 1), fromZero(at(operands, 0))]);
-      case "replace": {
-        const each = { frontier: writer.loop(site, at(type.shape, 0), true).id };
-        const position = helper("wanted", { kind: "diffuse", ...each }, fromZero(at(operands, 1)));
-        const isHere = helper("here", { kind: "eq" }, helper("index", { kind: "index", ...each }), position);
-        const fresh = helper("new", { kind: "diffuse", ...each }, at(operands, 0));
-        const element = helper(
-          "element",
-          { kind: "select" },
-          isHere,
-          fresh,
-          helper("old", { kind: "fork", ...each }, at(operands, 2)),
-        );
-        return writer.main(site, { kind: "join", ...each }, [element]);
-      }
+      case "replace":
+        return writer.main(site, { kind: "update" }, [at(operands, 2), fromZero(at(operands, 1)), at(operands, 0)]);
       case "fork":
         return writer.main(site, { kind: "fork", frontier }, operands.map(inRunningOrder));
       case "join":
