@@ -31,13 +31,13 @@ describe.concurrent("the bench bites", () => {
   const mvp = vhdl(example("mvp"));
   const pipelined = vhdl({ graph: example("fir"), target: "ice40", plan: { clockNs: 12 } });
   test.for([
-    ["an output's hold", mvp, "(en or (is_valid and not tready))", "en"],
-    ["an output's space", mvp, "space <= not is_valid or tready", "space <= '1'"],
-    ["a counter's reset", mvp, "if rst = '1' or moves = '1' then", "if moves = '1' then"],
+    ["an output's hold", mvp, "C_valid and not C_tready", "'0'"],
+    ["an output's space", mvp, "not C_valid or C_tready", "'1'"],
+    ["a counter's reset", mvp, "rst = '1' or cols_en = '1'", "cols_en = '1'"],
     [
       "a ragged mask",
       vhdl({ graph: COUNTING, plan: { factors: { f: 2 } } }),
-      / when f\w*_last = '1' else/,
+      /(?<=next\w* <= .*) when f_\S+ = '1' else/,
       " when false else",
     ],
     ["the reset of a pipeline's enables", pipelined, /if rst = '1' then(?=\s+\w+_en_r)/, "if false then"],

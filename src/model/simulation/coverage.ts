@@ -1,8 +1,9 @@
 import type { Kind } from "../graph/document.js";
 import type { Graph, GraphNode } from "../graph/graph.js";
-import { remember } from "../support/collections.js";
+import { at, remember } from "../support/collections.js";
 import { type Data, flatten } from "../values/data.js";
 import type { Watcher } from "./simulate.js";
+import { type Held, Tree } from "./tree.js";
 
 const COMPARISONS: ReadonlySet<Kind> = new Set(["eq", "ne", "lt", "le", "gt", "ge"]);
 /** These only hand on what is watched elsewhere, or do the same in every step. */
@@ -28,7 +29,7 @@ export class Coverage {
   private readonly toggles = new Map<GraphNode, Toggles[]>();
   private readonly edges = new Map<GraphNode, Set<bigint>>();
   /** By the array if it is constant, so that each row of a table counts, and else by the node. */
-  private readonly positions = new Map<Data | GraphNode, Set<bigint>>();
+  private readonly positions = new Map<Held | GraphNode, Set<bigint>>();
   private readonly comparisons: readonly GraphNode[];
 
   constructor(graph: Graph) {
@@ -44,9 +45,10 @@ export class Coverage {
 
   readonly watch: Watcher = (node, data, operand) => {
     const { kind } = node;
+    if (node.value.region && usesPosition(node)) this.seePosition(node, operand(0), operand(1) as bigint);
+    // An array under update is judged by its positions, since to read it whole would cost far more than the update.
+    if (data instanceof Tree || UNWATCHED.has(kind)) return;
     if (kind !== "output" && !node.value.region) return this.addTable(data);
-    if (UNWATCHED.has(kind)) return;
-    if (usesPosition(node)) this.seePosition(node, operand(0) as readonly Data[], operand(1) as bigint);
     if (COMPARISONS.has(kind)) this.seeGap(node, (operand(0) as bigint) - (operand(1) as bigint));
     if (typeof data === "bigint" || kind === "output" || kind === "delay") this.seeNumbers(node, flatten(data));
   };
@@ -57,9 +59,9 @@ export class Coverage {
     for (const row of data) this.addTable(row);
   }
 
-  private seePosition(node: GraphNode, array: readonly Data[], position: bigint): void {
+  private seePosition(node: GraphNode, array: Held, position: bigint): void {
     const seen = this.positions.get(array) ?? remember(this.positions, node, () => new Set());
-    if (position < 0n || position >= array.length || seen.has(position)) return;
+    if (position < 0n || position >= at(at(node.operands, 0).shape, 0) || seen.has(position)) return;
     seen.add(position);
     this.entries++;
   }

@@ -63,7 +63,7 @@ export function refuseCalls(graph: Graph): void {
 const typed = ({ type }: GraphNode, data: Data): Data => (type ? mapData(data, (value) => wrap(value, type)) : data);
 
 /** Is told of each value as it is computed, and may ask for the node's operands. */
-export type Watcher = (node: GraphNode, data: Data, operand: (position: number) => Data) => void;
+export type Watcher = (node: GraphNode, held: Held, operand: (position: number) => Held) => void;
 
 /** Values may be added to `inputs` between steps. */
 export class Simulation {
@@ -147,9 +147,9 @@ export class Simulation {
   private evaluate(node: GraphNode, repetition: number): void {
     const data = this.compute(node, repetition);
     if (data === undefined) return;
-    if (node.kind === "output") sure(this.outputs.get(node)).push(data);
+    if (node.kind === "output") sure(this.outputs.get(node)).push(dataOf(data));
     else this.current[node.value.index] = data;
-    this.watch?.(node, data, (position) => this.operand(node, position));
+    this.watch?.(node, data, (position) => this.held(node, position));
   }
 
   /** An update, or a lookup, select or cast of its result. They mean what their rules say, but copy no array. */
