@@ -5,7 +5,7 @@ import { remember } from "../model/support/collections.js";
 // They avoid all that GHDL 2.0 exports wrongly to Verilog: see docs/hardware.md.
 
 export const LIBRARY_PARTS = ["functions", "rotator", "fork", "join", "delay", "ram", "lut_ram", "rom"] as const;
-export const BENCH_PARTS = ["pacing", "source", "sink", "sequencer"] as const;
+export const BENCH_PARTS = ["pacing", "pacer", "source", "sink", "reader", "sequencer"] as const;
 
 export type LibraryPart = (typeof LIBRARY_PARTS)[number];
 

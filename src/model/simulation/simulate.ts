@@ -62,7 +62,11 @@ export function refuseCalls(graph: Graph): void {
 
 const typed = ({ type }: GraphNode, data: Data): Data => (type ? mapData(data, (value) => wrap(value, type)) : data);
 
-class Simulation {
+/** Is told of each value as it is computed, and may ask for the node's operands. */
+export type Watcher = (node: GraphNode, held: Held, operand: (position: number) => Held) => void;
+
+/** Values may be added to `inputs` between steps. */
+export class Simulation {
   readonly outputs: Streams = new Map();
   private readonly current: Held[] = [];
   /** For an input, how many values it has given; for a delay, how many it has taken. */
@@ -75,6 +79,7 @@ class Simulation {
   constructor(
     private readonly graph: Graph,
     private readonly inputs: Streams,
+    private readonly watch?: Watcher,
   ) {
     this.counts = new Float64Array(graph.nodes.length);
     this.changing = changingNodes(graph);
@@ -141,7 +146,10 @@ class Simulation {
 
   private evaluate(node: GraphNode, repetition: number): void {
     const data = this.compute(node, repetition);
-    if (data !== undefined) this.current[node.value.index] = data;
+    if (data === undefined) return;
+    if (node.kind === "output") sure(this.outputs.get(node)).push(dataOf(data));
+    else this.current[node.value.index] = data;
+    this.watch?.(node, data, (position) => this.held(node, position));
   }
 
   /** An update, or a lookup, select or cast of its result. They mean what their rules say, but copy no array. */
@@ -182,8 +190,7 @@ class Simulation {
         return past ?? (typeof data === "bigint" ? this.filler(node, data) : data);
       }
       case "output":
-        sure(this.outputs.get(node)).push(typed(node, this.operand(node, 0)));
-        return undefined;
+        return typed(node, this.operand(node, 0));
       case "iterate":
       case "join":
       case "call":
