@@ -1,6 +1,7 @@
 import { type Figures, figuresOf } from "../estimate/estimate.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Target } from "../estimate/target.js";
+import type { Layout } from "../model/analysis/layout.js";
 import { DefactorError } from "../model/support/diagnostic.js";
 import type { Limits } from "../model/support/limits.js";
 import { defactorize } from "../transform/defactorize.js";
@@ -13,6 +14,7 @@ export interface Point {
 
 export interface Setting {
   readonly space: Space;
+  readonly layout: Layout;
   readonly target: Target;
   readonly clockNs: number | undefined;
   readonly limits: Limits;
@@ -36,8 +38,9 @@ export class Pricer {
   constructor(readonly setting: Setting) {}
 
   build(picks: Picks): Priced {
-    const { space, target, clockNs, limits } = this.setting;
-    return priceDesign(defactorize(space.graph, space.style, space.factors(picks), limits), target, clockNs, limits);
+    const { space, layout, target, clockNs, limits } = this.setting;
+    const design = defactorize(space.graph, space.style, space.factors(picks), limits, layout);
+    return priceDesign(design, target, clockNs, limits);
   }
 
   /** For a report, and so outside any effort. */

@@ -1,5 +1,6 @@
 import { graphDot } from "../formats/dot.js";
 import type { Design } from "../model/analysis/design.js";
+import type { Layout } from "../model/analysis/layout.js";
 import { type End, Neighbourhood, wavesOf } from "../model/analysis/neighbourhood.js";
 import { cyclesOfFrontiers, scheduleOf } from "../model/analysis/schedule.js";
 import type { Plan } from "../model/graph/document.js";
@@ -13,6 +14,7 @@ import { formatOf } from "../model/values/numbers.js";
 import { elementsIn, typeText } from "../model/values/value-type.js";
 import { defactorize, expand } from "../transform/defactorize.js";
 import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
+import { idleStorage, type LayoutFields, readLayout } from "../transform/layout.js";
 import type { NeighbourhoodAnswer, Simulation, Validation } from "./answers.js";
 import type { Job } from "./job.js";
 
@@ -21,10 +23,18 @@ import type { Job } from "./job.js";
 export const factorsOf = ({ graph }: Job, plan: Plan = {}): Factors =>
   withDefaults(graph, readFactors(graph, plan.factors ?? {}, "/plan/factors"));
 
+/** `pointer` is where the plan or the search that has these fields stands. */
+export function layoutOf({ graph, warnings }: Job, fields: LayoutFields = {}, pointer = "/plan"): Layout {
+  const layout = readLayout(graph, fields, pointer);
+  for (const one of idleStorage(graph, fields, pointer)) warnings.push(one);
+  return layout;
+}
+
 /** The graph after the request's plan. */
 export function unfolded(job: Job): Design {
   const { graph, request, limits } = job;
-  const design = defactorize(graph, request.plan?.style ?? "lanes", factorsOf(job, request.plan), limits);
+  const { plan } = request;
+  const design = defactorize(graph, plan?.style ?? "lanes", factorsOf(job, plan), limits, layoutOf(job, plan));
   return request.expand ? expand(design, limits) : design;
 }
 
@@ -35,6 +45,7 @@ function typeOf({ type, value, operator }: GraphNode): string {
 
 export function describeNodes(job: Job): Validation["nodes"] {
   factorsOf(job, job.request.plan);
+  layoutOf(job, job.request.plan);
   return job.graph.nodes.map((node) => ({
     id: node.id,
     type: typeOf(node),

@@ -35,7 +35,7 @@ function answering<T extends object>(work: (job: Job) => T): Operation<T>["run"]
 const isVerdict = ({ code, pointer }: Diagnostic): boolean =>
   /^\/(graph|source|files)(\/|$)/.test(pointer)
     ? code !== "syntax" && code !== "unreadable" && code !== "duplicate-key" && code !== "conflicting-options"
-    : code === "pinned" || code === "bad-factor" || code === "unknown-frontier";
+    : ["pinned", "bad-factor", "unknown-frontier", "unknown-node", "not-a-port"].includes(code);
 
 function validate(request: unknown, context: Context): answers.Validation {
   try {

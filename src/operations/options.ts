@@ -13,6 +13,8 @@ export interface Option {
   readonly topics: readonly Topic[];
   /** What its value looks like. A flag has none, and one with "=" may be given for several names. */
   readonly value?: string;
+  /** Whether it takes one value for all, or else a list of `id=value` with commas between. */
+  readonly isOneOrList?: boolean;
   readonly description: string;
   readonly field: string;
   /** The field that it sets instead, for an operation that searches. */
@@ -36,6 +38,8 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["clockNs", { topics: ["target"], value: "time", description: "pipeline to this clock, such as 12.5 or 80MHz", field: "plan.clockNs", fieldInSearch: "constraints.clockNs" }],
   ["style", { topics: ["plan", "search"], value: "style", description: "lanes (the default) or split", field: "plan.style", fieldInSearch: "search.style" }],
   ["factor", { topics: ["plan", "search"], value: "frontier=factor", description: "unfold a frontier by a factor, which a search keeps", field: "plan.factors", fieldInSearch: "search.fixed" }],
+  ["elementsPerBeat", { topics: ["plan", "search"], value: "count|port=count", isOneOrList: true, description: "the numbers that a port moves at once, such as 1 or A=2,B=1", field: "plan.elementsPerBeat", fieldInSearch: "search.elementsPerBeat" }],
+  ["storage", { topics: ["plan", "search"], value: "storage|node=storage", isOneOrList: true, description: "where arrays are kept: auto (the default), registers or ram, or such as A=ram,B=registers", field: "plan.storage", fieldInSearch: "search.storage" }],
   ["fixed", { topics: ["search"], value: "frontier=factor", description: "a factor that the search must keep", field: "search.fixed" }],
   ["strategy", { topics: ["search"], value: "strategy", description: "exact (the default) or greedy", field: "search.strategy" }],
   ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],
@@ -65,11 +69,17 @@ export const settingOf = (path: readonly string[], value: unknown): Setting => (
 
 const pointerTo = (path: readonly string[]): string => path.map(pointerStep).join("");
 
+/** The items of `A=2,B=1`. A comma that follows no "=" belongs to an id. */
+const itemsOf = (text: string): string[] => text.split(/(?<==[^=,]{0,32}),\s*/);
+
 /** Reads options given as names and texts. */
 export function readOptions(given: readonly (readonly [string, string])[], searches: boolean): Setting[] {
   const diagnostics: Diagnostic[] = [];
   const settings: Setting[] = [];
-  for (const [name, text] of given) {
+  const items = given.flatMap(([name, text]) =>
+    (OPTIONS.get(name)?.isOneOrList ? itemsOf(text) : [text]).map((item) => [name, item] as const),
+  );
+  for (const [name, text] of items) {
     const option = OPTIONS.get(name);
     if (!option) {
       const hint = didYouMean(name, [...OPTIONS.keys(), "format"]);
@@ -80,7 +90,7 @@ export function readOptions(given: readonly (readonly [string, string])[], searc
     // An id may hold "=", and a value cannot.
     const split = takesNames(option) ? text.lastIndexOf("=") : -1;
     if (split > 0) path.push(text.slice(0, split));
-    else if (takesNames(option)) {
+    else if (takesNames(option) && !option.isOneOrList) {
       const message = `The option ${quote(name)} takes ${option.value}, but it is ${quote(text)}.`;
       diagnostics.push(fault("wrong-value", pointerTo(path), message, { hint: `Give it once for each name.` }));
       continue;
@@ -106,6 +116,11 @@ export function applySettings(request: Record<string, unknown>, settings: readon
       Object.defineProperty(holder, key, { value: isLast ? value : {}, enumerable: true, writable: true });
     const present = holder[key];
     if (!isLast && isObject(present)) put(present, path, depth + 1, value);
+    else if (!isLast && schemaAt(path.slice(0, depth + 1)).anyOf) {
+      const field = path.slice(0, depth + 1);
+      const message = `${quote(field.join("."))} is given twice, for all and for ${quote(at(path, depth + 1))}.`;
+      conflicts.push(fault("conflicting-options", pointerTo(field), message, { hint: "Keep the one you mean." }));
+    }
     if (!isLast || present === value) return;
     const values = [present, value].map((one) => (typeof one === "object" ? "an object" : quote(String(one))));
     const message = `${quote(path.join("."))} is given twice, as ${values.join(" and as ")}.`;

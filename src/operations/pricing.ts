@@ -5,6 +5,7 @@ import type { Design } from "../model/analysis/design.js";
 import { maxOf } from "../model/support/collections.js";
 import { refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById } from "../transform/factors.js";
+import { layoutFieldsOf } from "../transform/layout.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { factorsOf, unfolded } from "./graphs.js";
 import type { Job } from "./job.js";
@@ -12,8 +13,12 @@ import { InfeasibleError } from "./problem.js";
 
 export type FullPlan = Estimate["plan"];
 
-export const withClock = ({ style, factors }: FullPlan, clockNs: number | undefined): FullPlan =>
-  clockNs === undefined ? { style, factors } : { style, factors, clockNs };
+export const withClock = (plan: FullPlan, clockNs: number | undefined): FullPlan => ({
+  style: plan.style,
+  factors: plan.factors,
+  ...(clockNs === undefined ? {} : { clockNs }),
+  ...layoutFieldsOf(plan),
+});
 
 export const estimateFor = ({ target, request }: Job, priced: Priced, plan: FullPlan): Estimate =>
   estimateOf(priced, target, plan, request);
@@ -46,7 +51,10 @@ export function requestedDesign(job: Job): Design {
 export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
   const { graph, request, target, limits } = job;
   const { style = "lanes", clockNs } = request.plan ?? {};
-  const plan = withClock({ style, factors: factorsById(graph, factorsOf(job, request.plan)) }, clockNs);
+  const plan = withClock(
+    { ...request.plan, style, factors: factorsById(graph, factorsOf(job, request.plan)) },
+    clockNs,
+  );
   refuseIfWrong(missingCosts(graph, target));
   const design = requestedDesign(job);
   const priced = priceDesign(design, target, clockNs, limits);

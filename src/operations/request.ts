@@ -4,6 +4,7 @@ import { SyndexOptionsProperties } from "../formats/syndex.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
 import { DEFAULT_EFFORT } from "../heuristic/search.js";
 import {
+  BeatsSchema,
   Closed,
   Count,
   Dictionary,
@@ -11,6 +12,7 @@ import {
   GraphSchema,
   OneOf,
   PlanSchema,
+  StorageSchema,
   StyleSchema,
 } from "../model/graph/document.js";
 import type { Numbers } from "../model/values/data.js";
@@ -25,6 +27,8 @@ export const SearchSchema = Closed(
     strategy: Type.Optional(OneOf(["exact", "greedy"], "The proven best plan (the default), or the AAA heuristic's.")),
     style: Type.Optional(StyleSchema),
     fixed: Type.Optional(FactorsSchema),
+    elementsPerBeat: Type.Optional(BeatsSchema),
+    storage: Type.Optional(StorageSchema),
     effort: Type.Optional(Count(`How many plans the search may price (${DEFAULT_EFFORT}).`)),
   },
   "How to search.",

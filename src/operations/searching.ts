@@ -6,12 +6,14 @@ import { Goal } from "../heuristic/goal.js";
 import type { Point } from "../heuristic/pricer.js";
 import { DEFAULT_EFFORT, type Outcome, Search } from "../heuristic/search.js";
 import { Space } from "../heuristic/space.js";
-import { DEFAULT_LAYOUT } from "../model/analysis/layout.js";
 import { sure } from "../model/support/collections.js";
 import { didYouMean, quote, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById, readFactors } from "../transform/factors.js";
+import type { LayoutFields } from "../transform/layout.js";
+import { readLayout } from "../transform/layout.js";
 import type { Optimum, Pareto } from "./answers.js";
 import { clockObstacle, shortestClock } from "./clock.js";
+import { layoutOf } from "./graphs.js";
 import type { Job } from "./job.js";
 import { obstacles, verdict } from "./obstacles.js";
 import { estimateFor, type FullPlan, warnIfNoDevice, withClock } from "./pricing.js";
@@ -38,13 +40,20 @@ function deviceOf({ target, request }: Job): Device | undefined {
   );
 }
 
+function givenLayout({ request: { plan = {}, search = {} } }: Job): LayoutFields {
+  return { elementsPerBeat: search.elementsPerBeat ?? plan.elementsPerBeat, storage: search.storage ?? plan.storage };
+}
+
 /** A plan's style and clock stand in for the search's, so that one request serves every route. */
 function searchFor(job: Job): { search: Search; goal: Goal } {
   const { graph, target, limits, onProgress } = job;
   const { plan = {}, constraints = {}, search = {} } = job.request;
   const clockNs = constraints.clockNs ?? plan.clockNs;
   const fixed = readFactors(graph, search.fixed ?? {}, "/search/fixed");
-  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job), pinsOf(graph.nodes, DEFAULT_LAYOUT));
+  layoutOf(job, search, "/search");
+  layoutOf(job, plan);
+  const layout = readLayout(graph, givenLayout(job), "/search");
+  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job), pinsOf(graph.nodes, layout));
   refuseIfWrong(missingCosts(graph, target));
   if (Object.keys(plan.factors ?? {}).length > 0) {
     const message = "The plan's factors are ignored, because this operation searches for its own.";
@@ -52,16 +61,19 @@ function searchFor(job: Job): { search: Search; goal: Goal } {
   }
   const space = new Space(graph, search.style ?? plan.style ?? "lanes", fixed);
   const effort = search.effort ?? DEFAULT_EFFORT;
-  return { search: new Search({ space, target, clockNs, limits, effort, onProgress }, goal), goal };
+  return { search: new Search({ space, layout, target, clockNs, limits, effort, onProgress }, goal), goal };
 }
 
-function planOf({ setting: { space, clockNs } }: Search, { picks }: Point): FullPlan {
-  return withClock({ style: space.style, factors: factorsById(space.graph, space.factors(picks)) }, clockNs);
+function planOf(job: Job, { setting: { space, clockNs } }: Search, { picks }: Point): FullPlan {
+  return withClock(
+    { ...givenLayout(job), style: space.style, factors: factorsById(space.graph, space.factors(picks)) },
+    clockNs,
+  );
 }
 
 function estimateAt(job: Job, search: Search, point: Point): { priced: Priced; estimate: Estimate } {
   const priced = search.pricer.build(point.picks);
-  return { priced, estimate: estimateFor(job, priced, planOf(search, point)) };
+  return { priced, estimate: estimateFor(job, priced, planOf(job, search, point)) };
 }
 
 /** The greedy moves come first, so the exact search is never worse than they are. */
@@ -95,11 +107,11 @@ function refuseGoal(job: Job, search: Search, goal: Goal, isProven: boolean): ne
   const obstacle = clockObstacle(reached.priced, sure(clockNs), reached.clockNs, "/constraints/clockNs");
   throw new InfeasibleError(
     [obstacle],
-    estimateFor(job, reached.priced, withClock(planOf(search, nearest), reached.clockNs)),
+    estimateFor(job, reached.priced, withClock(planOf(job, search, nearest), reached.clockNs)),
   );
 }
 
-function searchGreedily(search: Search, goal: Goal): Outcome & Pick<Optimum, "trace"> {
+function searchGreedily(job: Job, search: Search, goal: Goal): Outcome & Pick<Optimum, "trace"> {
   const greedy = search.greedy(goal);
   let best = greedy && goal.meets(greedy.current.figures) ? greedy.current : undefined;
   if (!best) {
@@ -112,7 +124,7 @@ function searchGreedily(search: Search, goal: Goal): Outcome & Pick<Optimum, "tr
   const known = search.bounded(goal);
   const isProven = known.isProven && goal.compare(best.figures, sure(known.best).figures) <= 0;
   const trace = (greedy?.moves((picks) => search.pricer.figuresAt(picks)) ?? []).map((move) => ({
-    factors: planOf(search, move).factors,
+    factors: planOf(job, search, move).factors,
     area: move.figures.area,
     latencyNs: move.figures.latencyNs,
     cost: Number(move.cost.toPrecision(6)),
@@ -123,7 +135,9 @@ function searchGreedily(search: Search, goal: Goal): Outcome & Pick<Optimum, "tr
 export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } {
   const { search, goal } = searchFor(job);
   const isGreedy = job.request.search?.strategy === "greedy";
-  const { best, isProven, lowerBound, ...more } = (isGreedy ? searchGreedily : searchExactly)(search, goal);
+  const { best, isProven, lowerBound, ...more } = isGreedy
+    ? searchGreedily(job, search, goal)
+    : searchExactly(search, goal);
   if (!best) refuseGoal(job, search, goal, isProven);
   const { priced, estimate } = estimateAt(job, search, best);
   warnIfNoDevice(job, estimate);

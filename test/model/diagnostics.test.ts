@@ -59,6 +59,7 @@ const WRONG = {
   ignored: () => estimate({ graph: graph(WIRE), constraints: { latencyNs: 5 } }),
   pinned: () => estimate({ graph: example("line-filter"), plan: { factors: { collect: 2 } } }),
   "bad-factor": () => estimate({ graph: example("mvp"), plan: { factors: { rows: 7 } } }),
+  "not-a-port": () => estimate({ graph: example("mvp"), plan: { elementsPerBeat: { product: 1 } } }),
   "bad-inputs": () => simulate({ graph: example("line-filter"), inputs: { pixelIn: [1, 2, 3] } }),
   "not-simulable": () => simulate({ graph: CALLER }),
   "missing-cost": () => estimate({ graph: CALLER, target: "ice40" }),

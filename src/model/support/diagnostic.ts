@@ -34,6 +34,7 @@ export const STATUS_OF_CODE = {
   ignored: 422,
   pinned: 422,
   "bad-factor": 422,
+  "not-a-port": 422,
   "bad-inputs": 422,
   "not-simulable": 422,
   "missing-cost": 422,
