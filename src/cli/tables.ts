@@ -27,18 +27,57 @@ const factorsText = (factors: Readonly<Record<string, number>>): string =>
   Object.entries(factors)
     .map(([id, factor]) => `${id}=${factor}`)
     .join(" ") || "nothing to unfold";
+const settingText = (setting: string | number | Readonly<Record<string, string | number>>): string =>
+  typeof setting === "object"
+    ? Object.entries(setting)
+        .map(([id, value]) => `${id}=${value}`)
+        .join(",") || "as by default"
+    : String(setting);
+const layoutRows = ({ elementsPerBeat, storage }: Estimate["plan"]): [string, string][] =>
+  Object.entries({ "per beat": elementsPerBeat, storage }).flatMap(([name, setting]) =>
+    setting === undefined ? [] : [[name, settingText(setting)]],
+  );
 const pathText = (path: Estimate["criticalPath"]): string =>
   path
     .map(({ node, cell }) => node ?? `(${cell})`)
     .filter((name, position, all) => name !== all[position - 1])
     .join(" > ");
 
+function describeMemories({ memories }: Estimate): string {
+  if (memories.length === 0) return "";
+  return `\n${table([
+    ["memory of", "kind", "words", "width", "banks", "block RAMs"],
+    ...memories.map(({ nodes, kind, words, width, banks, blockRams }) => [
+      nodes.join(", "),
+      kind,
+      words,
+      width,
+      banks,
+      blockRams,
+    ]),
+  ])}`;
+}
+
+function describePorts({ ports }: Vhdl): string {
+  return `\n${table([
+    ["port", "direction", "tlast", "per beat", "bits"],
+    ...ports.map(({ id, direction, last, elementsPerBeat, width }) => [
+      id,
+      direction,
+      last ?? "",
+      elementsPerBeat,
+      width,
+    ]),
+  ])}`;
+}
+
 export function describeEstimate(estimate: Estimate, ...more: [string, string][]): string {
   const { target, plan, area, cycles, interval, periodNs, criticalPathNs, latencyNs, intervalNs, device, pins } =
     estimate;
-  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAMs` : "";
+  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAM${area.blockRams > 1 ? "s" : ""}` : "";
   const summary = table([
     ["plan", `${factorsText(plan.factors)} (${plan.style})`],
+    ...layoutRows(plan),
     ["area", `${area.total} ${area.unit} (${area.luts} LUTs, ${area.flipFlops} flip-flops${rams})`],
     ["device", `${device ?? `none of ${target}`} (${pins} pins)`],
     ["latency", `${latencyNs} ns = ${cycles} x ${periodNs} ns (${(1000 / periodNs).toFixed(1)} MHz)`],
@@ -52,7 +91,7 @@ export function describeEstimate(estimate: Estimate, ...more: [string, string][]
   const slack = estimate.slack
     ? `\n${table([["node", "slack ns"], ...estimate.slack.map(({ node, slackNs }) => [node, slackNs])])}`
     : "";
-  return summary + paths + slack;
+  return summary + describeMemories(estimate) + paths + slack;
 }
 
 function describeBreakdown({ breakdown, area }: Estimate): string {
@@ -92,10 +131,10 @@ function graphText(graph: GraphDocument): string {
 }
 
 const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) => string } = {
-  synthesize: describeOptimum,
+  synthesize: (answer) => describeOptimum(answer) + describePorts(answer),
   optimize: describeOptimum,
   estimate: (estimate) => `${describeEstimate(estimate)}\n${describeBreakdown(estimate)}`,
-  vhdl: ({ estimate }) => (estimate ? describeEstimate(estimate) : "No estimate.\n"),
+  vhdl: (answer) => (answer.estimate ? describeEstimate(answer.estimate) : "No estimate.\n") + describePorts(answer),
   validate: ({ valid, nodes }) =>
     valid
       ? `${table([["node", "type", "region"], ...nodes.map(({ id, type, region }) => [id, type, regionName(region)])])}\nThe graph is valid.\n`
@@ -124,16 +163,17 @@ const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) 
       .join(""),
   pareto: ({ points, complete }) =>
     table([
-      [points[0]?.area.unit ?? "area", "latency ns", "cycles", "period ns", "device", "plan"],
+      [points[0]?.area.unit ?? "area", "latency ns", "cycles", "period ns", "block RAMs", "device", "plan"],
       ...points.map(({ area, latencyNs, cycles, periodNs, device, plan }) => [
         area.total,
         latencyNs,
         cycles,
         periodNs,
+        area.blockRams,
         device ?? "none",
-        factorsText(plan.factors),
+        [factorsText(plan.factors), ...layoutRows(plan).map((row) => row.join(" "))].join("; "),
       ]),
-    ]) + (complete ? "" : "\nThe effort ran out, so there may be better points.\n"),
+    ]) + (complete ? "" : "\nNot every plan was ruled out, so there may be better points.\n"),
   defactorize: ({ graph }) => graphText(graph),
   import: ({ graph }) => graphText(graph),
   export: (dot) => dot,

@@ -48,11 +48,15 @@ function onlyMultiplied(value: Value): boolean {
 export class AreaFloor {
   private readonly items: Map<number, Item[]>;
 
-  /** `priced` is the area of any one plan. It gives the price of one multiplier, and tells which of two twins is built. */
+  /**
+   * `priced` is the area of any one plan. It gives the price of one multiplier, and tells which of two twins is built.
+   * If `isLoose`, any array may be in a memory or in none, so only the multipliers count.
+   */
   constructor(
     facts: Facts,
     private readonly target: Target,
     priced: Area,
+    isLoose: boolean,
   ) {
     const irreducible = irreducibleValues(facts);
     const needs = neededValues(facts, irreducible);
@@ -76,7 +80,7 @@ export class AreaFloor {
         add("luts", axes, () => luts);
         add("packable", axes, () => bits);
       }
-      if (need !== ALL_BITS) continue;
+      if (need !== ALL_BITS || isLoose) continue;
       if (node.kind === "input" && portsInFabric) add("inputs", [], () => bits);
       if (node.kind === "output" && portsInFabric) add("outputs", [], () => bits);
       const { frontier } = node;

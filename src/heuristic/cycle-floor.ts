@@ -28,9 +28,11 @@ export class CycleFloor {
   private readonly holdingPorts = new Set<Frontier>();
   private factors: Factors = [];
 
+  /** If `overlaps`, a frontier may be fused with the one that it reads, so only nesting counts. */
   constructor(
     private readonly graph: Graph,
     private readonly style: Style,
+    private readonly overlaps = false,
   ) {
     this.times = new Float64Array(graph.values.length);
     const outputs = graph.nodes.filter(({ kind }) => kind === "output");
@@ -111,7 +113,7 @@ export class CycleFloor {
     const { times, certain } = this;
     const { entries, joins, iterates, repeat, body } = frontier;
     const factor = frontier.parallel ? repeat : at(this.factors, frontier.index);
-    const arrival = (entry: GraphNode): number => (certain.has(entry) ? enteringAt(entry) : idle);
+    const arrival = (entry: GraphNode): number => (certain.has(entry) && !this.overlaps ? enteringAt(entry) : idle);
     const settle = (timeOfJoin: (join: GraphNode) => number, timeOfFinal: (iterate: GraphNode) => number): number => {
       let latest = idle;
       const note = (node: GraphNode, value: Value, time: number): void => {
@@ -149,7 +151,7 @@ export class CycleFloor {
         this.holdingPorts.has(frontier) ? end : idle,
       );
     const isChained = (iterate: GraphNode): boolean => certain.has(iterate) && this.isAccumulator(iterate);
-    const chainEnd = iterates.some(isChained) ? Math.max(end, start + (repeat - factor) * run) : end;
+    const chainEnd = !this.overlaps && iterates.some(isChained) ? Math.max(end, start + (repeat - factor) * run) : end;
     return settle(
       () => chainEnd,
       (iterate) => (isChained(iterate) ? chainEnd : idle),

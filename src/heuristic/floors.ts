@@ -2,9 +2,11 @@ import { wholeCells } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
 import { factsOf } from "../model/analysis/design.js";
+import { mayAddCycles } from "../model/analysis/layout.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
 import { at, sumOf } from "../model/support/collections.js";
 import { AreaFloor } from "./area-floor.js";
+import { beatsPerStep } from "./beats.js";
 import { CycleFloor } from "./cycle-floor.js";
 import { figuresFrom, type Goal } from "./goal.js";
 import type { Allowance, Setting } from "./pricer.js";
@@ -24,12 +26,15 @@ const rowsIn = ({ rows, dimensions }: ZoneTable, { lo, hi }: Box): Row[] =>
 
 /** Figures that no plan in a box can go below. */
 export class Floors {
+  /** Whether memories may add cycles and fuse frontiers. Then zones are not apart, and the floors lie far below the figures. */
+  readonly isLoose: boolean;
   readonly cycles: CycleFloor;
   readonly tables: Tables | undefined;
   /** About how much work one box takes, in gates. */
   readonly workPerBox: number;
   private readonly skeleton: AreaFloor | undefined;
   private readonly untabled: number[];
+  private readonly beats: number;
 
   /** `base` is the circuit of the first plan, if it could be priced. */
   constructor(
@@ -39,9 +44,11 @@ export class Floors {
   ) {
     const { graph, style } = setting.space;
     const facts = factsOf(graph);
-    this.cycles = new CycleFloor(graph, style);
-    this.skeleton = base && new AreaFloor(facts, setting.target, base.area);
-    this.tables = base && tabulate(setting, facts, this.cycles, base, allowance);
+    this.isLoose = mayAddCycles(graph, setting.layout);
+    this.beats = this.isLoose ? beatsPerStep(graph, setting.layout) : 0;
+    this.cycles = new CycleFloor(graph, style, this.isLoose);
+    this.skeleton = base && new AreaFloor(facts, setting.target, base.area, this.isLoose);
+    this.tables = base && !this.isLoose ? tabulate(setting, facts, this.cycles, base, allowance) : undefined;
     const tabled = new Set(this.tables?.zones.map(({ zone }) => zone));
     this.untabled = [COMMON_ZONE, ...facts.zones.numbers.values()].filter((zone) => !tabled.has(zone));
     this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(this.tables?.zones ?? [], ({ rows }) => rows.length);
@@ -66,8 +73,8 @@ export class Floors {
   }
 
   /** For the plans in a box that meet the goal. Undefined if none can. */
-  of(box: Box, goal: Goal): Figures | undefined {
-    let cycles = this.cycles.of(this.setting.space.factors(box.hi));
+  of(box: Box, goal: Goal, beats = this.beats): Figures | undefined {
+    let cycles = Math.max(beats, this.cycles.of(this.setting.space.factors(box.hi)));
     let [area, pathNs] = [this.areaBeside(box), 0];
     if (this.tables) {
       const { zones, runs } = this.tables;

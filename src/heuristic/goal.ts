@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { durationNs, type Figures, holds } from "../estimate/estimate.js";
+import { durationNs, type Figures } from "../estimate/estimate.js";
 import type { Device } from "../estimate/target.js";
-import { Closed } from "../model/graph/document.js";
+import { Closed, Count } from "../model/graph/document.js";
 
 const Limit = (description: string) => Type.Optional(Type.Number({ exclusiveMinimum: 0, description }));
 
@@ -19,6 +19,8 @@ export const ConstraintsSchema = Closed(
       }),
     ),
     area: Limit("In the target's unit."),
+    pins: Type.Optional(Count("With the clock and the reset. A search narrows the ports to fit them.")),
+    blockRams: Type.Optional(Type.Integer({ minimum: 0, description: "For all the memories." })),
     device: Type.Optional(Type.String({ description: "The name of a device that must hold the design and its pins." })),
   },
   "Upper limits, in any mix.",
@@ -49,22 +51,37 @@ export class Goal {
   readonly objective: Objective;
   /** The limits on time, but for the clock. */
   readonly times: readonly (readonly [(typeof TIMES)[number], number])[];
+  /** What the limits and the device leave, together. */
+  readonly room: Readonly<Record<"area" | "blockRams" | "pins", number>>;
 
+  /** `pins` is how many the ports have, which no factor changes. */
   constructor(
     readonly constraints: Constraints,
     readonly device: Device | undefined,
-    readonly pins: number,
     objective?: Objective,
+    private readonly pins = 0,
   ) {
     this.times = TIMES.flatMap((name) => (constraints[name] === undefined ? [] : [[name, constraints[name]] as const]));
     const limitsTime = this.times.length > 0 || constraints.clockNs !== undefined;
     this.objective = objective ?? (!limitsTime && (constraints.area !== undefined || device) ? "latencyNs" : "area");
+    const least = (name: keyof Goal["room"]): number =>
+      Math.min(constraints[name] ?? Infinity, device?.[name] ?? Infinity);
+    this.room = { area: least("area"), blockRams: least("blockRams"), pins: least("pins") };
   }
 
-  fits(figures: Figures): boolean {
-    return (
-      figures.area <= (this.constraints.area ?? Infinity) && (!this.device || holds(this.device, figures, this.pins))
-    );
+  withPins(pins: number): Goal {
+    return new Goal(this.constraints, this.device, this.objective, pins);
+  }
+
+  /** The least latency in the same room, and at the same clock. */
+  fastest(): Goal {
+    const { area, blockRams, pins, clockNs } = this.constraints;
+    return new Goal({ area, blockRams, pins, clockNs }, this.device, "latencyNs", this.pins);
+  }
+
+  fits({ area, blockRams }: Figures): boolean {
+    const { room } = this;
+    return area <= room.area && blockRams <= room.blockRams && this.pins <= room.pins;
   }
 
   meetsClock({ criticalPathNs }: Figures): boolean {
@@ -80,6 +97,6 @@ export class Goal {
   /** Negative if `a` is better. */
   compare(a: Figures, b: Figures): number {
     const [area, latency] = [a.area - b.area, a.latencyNs - b.latencyNs];
-    return this.objective === "area" ? area || latency : latency || area;
+    return (this.objective === "area" ? area || latency : latency || area) || a.blockRams - b.blockRams;
   }
 }

@@ -4,7 +4,7 @@ import { at, maxOf, sure } from "../model/support/collections.js";
 import type { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
 import type { Allowance, Point } from "./pricer.js";
-import type { Dimension, Picks, Space } from "./space.js";
+import { choiceFor, type Dimension, type Picks, type Space } from "./space.js";
 
 // The AAA heuristic: unfold the frontier that pays least area for each useful nanosecond, until the limit is met.
 
@@ -19,6 +19,8 @@ const MANY_ZONES = 8;
 const HOPEFUL_PERIOD = 0.5;
 /** With no limit on time, how many larger factors of a frontier are tried before it is given up. */
 const MOST_TRIES = 8;
+/** Loose floors cannot tell how far to go, so a move multiplies a factor by at most these: alone, and in a group. */
+const [LOOSE_STRIDE, LOOSE_GROUP_STRIDE] = [2, 4];
 
 export class Greedy {
   current: Point;
@@ -37,7 +39,7 @@ export class Greedy {
   ) {
     this.current = start;
     this.limit = goal.objective === "area" ? (goal.times[0]?.[1] ?? 1) : 0;
-    this.unlimited = new Goal({}, undefined, goal.pins);
+    this.unlimited = new Goal({}, undefined);
   }
 
   /** The figure to bring down. Several limits are put in the unit of the first, and the worst one counts. */
@@ -96,7 +98,7 @@ export class Greedy {
     if (count === 0 || (cycles === figures.interval && cycles > 1 && this.cyclesOf(planAt(count - 1)) === cycles))
       return undefined;
     const attempt = (step: number): Move | undefined => this.moveTo(planAt(step), this.figuresOf(planAt(step)));
-    if (this.limit === 0) {
+    if (this.limit === 0 && !this.floors.isLoose) {
       for (let step = 0; step < Math.min(count, MOST_TRIES); step++) {
         const move = attempt(step);
         if (move) return move;
@@ -133,7 +135,8 @@ export class Greedy {
           inGroup(dimension) ? Math.ceil(dimension.frontier.repeat / dimension.factor(at(current.picks, position))) : 1,
         1,
       );
-      const move = this.moveAlong(room - 1, (step) => space.scaled(current.picks, step + 2, inGroup));
+      const stride = this.floors.isLoose ? Math.min(room, LOOSE_GROUP_STRIDE) : room;
+      const move = this.moveAlong(stride - 1, (step) => space.scaled(current.picks, step + 2, inGroup));
       if (move) return move;
     }
     return undefined;
@@ -141,9 +144,10 @@ export class Greedy {
 
   private candidates(): Move[] {
     const { picks } = this.current;
-    const moves = this.space.dimensions.flatMap(({ choices }, position) => {
+    const moves = this.space.dimensions.flatMap((dimension, position) => {
       const next = at(picks, position) + 1;
-      return this.moveAlong(choices - next, (step) => picks.with(position, next + step)) ?? [];
+      const last = choiceFor(dimension, this.floors.isLoose ? LOOSE_STRIDE * dimension.factor(next - 1) : Infinity);
+      return this.moveAlong(last + 1 - next, (step) => picks.with(position, next + step)) ?? [];
     });
     return moves.sort((a, b) => a.cost - b.cost);
   }

@@ -1,11 +1,13 @@
 import TinyQueue from "tinyqueue";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
+import { mayAddCycles } from "../model/analysis/layout.js";
 import { maxOf, sumOf } from "../model/support/collections.js";
 import { ChainBound, type Suggestion } from "./chain-bound.js";
 import { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
 import { Greedy } from "./greedy.js";
+import { neighboursOf } from "./neighbours.js";
 import { Allowance, type Point, Pricer, type Setting } from "./pricer.js";
 import type { Box } from "./space.js";
 
@@ -22,6 +24,11 @@ const CLOSE = 1.05;
 /** A bound this near is not worth tightening. */
 const NEAR = 1.03;
 const MOST_SUGGESTIONS = 16;
+/** Loose floors rule out few plans, so more work proves little. Such a search has this part of the work. */
+const LOOSE_SHARE = 0.1;
+/** It also ends once this part of the effort, in plans, has brought no better one. */
+const LOOSE_PATIENCE = 1 / 400;
+const LEAST_PATIENCE = 16;
 
 export interface Outcome {
   readonly best: Point | undefined;
@@ -44,13 +51,18 @@ export class Search {
   readonly base: Point | undefined;
   private chain: ChainBound | undefined;
   /** Where the present allowance began. */
-  private start = { plans: 0, work: 0 };
+  private start: { plans: number; work: number };
+  private readonly workShare: number;
 
+  /** `spent` is the part of the effort that searches under other layouts have used. */
   constructor(
     readonly setting: Setting,
     firstGoal: Goal,
+    spent: number,
   ) {
-    const { space, effort } = setting;
+    const { space, layout, effort } = setting;
+    this.start = { plans: -spent, work: 0 };
+    this.workShare = mayAddCycles(space.graph, layout) ? LOOSE_SHARE : 1;
     this.pricer = new Pricer(setting);
     let circuit: Priced | undefined;
     // With one plan to spend on a limit on time, the fastest is the one likely to meet it.
@@ -70,13 +82,23 @@ export class Search {
     return new Allowance(
       this.pricer,
       this.start.plans + effort - spared,
-      this.start.work + share * Math.max(LEAST_WORK, effort * WORK_PER_PLAN),
+      this.start.work + share * this.workShare * Math.max(LEAST_WORK, effort * WORK_PER_PLAN),
     );
   }
 
-  /** Gives a further search the whole effort again. */
-  renew(): void {
-    this.start = { plans: this.pricer.evaluated, work: this.pricer.work };
+  /** Gives a further search the effort again, but for `spent` plans. */
+  renew(spent: number): void {
+    this.start = { plans: this.pricer.evaluated - spent, work: this.pricer.work };
+  }
+
+  /** Makes a test of whether many plans have been priced since `best` last changed. */
+  private patience(): (best: Point | undefined) => boolean {
+    const plans = Math.max(LEAST_PATIENCE, this.setting.effort * LOOSE_PATIENCE);
+    let last: { best: Point | undefined; evaluated: number } | undefined;
+    return (best) => {
+      if (!last || last.best !== best) last = { best, evaluated: this.pricer.evaluated };
+      return this.pricer.evaluated - last.evaluated >= plans;
+    };
   }
 
   bestFor(goal: Goal, from = 0, known?: Point): Point | undefined {
@@ -100,10 +122,44 @@ export class Search {
     return floor ? Math.max(floor[goal.objective], this.chainBound()?.bound(goal) ?? 0) : Infinity;
   }
 
+  /** No plan that meets the goal is below this, if its ports take `beats` or more. Only for loose floors; nothing is priced. */
+  boundWithBeats(goal: Goal, beats: number): number {
+    const { space } = this.setting;
+    const queue = new TinyQueue<{ box: Box; bound: number }>([], (a, b) => a.bound - b.bound);
+    let boxes = [space.whole];
+    for (let work = 0; ; work += 2 * this.floors.workPerBox) {
+      for (const box of boxes) {
+        const floor = this.floors.of(box, goal, beats);
+        if (floor) queue.push({ box, bound: floor[goal.objective] });
+      }
+      const next = queue.pop();
+      boxes = next ? space.halves(next.box) : [];
+      if (boxes.length === 0 || work > BOUNDING_WORK) return next?.bound ?? Infinity;
+    }
+  }
+
   greedy(goal: Goal): Greedy | undefined {
-    const greedy = this.base && new Greedy(this.setting.space, goal, this.floors, this.allowance(0.5, 1), this.base);
+    const { space } = this.setting;
+    if (this.floors.isLoose && !this.floors.of(space.whole, goal)) return undefined;
+    const greedy = this.base && new Greedy(space, goal, this.floors, this.allowance(0.5, 1), this.base);
     greedy?.run();
     return greedy;
+  }
+
+  /** Moves from the best plan to a better one next to it, for as long as there is one. */
+  private polish(goal: Goal): void {
+    const [allowance, hasWaited] = [this.allowance(0.8, 1), this.patience()];
+    const betterThan = (best: Point): Point | undefined => {
+      for (const picks of neighboursOf(this.setting.space, best.picks)) {
+        if (allowance.isSpent || hasWaited(best)) return undefined;
+        allowance.spend(this.floors.workPerBox);
+        const floor = this.floors.of({ lo: picks, hi: picks }, goal);
+        const point = floor && goal.compare(floor, best.figures) < 0 ? allowance.price(picks) : undefined;
+        if (point && goal.meets(point.figures) && goal.compare(point.figures, best.figures) < 0) return point;
+      }
+      return undefined;
+    };
+    for (let best = this.bestFor(goal); best; ) best = betterThan(best);
   }
 
   /** Unfolds everything alike, by more and more, in search of any plan that meets the goal. */
@@ -223,6 +279,10 @@ export class Search {
     const chain = this.chainBound();
     if (chain) this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
     this.findAny(goal);
+    if (this.floors.isLoose) {
+      this.polish(goal);
+      return this.settle(goal, this.lowerBound(goal), this.allowance(1), this.patience());
+    }
     const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
     // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
     const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 40);
@@ -238,12 +298,14 @@ export class Search {
   pareto(goal: Goal): { points: Point[]; isComplete: boolean } {
     const { space } = this.setting;
     const allowance = this.allowance(1);
-    if (space.size > this.setting.effort) {
+    const { isLoose } = this.floors;
+    if (space.size > this.setting.effort || isLoose) {
       // If the effort runs out, what has been found should span the whole trade-off.
       const seeds = this.allowance(0.5);
       const longest = maxOf(space.dimensions, ({ frontier }) => frontier.repeat);
       for (let multiple = 2; multiple < 2 * longest; multiple *= 2) seeds.price(space.scaled(space.whole.lo, multiple));
-      for (const picks of this.greedy(new Goal({}, undefined, goal.pins, "latencyNs"))?.path ?? []) seeds.price(picks);
+      for (const picks of this.greedy(isLoose ? goal.fastest() : new Goal({}, undefined, "latencyNs"))?.path ?? [])
+        seeds.price(picks);
       for (const { picks } of frontOf(this.chainBound()?.suggestions() ?? [])) seeds.price(picks());
     }
     let [front, seen]: [Point[], number] = [[], 0];
@@ -253,7 +315,10 @@ export class Search {
       seen = this.pricer.points.length;
       return front.some(({ figures }) => figures.area <= area && figures.latencyNs <= latencyNs);
     };
-    const left = this.branch(goal, allowance, isBeaten, () => false).filter((floor) => !isBeaten(floor));
+    const hasWaited = this.patience();
+    const left = this.branch(goal, allowance, isBeaten, () => isLoose && hasWaited(undefined)).filter(
+      (floor) => !isBeaten(floor),
+    );
     return {
       points: frontOf(this.pricer.points.filter(({ figures }) => goal.meets(figures))),
       isComplete: left.length === 0,
@@ -261,10 +326,13 @@ export class Search {
   }
 }
 
-function frontOf<T extends { readonly figures: Figures }>(items: readonly T[]): T[] {
+export function frontOf<T extends { readonly figures: Figures }>(items: readonly T[]): T[] {
   const front: T[] = [];
   for (const item of items.toSorted(
-    (a, b) => a.figures.area - b.figures.area || a.figures.latencyNs - b.figures.latencyNs,
+    (a, b) =>
+      a.figures.area - b.figures.area ||
+      a.figures.latencyNs - b.figures.latencyNs ||
+      a.figures.blockRams - b.figures.blockRams,
   )) {
     if (item.figures.latencyNs < (front.at(-1)?.figures.latencyNs ?? Infinity)) front.push(item);
   }

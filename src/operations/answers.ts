@@ -71,7 +71,7 @@ export const OptimumSchema = Closed({
 
 export const ParetoSchema = Closed({
   points: Type.Array(EstimateSchema, { description: "Area strictly rises, and latency strictly falls." }),
-  complete: Type.Boolean({ description: "False if `search.effort` ran out first." }),
+  complete: Type.Boolean({ description: "False if the search ended before it had ruled out every other plan." }),
   ...warnings,
 });
 

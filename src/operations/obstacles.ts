@@ -1,9 +1,13 @@
 import type { Estimate, Figures } from "../estimate/estimate.js";
-import type { Goal } from "../heuristic/goal.js";
+import { beatsPerStep } from "../heuristic/beats.js";
+import { figuresFrom, type Goal } from "../heuristic/goal.js";
 import type { Space } from "../heuristic/space.js";
-import { type Frontier, type GraphNode, nodePointer } from "../model/graph/graph.js";
+import { DEFAULT_LAYOUT } from "../model/analysis/layout.js";
+import { type Frontier, type Graph, type GraphNode, nodePointer } from "../model/graph/graph.js";
 import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/support/diagnostic.js";
+import { readLayout } from "../transform/layout.js";
 import { pathText } from "./clock.js";
+import { pinsAdvice } from "./room.js";
 
 // Why no plan meets the constraints, told from the best plan that there is.
 
@@ -11,26 +15,48 @@ const MOST_OF_A_KIND = 8;
 
 const missedTimes = (goal: Goal, best: Figures) => goal.times.filter(([name, limit]) => best[name] > limit);
 
-export function verdict(goal: Goal, best: Figures, { area, pins }: Estimate, isProven: boolean): Diagnostic {
+/** Only a plan that has a storage needs this: without one, the search has tried the others itself. */
+function storageAdvice({ plan: { storage } }: Estimate, isAboutArea: boolean): string {
+  const isAgainst =
+    typeof storage === "object" || storage === "auto" || storage === (isAboutArea ? "registers" : "ram");
+  return isAgainst ? ` Or try the "storage" ${isAboutArea ? '"ram"' : '"registers"'}.` : "";
+}
+
+export function verdict(graph: Graph, goal: Goal, best: Figures, estimate: Estimate, isProven: boolean): Diagnostic {
+  const { area, pins } = estimate;
   const opening = isProven ? "No plan meets the constraints" : "No plan that meets the constraints was found";
   const more = isProven ? "" : ' A larger "search.effort" may find one.';
   const say = (name: string, text: string, hint: string): Diagnostic =>
     fault("infeasible", `/constraints/${name}`, `${opening}: ${text}.${more}`, { hint });
-  const { device, constraints } = goal;
-  if (device && pins > device.pins) {
-    const hint = "Stream the ports: put a wide input or output inside a frontier. Or choose a larger device.";
-    return say("device", `the ports need ${pins} pins, and ${device.name} has ${device.pins}`, hint);
+  const { device, constraints, room } = goal;
+  if (pins > room.pins) {
+    const advice = pinsAdvice(graph, estimate, room.pins);
+    return device && device.pins === room.pins
+      ? say(
+          "device",
+          `the ports need ${pins} pins, and ${device.name} has ${device.pins}`,
+          `${advice} Or choose a larger device.`,
+        )
+      : say("pins", `the ports need ${pins} pins, and the limit is ${room.pins}`, `${advice} Or allow ${pins} pins.`);
   }
   const smallest = `the smallest design takes ${area.total} ${area.unit}`;
+  const rams = plural(area.blockRams, "block RAM");
+  const advice = storageAdvice(estimate, area.total > room.area);
   if (area.total > (constraints.area ?? Infinity))
-    return say("area", `${smallest}, and the limit is ${constraints.area}`, `Allow an area of ${area.total}.`);
+    return say("area", `${smallest}, and the limit is ${constraints.area}`, `Allow an area of ${area.total}.${advice}`);
+  if (area.blockRams > (constraints.blockRams ?? Infinity))
+    return say(
+      "blockRams",
+      `${smallest} and ${rams}, and the limit is ${constraints.blockRams}`,
+      `Allow ${rams}.${advice}`,
+    );
   if (device && !goal.fits(best)) {
-    const text = `${smallest} and ${plural(area.blockRams, "block RAM")}, and ${device.name} has ${device.area} and ${device.blockRams}`;
-    return say("device", text, "Choose a larger device.");
+    const text = `${smallest} and ${rams}, and ${device.name} has ${device.area} and ${device.blockRams}`;
+    return say("device", text, `Choose a larger device.${advice}`);
   }
   const missed = missedTimes(goal, best);
   const figures = missed.map(([name, limit]) => `${name} is ${best[name]}, against a limit of ${limit}`);
-  const among = device || constraints.area !== undefined ? " that fits" : "";
+  const among = Object.values(room).some(Number.isFinite) ? " that fits" : "";
   const allowed = missed.map(([name]) => `${name} ${best[name]}`).join(" and ");
   const text = `for the fastest design${among}, ${figures.join(", and ") || "a larger search is needed"}`;
   return say(missed[0]?.[0] ?? "latencyNs", text, allowed ? `Ask for ${allowed}.` : 'Ask for the figures of "best".');
@@ -45,6 +71,17 @@ function chainsThrough(iterate: GraphNode, path: ReadonlySet<GraphNode>): boolea
       for (const reader of readers) carried.add(reader);
   }
   return carried.has(iterate) && [...path].some((node) => carried.has(node));
+}
+
+/** Narrow ports, where their beats alone take longer than a limit allows. */
+function slowPorts(graph: Graph, goal: Goal, best: Figures, { plan }: Estimate): Diagnostic[] {
+  const layout = readLayout(graph, plan, "/plan");
+  const beats = beatsPerStep(graph, layout);
+  const [missed] = missedTimes(goal, figuresFrom(0, beats, best.periodNs));
+  if (!missed || beats === beatsPerStep(graph, DEFAULT_LAYOUT)) return [];
+  const message = `The busiest port takes ${beats} beats for each step, one a cycle.`;
+  const hint = 'A larger "elementsPerBeat" takes fewer beats, and more pins.';
+  return [fault("infeasible", `/constraints/${missed[0]}`, message, { hint })];
 }
 
 export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Estimate): Diagnostic[] {
@@ -97,5 +134,5 @@ export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Est
     clockNs === undefined ? 'Narrower values shorten it, and "clockNs" pipelines it.' : "A slower clock needs fewer.";
   const isAboutCycles = clockNs === undefined && missedTimes(goal, best).every(([name]) => !name.endsWith("Ns"));
   const slow = first && !isAboutCycles ? [fault("infeasible", `/constraints/${first[0]}`, timing, { hint })] : [];
-  return [...pinned, ...fixed, ...chained, ...slow];
+  return [...slowPorts(space.graph, goal, best, estimate), ...pinned, ...fixed, ...chained, ...slow];
 }

@@ -34,6 +34,8 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   constraint("intervalNs", "time", "the longest time between steps, such as 50 or 20MHz"),
   constraint("interval", "count", "the most cycles between steps"),
   constraint("area", "count", "the largest area, in CLBs or logic cells"),
+  constraint("pins", "count", "the most pins, with the clock and the reset"),
+  constraint("blockRams", "count", "the most block RAMs"),
   constraint("device", "name", "a device that must hold the design, such as XC4013XL or HX1K"),
   ["clockNs", { topics: ["target"], value: "time", description: "pipeline to this clock, such as 12.5 or 80MHz", field: "plan.clockNs", fieldInSearch: "constraints.clockNs" }],
   ["style", { topics: ["plan", "search"], value: "style", description: "lanes (the default) or split", field: "plan.style", fieldInSearch: "search.style" }],

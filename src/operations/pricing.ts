@@ -2,7 +2,6 @@ import { type Estimate, estimateOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Design } from "../model/analysis/design.js";
-import { maxOf } from "../model/support/collections.js";
 import { refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById } from "../transform/factors.js";
 import { layoutFieldsOf } from "../transform/layout.js";
@@ -10,6 +9,7 @@ import { clockObstacle, shortestClock } from "./clock.js";
 import { factorsOf, unfolded } from "./graphs.js";
 import type { Job } from "./job.js";
 import { InfeasibleError } from "./problem.js";
+import { warnIfNoDevice } from "./room.js";
 
 export type FullPlan = Estimate["plan"];
 
@@ -22,20 +22,6 @@ export const withClock = (plan: FullPlan, clockNs: number | undefined): FullPlan
 
 export const estimateFor = ({ target, request }: Job, priced: Priced, plan: FullPlan): Estimate =>
   estimateOf(priced, target, plan, request);
-
-export function warnIfNoDevice({ target, warnings }: Job, { device, pins, area }: Estimate): void {
-  if (device !== null || target.devices.length === 0) return;
-  const mostPins = maxOf(target.devices, (one) => one.pins);
-  if (pins > mostPins) {
-    const message = `The ports need ${pins} pins, and no ${target.name} package has more than ${mostPins}.`;
-    const hint = "Stream them: put a wide input or output inside a frontier, so that it moves one element at a time.";
-    warnings.push(warning("no-device", "/target", message, { hint }));
-    return;
-  }
-  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAMs` : "";
-  const message = `No ${target.name} device holds ${area.total} ${area.unit}${rams} and ${pins} pins.`;
-  warnings.push(warning("no-device", "/target", message, { hint: "Unfold less, or make the values narrower." }));
-}
 
 /** The design of the request's own plan, for the operations that do not search. */
 export function requestedDesign(job: Job): Design {

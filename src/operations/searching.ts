@@ -1,23 +1,24 @@
-import { type Estimate, pinsOf } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import type { Priced } from "../estimate/price.js";
 import { builtInTarget, type Device, TARGET_NAMES } from "../estimate/target.js";
 import { Goal } from "../heuristic/goal.js";
-import type { Point } from "../heuristic/pricer.js";
-import { DEFAULT_EFFORT, type Outcome, Search } from "../heuristic/search.js";
-import { Space } from "../heuristic/space.js";
+import type { Move } from "../heuristic/greedy.js";
+import { type Found, Layouts, type Trial } from "../heuristic/layouts.js";
+import { DEFAULT_EFFORT, type Outcome, type Search } from "../heuristic/search.js";
+import { type Picks, Space } from "../heuristic/space.js";
 import { sure } from "../model/support/collections.js";
 import { didYouMean, quote, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { factorsById, readFactors } from "../transform/factors.js";
-import type { LayoutFields } from "../transform/layout.js";
-import { readLayout } from "../transform/layout.js";
+import { type LayoutFields, layoutFieldsOf } from "../transform/layout.js";
 import type { Optimum, Pareto } from "./answers.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { layoutOf } from "./graphs.js";
 import type { Job } from "./job.js";
 import { obstacles, verdict } from "./obstacles.js";
-import { estimateFor, type FullPlan, warnIfNoDevice, withClock } from "./pricing.js";
+import { estimateFor, type FullPlan, withClock } from "./pricing.js";
 import { InfeasibleError } from "./problem.js";
+import { warnIfNoDevice } from "./room.js";
 
 function deviceOf({ target, request }: Job): Device | undefined {
   const name = request.constraints?.device;
@@ -40,20 +41,26 @@ function deviceOf({ target, request }: Job): Device | undefined {
   );
 }
 
-function givenLayout({ request: { plan = {}, search = {} } }: Job): LayoutFields {
-  return { elementsPerBeat: search.elementsPerBeat ?? plan.elementsPerBeat, storage: search.storage ?? plan.storage };
+/** The search's own fields, and the plan's for those that it lacks. Each is checked where it stands. */
+function givenLayout(job: Job): LayoutFields {
+  const { plan = {}, search = {} } = job.request;
+  const lent = {
+    elementsPerBeat: search.elementsPerBeat === undefined ? plan.elementsPerBeat : undefined,
+    storage: search.storage === undefined ? plan.storage : undefined,
+  };
+  layoutOf(job, search, "/search");
+  layoutOf(job, lent, "/plan");
+  return { ...layoutFieldsOf(lent), ...layoutFieldsOf(search) };
 }
 
-/** A plan's style and clock stand in for the search's, so that one request serves every route. */
-function searchFor(job: Job): { search: Search; goal: Goal } {
+/** A plan's style, clock and layout stand in for the search's, so that one request serves every route. */
+function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
   const { graph, target, limits, onProgress } = job;
   const { plan = {}, constraints = {}, search = {} } = job.request;
   const clockNs = constraints.clockNs ?? plan.clockNs;
   const fixed = readFactors(graph, search.fixed ?? {}, "/search/fixed");
-  layoutOf(job, search, "/search");
-  layoutOf(job, plan);
-  const layout = readLayout(graph, givenLayout(job), "/search");
-  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job), pinsOf(graph.nodes, layout));
+  const given = givenLayout(job);
+  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job));
   refuseIfWrong(missingCosts(graph, target));
   if (Object.keys(plan.factors ?? {}).length > 0) {
     const message = "The plan's factors are ignored, because this operation searches for its own.";
@@ -61,57 +68,28 @@ function searchFor(job: Job): { search: Search; goal: Goal } {
   }
   const space = new Space(graph, search.style ?? plan.style ?? "lanes", fixed);
   const effort = search.effort ?? DEFAULT_EFFORT;
-  return { search: new Search({ space, layout, target, clockNs, limits, effort, onProgress }, goal), goal };
+  return { layouts: new Layouts({ space, target, clockNs, limits, effort, onProgress }, given, goal.room.pins), goal };
 }
 
-function planOf(job: Job, { setting: { space, clockNs } }: Search, { picks }: Point): FullPlan {
-  return withClock(
-    { ...givenLayout(job), style: space.style, factors: factorsById(space.graph, space.factors(picks)) },
-    clockNs,
-  );
+function planOf({ search, fields }: Trial, picks: Picks): FullPlan {
+  const { space, clockNs } = search.setting;
+  return withClock({ ...fields, style: space.style, factors: factorsById(space.graph, space.factors(picks)) }, clockNs);
 }
 
-function estimateAt(job: Job, search: Search, point: Point): { priced: Priced; estimate: Estimate } {
-  const priced = search.pricer.build(point.picks);
-  return { priced, estimate: estimateFor(job, priced, planOf(job, search, point)) };
+function estimateAt(job: Job, { trial, picks }: Found): { priced: Priced; estimate: Estimate } {
+  const priced = trial.search.pricer.build(picks);
+  return { priced, estimate: estimateFor(job, priced, planOf(trial, picks)) };
 }
+
+type Traced = Outcome & { readonly moves?: () => Move[] };
 
 /** The greedy moves come first, so the exact search is never worse than they are. */
-function searchExactly(search: Search, goal: Goal): Outcome {
+function searchExactly(search: Search, goal: Goal): Traced {
   search.greedy(goal);
   return search.exact(goal);
 }
 
-function refuseGoal(job: Job, search: Search, goal: Goal, isProven: boolean): never {
-  const { area, clockNs } = goal.constraints;
-  const bestFor = (other: Goal): Point | undefined => {
-    search.renew();
-    return searchExactly(search, other).best;
-  };
-  const isTimed = search.pricer.points.some(({ figures }) => goal.meetsClock(figures));
-  const best = isTimed
-    ? (bestFor(new Goal({ area, clockNs }, goal.device, goal.pins, "latencyNs")) ??
-      bestFor(new Goal({ clockNs }, undefined, goal.pins, "area")))
-    : undefined;
-  if (best) {
-    const { estimate } = estimateAt(job, search, best);
-    const diagnostics = [
-      verdict(goal, best.figures, estimate, isProven),
-      ...obstacles(search.setting.space, goal, best.figures, estimate),
-    ];
-    throw new InfeasibleError(diagnostics, estimate);
-  }
-  const [nearest] = search.pricer.points.toSorted((a, b) => a.figures.criticalPathNs - b.figures.criticalPathNs);
-  if (!nearest) throw sure(search.pricer.refusal);
-  const reached = shortestClock(job, search.pricer.build(nearest.picks).circuit.design, sure(clockNs));
-  const obstacle = clockObstacle(reached.priced, sure(clockNs), reached.clockNs, "/constraints/clockNs");
-  throw new InfeasibleError(
-    [obstacle],
-    estimateFor(job, reached.priced, withClock(planOf(job, search, nearest), reached.clockNs)),
-  );
-}
-
-function searchGreedily(job: Job, search: Search, goal: Goal): Outcome & Pick<Optimum, "trace"> {
+function searchGreedily(search: Search, goal: Goal): Traced {
   const greedy = search.greedy(goal);
   let best = greedy && goal.meets(greedy.current.figures) ? greedy.current : undefined;
   if (!best) {
@@ -123,25 +101,53 @@ function searchGreedily(job: Job, search: Search, goal: Goal): Outcome & Pick<Op
   }
   const known = search.bounded(goal);
   const isProven = known.isProven && goal.compare(best.figures, sure(known.best).figures) <= 0;
-  const trace = (greedy?.moves((picks) => search.pricer.figuresAt(picks)) ?? []).map((move) => ({
-    factors: planOf(job, search, move).factors,
+  const moves = (): Move[] => greedy?.moves((picks) => search.pricer.figuresAt(picks)) ?? [];
+  return { best, isProven, lowerBound: known.lowerBound, moves };
+}
+
+function refuseGoal(job: Job, layouts: Layouts, goal: Goal, isProven: boolean): never {
+  const { clockNs } = goal.constraints;
+  const bestFor = (other: Goal): Found | undefined => {
+    layouts.best(other, searchExactly);
+    return layouts.known(other);
+  };
+  const isTimed = layouts.points.some(({ figures }) => goal.meetsClock(figures));
+  // With no limit on time, the search that has just failed was already after any plan that fits.
+  const fastest = isTimed && goal.times.length > 0 ? bestFor(goal.fastest()) : undefined;
+  const best = fastest ?? (isTimed ? bestFor(new Goal({ clockNs }, undefined, "area")) : undefined);
+  if (best) {
+    const { estimate } = estimateAt(job, best);
+    const [{ space }, own] = [layouts.setting, goal.withPins(estimate.pins)];
+    const diagnostics = [
+      verdict(space.graph, own, best.figures, estimate, isProven),
+      ...obstacles(space, own, best.figures, estimate),
+    ];
+    throw new InfeasibleError(diagnostics, estimate);
+  }
+  const [nearest] = layouts.points.sort((a, b) => a.figures.criticalPathNs - b.figures.criticalPathNs);
+  if (!nearest) throw sure(layouts.refusal);
+  const { trial, picks } = nearest;
+  const reached = shortestClock(job, trial.search.pricer.build(picks).circuit.design, sure(clockNs));
+  const obstacle = clockObstacle(reached.priced, sure(clockNs), reached.clockNs, "/constraints/clockNs");
+  throw new InfeasibleError(
+    [obstacle],
+    estimateFor(job, reached.priced, withClock(planOf(trial, picks), reached.clockNs)),
+  );
+}
+
+export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } {
+  const { layouts, goal } = searchFor(job);
+  const isGreedy = job.request.search?.strategy === "greedy";
+  const { best, isProven, lowerBound } = layouts.best(goal, isGreedy ? searchGreedily : searchExactly);
+  if (!best) refuseGoal(job, layouts, goal, isProven);
+  const { priced, estimate } = estimateAt(job, best);
+  warnIfNoDevice(job, estimate);
+  const trace = best.outcome.moves?.().map((move) => ({
+    factors: planOf(best.trial, move.picks).factors,
     area: move.figures.area,
     latencyNs: move.figures.latencyNs,
     cost: Number(move.cost.toPrecision(6)),
   }));
-  return { best, isProven, lowerBound: known.lowerBound, trace };
-}
-
-export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } {
-  const { search, goal } = searchFor(job);
-  const isGreedy = job.request.search?.strategy === "greedy";
-  const { best, isProven, lowerBound, ...more } = isGreedy
-    ? searchGreedily(job, search, goal)
-    : searchExactly(search, goal);
-  if (!best) refuseGoal(job, search, goal, isProven);
-  const { priced, estimate } = estimateAt(job, search, best);
-  warnIfNoDevice(job, estimate);
-  const { evaluated } = search.pricer;
   return {
     priced,
     optimum: {
@@ -150,15 +156,15 @@ export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } 
       objective: goal.objective,
       optimal: isProven,
       lowerBound,
-      evaluated,
-      ...more,
+      evaluated: layouts.evaluated,
+      ...(trace ? { trace } : {}),
     },
   };
 }
 
 export function paretoRequest(job: Job): Pareto {
-  const { search, goal } = searchFor(job);
-  const { points, isComplete } = search.pareto(goal);
-  if (points.length === 0) refuseGoal(job, search, goal, isComplete);
-  return { points: points.map((point) => estimateAt(job, search, point).estimate), complete: isComplete };
+  const { layouts, goal } = searchFor(job);
+  const { points, isComplete } = layouts.pareto(goal);
+  if (points.length === 0) refuseGoal(job, layouts, goal, isComplete);
+  return { points: points.map((point) => estimateAt(job, point).estimate), complete: isComplete };
 }

@@ -26,7 +26,7 @@ export const numbersIn = (port: GraphNode): number => elementsIn(sure(port.type)
 export const numbersKeptBy = ({ kind, value, fields }: GraphNode): number =>
   KEEPERS.has(kind) || value.region === null ? elementsIn(value.shape) * (fields.depth ?? 1) : 0;
 
-const holdsArray = (node: GraphNode): boolean => numbersKeptBy(node) > 1;
+export const holdsArray = (node: GraphNode): boolean => numbersKeptBy(node) > 1;
 
 /** The fields that are given, and no others, so that a plan without them is written without them. */
 export const layoutFieldsOf = ({ elementsPerBeat, storage }: LayoutFields): LayoutFields => ({

@@ -2,7 +2,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import { strFromU8, unzipSync } from "fflate";
 import { afterAll, describe, expect, test } from "vitest";
 import * as library from "../../src/index.js";
-import { CASES, caseNamed, example, readText } from "../support/cases.js";
+import { CASES, caseNamed, example, LARGE_CASES, readText } from "../support/cases.js";
 import { appWith, post } from "../support/harness.js";
 import { CALLER } from "../support/nodes.js";
 
@@ -87,7 +87,7 @@ test("the rarer answers are documented too", async () => {
     documented("/v1/examples", await app.inject("/v1/examples"))
       .examples.map(({ name }) => name)
       .sort(),
-  ).toEqual(CASES.map(({ name }) => name).sort());
+  ).toEqual([...CASES, ...LARGE_CASES].map(({ name }) => name).sort());
   expect(documented("/v1/examples/{name}", await app.inject("/v1/examples/fir"))).toEqual(example("fir"));
   expect(documented("/v1/examples/{name}", await app.inject("/v1/examples/..%2Fpackage")).status).toBe(404);
 });

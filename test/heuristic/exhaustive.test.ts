@@ -44,10 +44,15 @@ function priceAll(graph, target, style, clockNs, plans) {
   });
 }
 
-function meets(one, { area = Infinity, device, clockNs: _, ...times }) {
+function meets(one, { area = Infinity, blockRams = Infinity, device, clockNs: _, ...times }) {
   const room = builtInTarget(one.target).devices.find(({ name }) => name === device);
   const fits = !room || (one.area.total <= room.area && one.pins <= room.pins && one.area.blockRams <= room.blockRams);
-  return fits && one.area.total <= area && Object.entries(times).every(([name, limit]) => one[name] <= limit);
+  return (
+    fits &&
+    one.area.total <= area &&
+    one.area.blockRams <= blockRams &&
+    Object.entries(times).every(([name, limit]) => one[name] <= limit)
+  );
 }
 
 const figures = ({ area, latencyNs }) => [area.total, latencyNs];
@@ -56,7 +61,7 @@ const byLatency = (a, b) => a.latencyNs - b.latencyNs || a.area.total - b.area.t
 
 function drawConstraints(random, all) {
   const [one, other] = [random.pick(all), random.pick(all)];
-  const { devices } = builtInTarget(one.target);
+  const roomy = builtInTarget(one.target).devices.filter(({ pins }) => pins >= one.pins);
   return [
     {},
     { latencyNs: one.latencyNs },
@@ -66,7 +71,9 @@ function drawConstraints(random, all) {
     { intervalNs: other.intervalNs, cycles: one.cycles },
     { area: one.area.total },
     { area: other.area.total, latencyNs: one.latencyNs },
-    { device: one.device ?? random.pick(devices).name },
+    // A device with too few pins would have the search narrow the ports.
+    ...(roomy.length > 0 ? [{ device: one.device ?? random.pick(roomy).name }] : []),
+    { blockRams: other.area.blockRams, latencyNs: one.latencyNs },
   ];
 }
 
@@ -78,7 +85,7 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
     graph,
     target,
     constraints: { ...constraints, clockNs },
-    search: { style, fixed, ...more },
+    search: { style, fixed, storage: "auto", ...more },
   });
   if (all.length === 0) {
     expect(thrownBy(() => optimize(ask({}))).code).toBe("infeasible");
@@ -86,11 +93,13 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
   }
   for (const constraints of drawConstraints(random, all)) {
     const told = JSON.stringify(constraints);
-    const { area, device, ...times } = constraints;
+    const { area, device, blockRams, ...times } = constraints;
     const objective = (area || device) && Object.keys(times).length === 0 && !clockNs ? "latencyNs" : "area";
     const [best] = all.filter((one) => meets(one, constraints)).sort(objective === "area" ? byArea : byLatency);
     if (!best) {
-      const [nearest = all.toSorted(byArea)[0]] = all.filter((one) => meets(one, { area, device })).sort(byLatency);
+      const [nearest = all.toSorted(byArea)[0]] = all
+        .filter((one) => meets(one, { area, device, blockRams }))
+        .sort(byLatency);
       expect(figures(thrownBy(() => optimize(ask(constraints))).best), told).toEqual(figures(nearest));
       continue;
     }

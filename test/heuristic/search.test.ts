@@ -56,16 +56,6 @@ test.each([
   expect(figure(optimize({ ...request, constraints: { [name]: figure(best) } }).estimate)).toBe(figure(best));
 });
 
-test("a device with too few pins is named, with the way out", () => {
-  const [{ message, hint }] = thrownBy(() =>
-    optimize({ graph: example("mvp"), constraints: { device: "xc4005xl" } }),
-  ).diagnostics;
-  expect([message, hint]).toEqual([
-    expect.stringContaining("188 pins, and XC4005XL has 112"),
-    expect.stringContaining("Stream"),
-  ]);
-});
-
 test.each(TARGETS)("large spaces are solved to within 5% on %s", (target) => {
   for (const graph of [matrixProduct(64), chainOfFrontiers(30, 24)]) {
     const request = { graph, target, constraints: { latencyNs: estimate({ graph, target }).latencyNs / 4 } };

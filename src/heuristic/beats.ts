@@ -1,0 +1,92 @@
+import { pinsOf } from "../estimate/estimate.js";
+import { DEFAULT_LAYOUT, elementsPerBeat, type Layout } from "../model/analysis/layout.js";
+import type { Plan } from "../model/graph/document.js";
+import type { Graph, GraphNode } from "../model/graph/graph.js";
+import { runsPerStep } from "../model/simulation/simulate.js";
+import { maxOf, sure } from "../model/support/collections.js";
+import { isPort, numbersIn } from "../transform/layout.js";
+
+// The widths that a search tries for its ports, when whole ones need too many pins.
+
+type Counts = ReadonlyMap<GraphNode, number>;
+
+export interface Widths {
+  /** From the narrowest to the widest. */
+  readonly choices: readonly Plan["elementsPerBeat"][];
+  /** If other widths fit the pins too: the fewest beats that a step can take under any of them. */
+  readonly leastBeats?: number;
+}
+
+const beatsOf = (port: GraphNode, count: number): number =>
+  runsPerStep(port.value.region) * Math.ceil(numbersIn(port) / count);
+
+/** The beats that the busiest port moves in a step, one a cycle at best. */
+export const beatsPerStep = (graph: Graph, layout: Layout): number =>
+  maxOf(
+    graph.nodes.filter((node) => isPort(node) && node.live),
+    (port) => beatsOf(port, elementsPerBeat(layout, port)),
+  );
+
+const layoutWith = (counts: Counts): Layout => ({
+  ...DEFAULT_LAYOUT,
+  beats: new Map([...counts].filter(([port, count]) => count < numbersIn(port))),
+});
+
+/** The fewest pins that any widths need. */
+export const leastPins = ({ nodes }: Graph): number =>
+  pinsOf(nodes, layoutWith(new Map(nodes.filter(isPort).map((port) => [port, 1]))));
+
+/** A count of more than half of `most`. One that keeps beats in step with rows is preferred, as it needs no gearing. */
+function countUpTo(port: GraphNode, most: number): number {
+  if (most >= numbersIn(port)) return numbersIn(port);
+  let row = 1;
+  for (const length of sure(port.type).shape.toReversed()) {
+    if (row * length > most) {
+      for (let rows = Math.floor(most / row); 2 * rows * row > most; rows--) if (length % rows === 0) return rows * row;
+      break;
+    }
+    row *= length;
+  }
+  return most;
+}
+
+/** As a plan writes them: one count, where that says the same. */
+function written(counts: Counts): Plan["elementsPerBeat"] {
+  const narrow = [...layoutWith(counts).beats];
+  const widest = maxOf(narrow, ([, count]) => count, 1);
+  const isAlike = [...counts].every(([port, count]) => count === Math.min(widest, numbersIn(port)));
+  return isAlike ? widest : Object.fromEntries(narrow.map(([{ id }, count]) => [id, count]));
+}
+
+/** Whole ports if they fit in `pins`. Otherwise 1 everywhere, twice as many each time, and last what fills the pins. */
+export function widthsWithin(graph: Graph, pins: number): Widths {
+  const ports = graph.nodes.filter(isPort);
+  const arrays = ports.filter((port) => numbersIn(port) > 1);
+  if (arrays.length === 0 || pinsOf(ports, DEFAULT_LAYOUT) <= pins) return { choices: [undefined] };
+  const spare = pins - leastPins(graph);
+  if (spare < 0) return { choices: [1] };
+  const pinsAt = (port: GraphNode, count: number): number => pinsOf([port], layoutWith(new Map([[port, count]])));
+  const widestWith = (port: GraphNode, count: number, more: number): number =>
+    pinsAt(port, numbersIn(port)) <= pinsAt(port, count) + more
+      ? numbersIn(port)
+      : count + Math.floor(more / sure(port.type).width);
+  const widest = new Map(arrays.map((port) => [port, widestWith(port, 1, spare)]));
+  if ([...widest.values()].every((count) => count === 1)) return { choices: [1] };
+
+  const rungs: Counts[] = [];
+  for (let most = 1; ; most *= 2) {
+    const counts = new Map(arrays.map((port) => [port, countUpTo(port, most)]));
+    if (pinsOf(ports, layoutWith(counts)) > pins) break;
+    rungs.push(counts);
+  }
+  const last = sure(rungs.at(-1));
+  const filled = new Map(last);
+  let left = pins - pinsOf(ports, layoutWith(last));
+  for (const [port, count] of [...last].sort((a, b) => beatsOf(...b) - beatsOf(...a))) {
+    const wider = Math.max(count, countUpTo(port, widestWith(port, count, left)));
+    left -= pinsAt(port, wider) - pinsAt(port, count);
+    filled.set(port, wider);
+  }
+  if (arrays.some((port) => filled.get(port) !== last.get(port))) rungs.push(filled);
+  return { choices: rungs.map(written), leastBeats: beatsPerStep(graph, layoutWith(widest)) };
+}
