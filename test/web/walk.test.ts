@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { unzipSync } from "fflate";
 import { expect, onTestFinished, test } from "vitest";
 import type { Estimate, GraphDocument, Optimum, Pareto, Problem, Vhdl } from "../../src/index.js";
+import { LARGE_CASES } from "../support/cases.js";
 import { eventually, example, exampleText, useWorkbench, type Workbench } from "./workbench.js";
 
 const { open, ask } = useWorkbench();
@@ -118,6 +119,70 @@ test("a clock and an interval give the smallest pipelined design", async () => {
   );
   await bench.tab("VHDL");
   expect(await bench.text("#curl")).toContain("clockNs=10");
+});
+
+test("beats and storage reach the estimate, the tables and the curl line", async () => {
+  const bench = await open();
+  await bench.page.getByLabel("Target").selectOption("ice40");
+  await bench.enter("Per beat", "A=2, C=1");
+  await bench.page.getByRole("combobox", { name: "Storage" }).fill("ram");
+  await bench.page.keyboard.press("Enter");
+  const request = { graph: mvp, target: "ice40", plan: { elementsPerBeat: { A: 2, C: 1 }, storage: "ram" } };
+  const estimate = await ask<Estimate>("estimate", request);
+  await bench.shows(estimate);
+  const rows = (table: string) =>
+    bench.page
+      .locator(`#${table} tbody tr`)
+      .evaluateAll((all) => all.map((row) => [...row.children].map((cell) => cell.textContent)));
+
+  await bench.tab("Memories");
+  expect(estimate.memories).not.toEqual([]);
+  await eventually(() => rows("memories")).toEqual(
+    estimate.memories.map(({ nodes, kind, words, width, banks, blockRams }) =>
+      [nodes.join(""), "", kind, words, width, banks, blockRams].map(String),
+    ),
+  );
+  await bench.tab("Ports");
+  await eventually(() => rows("ports")).toEqual([
+    ["A", "in", "u3[6][6]", "", "2", "18", "6"],
+    ["B", "in", "u3[6]", "", "6", "1", "18"],
+    ["C", "out", "u9[6]", "C_tlast", "1", "6", "9"],
+  ]);
+  await bench.tab("VHDL");
+  await expectSameZipFromCurl(bench, await download(bench, "Download zip", scratchFolder()));
+});
+
+test("a limit on pins has the search fill in the beats, and it keeps those that are typed", async () => {
+  const bench = await open();
+  const field = bench.page.getByLabel("Per beat");
+  await bench.enter("Pins", "30");
+  await bench.shows((await ask<Optimum>("optimize", { graph: mvp, constraints: { pins: 30 } })).estimate);
+  await eventually(() => field.inputValue()).not.toBe("");
+  await bench.enter("Pins", "200");
+  await eventually(() => field.inputValue()).toBe("");
+
+  await bench.enter("Per beat", "3");
+  await bench.enter("Pins", "30");
+  await eventually(() => bench.text("#verdict")).toContain("the ports need 54 pins, and the limit is 30");
+  await bench.excuse(422);
+  await bench.enter("Pins", "");
+  await bench.enter("Per beat", "few");
+  await eventually(() => bench.text("#layout-fault")).toContain("Write the numbers in a beat");
+});
+
+test("each large example is drawn and priced", async () => {
+  const bench = await open();
+  await bench.tab("Memories");
+  await bench.page.getByLabel("Target").selectOption("ice40");
+  for (const { name, graph } of LARGE_CASES) {
+    await bench.pick(name);
+    await bench.shows(await ask("estimate", { graph, target: "ice40" }));
+    expect(await bench.nodes()).toEqual(
+      example(name)
+        .nodes.map(({ id }) => id)
+        .sort(),
+    );
+  }
 });
 
 test("a broken graph shows the place in the text and in the drawing", async () => {

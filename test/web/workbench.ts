@@ -137,11 +137,12 @@ export class Workbench {
     const read = async () => {
       const texts = await this.page.locator("#figures output").allTextContents();
       const numbers = texts.map(
-        (text) => Number.parseFloat(text.replaceAll(",", "")) * (text.endsWith("µs") ? 1000 : 1),
+        (text) =>
+          Number.parseFloat(text.replaceAll(",", "")) * (text.endsWith("ms") ? 1e6 : text.endsWith("µs") ? 1000 : 1),
       );
       return [numbers[0], texts[1], ...numbers.slice(2)];
     };
-    const near = (ns: number) => expect.closeTo(ns, ns < 10_000 ? 1.9 : -1.1);
+    const near = (ns: number) => expect.closeTo(ns, ns < 10_000 ? 1.9 : ns < 1e7 ? -1.1 : -4.1);
     await eventually(read).toEqual([
       area.total,
       device ?? "none fits",

@@ -28,7 +28,7 @@ const FIGURES: readonly Figure[] = [
   {
     name: "Area",
     meaning: "What the design occupies",
-    limits: ["area"],
+    limits: ["area", "blockRams"],
     show: (estimate) => {
       const { luts, flipFlops, blockRams } = estimate.area;
       return [area(estimate), `${number(luts)} LUT · ${number(flipFlops)} FF${blockRams ? ` · ${blockRams} RAM` : ""}`];
@@ -37,7 +37,7 @@ const FIGURES: readonly Figure[] = [
   {
     name: "Device",
     meaning: "The smallest that holds the area, the RAMs and the pins",
-    limits: ["device"],
+    limits: ["device", "pins"],
     show: deviceFigure,
   },
   {
@@ -90,7 +90,9 @@ export function mountFigures(session: Session): void {
       setText(value, main);
       setText(detail, more);
       setText(flag, isOver ? "over the limit" : "");
-      [value.title, detail.title] = [main, more];
+      const advice =
+        figure.limits.includes("device") && estimate?.diagnostics?.find(({ code }) => code === "no-device");
+      [value.title, detail.title] = advice ? [advice.message, advice.hint ?? more] : [main, more];
       element.classList.toggle("over", isOver);
     }
   });

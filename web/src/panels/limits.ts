@@ -5,13 +5,13 @@ import { type LimitTexts, NO_LIMITS } from "../state/settings.js";
 import { bindSelect, showInField } from "../ui/controls.js";
 import { setbackOf } from "../ui/cover.js";
 import { button, byId, type Child, changeDetector, fill, html, setText } from "../ui/dom.js";
-import { area, count, factorsText, number, time } from "../ui/words.js";
+import { area, count, number, planText, time } from "../ui/words.js";
 
 function offer(session: Session, estimate: Estimate): Child[] {
-  const { factors } = estimate.plan;
+  const { plan } = estimate;
   return [
-    html("p", {}, `${area(estimate)} and ${time(estimate.latencyNs)}, with ${factorsText(factors)}.`),
-    !session.hasFactors(factors) && button("Take this plan", () => session.choose(factors)),
+    html("p", {}, `${area(estimate)} and ${time(estimate.latencyNs)}, with ${planText(plan)}.`),
+    !session.hasPlan(plan) && button("Take this plan", () => session.take(plan)),
   ];
 }
 
@@ -49,7 +49,7 @@ function mountVerdict(session: Session): void {
   session.watch(() => {
     const { status, fresh, refusal } = session.optimum;
     const offered = fresh?.estimate ?? refusal?.problem?.best;
-    if (!hasChanged(status, fresh, refusal, offered && session.hasFactors(offered.plan.factors))) return;
+    if (!hasChanged(status, fresh, refusal, offered && session.hasPlan(offered.plan))) return;
     const [tone, content] = verdictOf(session);
     verdict.className = tone;
     fill(verdict, content);

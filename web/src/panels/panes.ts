@@ -60,6 +60,8 @@ export function mountPanes(session: Session): void {
     ["tradeoff", "Trade-off", "tradeoff"],
     ["area", "Area", "area"],
     ["path", "Critical path", "path"],
+    ["memories", "Memories", "memories"],
+    ["ports", "Ports", "ports"],
   ]);
   bindSelect(session, "theme", "theme");
   mountSplitter(session, "row-splitter", "rowSplit");

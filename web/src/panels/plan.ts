@@ -1,3 +1,4 @@
+import { LAYOUT_ADVICE, LAYOUT_FIELDS } from "../state/layout.js";
 import { readClock } from "../state/limits.js";
 import type { Frontier } from "../state/reading.js";
 import { canUnfold, type Session } from "../state/session.js";
@@ -76,11 +77,33 @@ function mountClock(session: Session): void {
   });
 }
 
-/** Target, style, clock and a slider for each frontier. */
+function mountLayout(session: Session): void {
+  const fields = LAYOUT_FIELDS.map((name) => [name, byId(name, HTMLInputElement)] as const);
+  for (const [name, field] of fields) {
+    field.addEventListener("change", () =>
+      session.update({ [name]: field.value, found: session.settings.found.filter((other) => other !== name) }),
+    );
+    showInField(session, field, () => session.settings[name]);
+  }
+  session.watch(() => {
+    const { settings, plan, estimate } = session;
+    const wrong = LAYOUT_FIELDS.filter((name) => settings[name].trim() !== "" && plan[name] === undefined);
+    for (const [name, field] of fields) {
+      field.ariaInvalid = String(wrong.includes(name));
+      field.classList.toggle("found", settings.found.includes(name));
+    }
+    setText(byId("layout-fault"), wrong.map((name) => `${LAYOUT_ADVICE[name]} It is ignored until then.`).join(" "));
+    const ignored = estimate.value?.diagnostics?.filter(({ pointer }) => pointer.startsWith("/plan/storage")) ?? [];
+    setText(byId("layout-advice"), ignored.map(({ message }) => message).join(" "));
+  });
+}
+
+/** Target, style, clock, beats, storage and a slider for each frontier. */
 export function mountPlan(session: Session): void {
   mountTarget(session);
   bindSelect(session, "style", "style");
   mountClock(session);
+  mountLayout(session);
   mountSliders(session);
   byId("fold").addEventListener("click", () => session.choose({}));
   byId("unfold").addEventListener("click", () =>

@@ -1,5 +1,7 @@
-import type { Estimate } from "../service/types.js";
+import type { Estimate, Vhdl } from "../service/types.js";
+import type { Job } from "../state/job.js";
 import type { Session } from "../state/session.js";
+import type { CostView } from "../state/settings.js";
 import { Cover } from "../ui/cover.js";
 import { button, byId, type Child, changeDetector, fill, html, roveAmongButtons } from "../ui/dom.js";
 import { count, number, percent } from "../ui/words.js";
@@ -61,23 +63,62 @@ function pathTable(session: Session, { criticalPath, criticalPathNs }: Estimate)
   return table(["Node", "", "Cell", "Logic", "Wire", "Arrival"], rows, foot);
 }
 
-/** Where the area goes, and where the period goes. */
-export function mountTables(session: Session): void {
-  for (const [view, make] of [
-    ["area", areaTable],
-    ["path", pathTable],
-  ] as const) {
-    const host = byId(`${view}-table`);
-    const cover = new Cover(byId(view), session);
-    const hasChanged = changeDetector();
-    roveAmongButtons(host);
-    session.watch(() => {
-      if (session.settings.costView !== view) return;
-      cover.follow(session.estimate);
-      const estimate = session.estimate.value;
-      if (!hasChanged(estimate)) return;
-      fill(host, [estimate && make(session, estimate)]);
-      host.querySelector("button")?.setAttribute("tabindex", "0");
-    });
+function memoryTable(session: Session, { memories, area }: Estimate): HTMLElement {
+  if (memories.length === 0) {
+    const advice = "This plan has no memory. Storage “ram” puts arrays in RAM, and a port's too if it moves in beats.";
+    return html("p", { class: "hint" }, advice);
   }
+  const bitsOf = ({ words, width, banks }: Estimate["memories"][number]): number => words * width * banks;
+  const largest = memories.reduce((most, memory) => Math.max(most, bitsOf(memory)), 1);
+  const rows = memories.map((memory) => [
+    html("div", { class: "holders" }, ...memory.nodes.map((node) => ownerCell(session, { node, frontier: null }))),
+    bar("area", 0, bitsOf(memory) / largest),
+    memory.kind,
+    ...[memory.words, memory.width, memory.banks, memory.blockRams].map(number),
+  ]);
+  const foot = ["Total", "", "", "", "", "", number(area.blockRams)];
+  return table(["Nodes", "", "Kind", "Words", "Width", "Banks", "Block RAMs"], rows, foot);
+}
+
+function portTable(session: Session, { ports, estimate }: Vhdl): HTMLElement {
+  const rows = ports.map(({ id, direction, width, elementsPerBeat, last }) => {
+    const type = session.outline?.nodes.get(id)?.type ?? "";
+    const numbers = [...type.matchAll(/\[(\d+)\]/g)].reduce((product, [, length]) => product * Number(length), 1);
+    const counts = [elementsPerBeat, Math.ceil(numbers / elementsPerBeat), width].map(number);
+    return [ownerCell(session, { node: id, frontier: null }), direction, type, last ?? "", ...counts];
+  });
+  const foot = ["Pins, in all", "", "", "", "", "", estimate ? number(estimate.pins) : ""];
+  return table(["Port", "Way", "Type", "tlast", "Per beat", "Beats", "Bits"], rows, foot);
+}
+
+function mountTable<T>(
+  session: Session,
+  view: CostView,
+  job: Job<T>,
+  make: (session: Session, answer: T) => HTMLElement,
+): void {
+  const host = byId(`${view}-table`);
+  const cover = new Cover(byId(view), session);
+  const hasChanged = changeDetector();
+  roveAmongButtons(host);
+  session.watch(() => {
+    if (session.settings.costView !== view) return;
+    cover.follow(job);
+    if (!hasChanged(job.value)) return;
+    fill(host, [job.value === undefined ? undefined : make(session, job.value)]);
+    host.querySelector("button")?.setAttribute("tabindex", "0");
+  });
+}
+
+/** Where the area goes, where the period goes, the memories and the ports. */
+export function mountTables(session: Session): void {
+  const design = session.job<Vhdl>("Listing the ports");
+  session.watch(() => {
+    const { settings, target, plan } = session;
+    session.post(design, "vhdl", settings.costView === "ports" ? { target: target?.name, plan } : undefined);
+  });
+  mountTable<Estimate>(session, "area", session.estimate, areaTable);
+  mountTable<Estimate>(session, "path", session.estimate, pathTable);
+  mountTable<Estimate>(session, "memories", session.estimate, memoryTable);
+  mountTable(session, "ports", design, portTable);
 }

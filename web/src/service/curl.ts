@@ -1,3 +1,4 @@
+import { itemsOf, LAYOUT_FIELDS } from "../state/layout.js";
 import type { Estimate } from "./types.js";
 
 // The line is pasted into a shell, so the user's text gets into it only percent-encoded or as a plain file name.
@@ -35,6 +36,7 @@ export function curlLine({ url, fileName, target, plan, usesToken }: ZipRequest)
     `style=${plan.style}`,
     ...unfolded.map(([id, factor]) => `factor=${encode(id)}=${factor}`),
     ...(plan.clockNs === undefined ? [] : [`clockNs=${plan.clockNs}`]),
+    ...LAYOUT_FIELDS.flatMap((name) => itemsOf(plan[name], encode).map((item) => `${name}=${item}`)),
     "format=zip",
   ];
   const address = `${url.href.replaceAll("'", "%27")}?${query.join("&")}`;

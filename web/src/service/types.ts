@@ -4,6 +4,7 @@ export type {
   Constraints,
   Diagnostic,
   Estimate,
+  Estimation,
   GraphDocument,
   NeighbourhoodAnswer,
   Optimum,

@@ -48,9 +48,17 @@ const FIELDS: Record<NumberField, Partial<Record<Reading[0], NumberLimit>> & { a
     advice: "Write the interval in cycles, or as a time or a rate: 4, 50ns or 20MHz.",
   },
   area: { plain: "area", advice: "Write the area as a number above 0." },
+  blockRams: { plain: "blockRams", advice: "Write the block RAMs as a whole number, from 0." },
+  pins: { plain: "pins", advice: "Write the pins as a whole number above 0." },
 };
 
-export const NUMBER_FIELDS = ["latency", "cycles", "interval", "area"] as const;
+export const NUMBER_FIELDS = ["latency", "cycles", "interval", "area", "blockRams", "pins"] as const;
+
+function readField(field: NumberField, text: string): Reading | undefined {
+  if (field === "blockRams" && text.trim() === "0") return ["plain", 0];
+  const reading = readQuantity(text);
+  return (field === "blockRams" || field === "pins") && !Number.isInteger(reading?.[1]) ? undefined : reading;
+}
 
 export interface Limits {
   readonly constraints: Constraints;
@@ -63,7 +71,7 @@ export function readLimits(texts: LimitTexts): Limits {
   const faults = new Map<NumberField, string>();
   for (const field of NUMBER_FIELDS) {
     if (texts[field].trim() === "") continue;
-    const reading = readQuantity(texts[field]);
+    const reading = readField(field, texts[field]);
     const name = reading && FIELDS[field][reading[0]];
     if (name) constraints[name] = reading[1];
     else faults.set(field, FIELDS[field].advice);
@@ -84,6 +92,8 @@ export function brokenLimits(
   }
   const { area, pins, criticalPathNs, periodNs } = estimate;
   if (area.total > (constraints.area ?? Infinity)) broken.add("area");
+  if (area.blockRams > (constraints.blockRams ?? Infinity)) broken.add("blockRams");
+  if (pins > (constraints.pins ?? Infinity)) broken.add("pins");
   if (criticalPathNs > periodNs) broken.add("clockNs");
   const device = target?.devices.find(({ name }) => name === constraints.device);
   if (device && (area.total > device.area || pins > device.pins || area.blockRams > device.blockRams))

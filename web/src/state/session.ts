@@ -1,7 +1,8 @@
 import type { Outline } from "../graph/outline.js";
 import type { Client } from "../service/client.js";
-import type { Constraints, Estimate, Example, Optimum, Pareto, TargetSummary } from "../service/types.js";
+import type { Constraints, Estimate, Estimation, Example, Optimum, Pareto, TargetSummary } from "../service/types.js";
 import { Job } from "./job.js";
+import { LAYOUT_FIELDS, type Layout, layoutText, readLayout } from "./layout.js";
 import { type Limits, readClock, readLimits } from "./limits.js";
 import { bodyOf, type Frontier, type Reading, read } from "./reading.js";
 import { BLANK_GRAPH, type Settings } from "./settings.js";
@@ -9,6 +10,9 @@ import { BLANK_GRAPH, type Settings } from "./settings.js";
 const TYPING_PAUSE_MS = 250;
 /** Lets the estimate, which the user is watching, reach the service before a search does. */
 const SEARCH_DELAY_MS = 120;
+/** A step of this many runs has plans that take long to price. Its chart, which nobody asked for, gets a small effort. */
+const MANY_RUNS = 1000;
+const SKETCH_EFFORT = 48;
 
 export interface Selection {
   readonly kind: "node" | "frontier";
@@ -24,12 +28,18 @@ export type Factors = Readonly<Record<string, number>>;
 
 export const canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean => !pinned && !parallel && repeat > 1;
 
+function hasManyRuns(frontiers: readonly Frontier[]): boolean {
+  const byId = new Map<string | null, Frontier>(frontiers.map((one) => [one.frontier, one]));
+  const runsOf = (one: Frontier | undefined): number => (one ? one.repeat * runsOf(byId.get(one.parent)) : 1);
+  return frontiers.some((one) => runsOf(one) >= MANY_RUNS);
+}
+
 /** The settings, and the service's answers for them. Every change asks what is newly needed, and redraws the page. */
 export class Session {
   readonly jobs: Job<unknown>[] = [];
   readonly catalogue = this.job<{ targets: TargetSummary[]; examples: Example[] }>("Reaching the service");
   readonly reading = this.job<Reading>("Checking the graph");
-  readonly estimate = this.job<Estimate>("Pricing the plan");
+  readonly estimate = this.job<Estimation>("Pricing the plan");
   readonly optimum = this.job<Optimum>("Searching for the best plan");
   readonly pareto = this.job<Pareto>("Searching for the trade-off");
   readonly greedy = this.job<GreedyPath>("Following the greedy search");
@@ -106,7 +116,38 @@ export class Session {
     const fitting = this.frontiers
       .filter(canUnfold)
       .map(({ frontier, repeat }) => [frontier, Math.min(chosen.get(frontier) ?? 1, repeat)]);
-    return { style, factors: Object.fromEntries(fitting), clockNs: readClock(clock) };
+    return { style, factors: Object.fromEntries(fitting), clockNs: readClock(clock), ...readLayout(this.settings) };
+  }
+
+  /** What the user typed, and a search must keep. */
+  private get keptLayout(): Layout {
+    const layout = readLayout(this.settings);
+    for (const name of LAYOUT_FIELDS) if (this.settings.found.includes(name)) layout[name] = undefined;
+    return layout;
+  }
+
+  /** Takes a search's plan, with the widths and the storage that it chose. */
+  take(plan: Estimate["plan"], followsSearch = false): void {
+    const kept = this.keptLayout;
+    // Text that cannot be read is the user's too, and stays for them to mend.
+    const open = LAYOUT_FIELDS.filter(
+      (name) => kept[name] === undefined && (plan[name] ?? this.plan[name]) !== undefined,
+    );
+    this.update({
+      ...Object.fromEntries(open.map((name) => [name, layoutText(plan[name])])),
+      found: open.filter((name) => plan[name] !== undefined),
+      factors: Object.entries(plan.factors),
+      followsSearch,
+    });
+  }
+
+  hasPlan(plan: Estimate["plan"]): boolean {
+    return this.hasFactors(plan.factors) && this.hasLayout(plan);
+  }
+
+  private hasLayout(layout: Layout): boolean {
+    const own = readLayout(this.settings);
+    return LAYOUT_FIELDS.every((name) => layoutText(own[name]) === layoutText(layout[name]));
   }
 
   /** The reading of the text as it stands, if that is a valid graph. */
@@ -160,29 +201,35 @@ export class Session {
     const { constraints, faults } = this.limits;
     const { factors, clockNs } = this.plan;
     const fixed = Object.fromEntries(Object.entries(factors).filter(([id]) => locked.includes(id)));
-    const request = (limits: Constraints, how?: Settings["strategy"]) => ({
+    const request = (limits: Constraints, more: Layout & { effort?: number }, how?: Settings["strategy"]) => ({
       target,
       constraints: { ...limits, clockNs },
-      search: { style, fixed, strategy: how },
+      search: { style, fixed, strategy: how, ...more },
     });
     const isLimited = Object.keys(constraints).length > 0;
     const isWanted = faults.size === 0 && (isLimited || followsSearch);
-    this.post(this.optimum, "optimize", isWanted ? request(constraints, strategy) : undefined);
-    const found = this.optimum.fresh?.plan.factors;
-    if (followsSearch && found && !this.hasFactors(found)) this.update({ factors: Object.entries(found) });
+    this.post(this.optimum, "optimize", isWanted ? request(constraints, this.keptLayout, strategy) : undefined);
+    const found = this.optimum.fresh?.plan;
+    if (followsSearch && found && !this.hasPlan(found)) this.take(found, true);
 
+    // The chart is of the present layout, so that its points differ from the present plan in their factors alone.
+    const layout = readLayout(this.settings);
+    const charted = { ...layout, effort: hasManyRuns(this.frontiers) ? SKETCH_EFFORT : undefined };
     const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
-    this.post(this.pareto, "pareto", showsChart ? request({}) : undefined, SEARCH_DELAY_MS);
+    this.post(this.pareto, "pareto", showsChart ? request({}, charted) : undefined, SEARCH_DELAY_MS);
     const points = this.pareto.fresh?.points ?? [];
     const isNext = points.length > 0 && !["running", "cancelled"].includes(this.optimum.status);
     // Greedy needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
     // takes a limit on time: the clock is one itself, and the smallest plan would meet it.
     const speed = clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : { latencyNs: points.at(-1)?.latencyNs };
-    const goal = isLimited && found ? constraints : speed;
+    const goal = isLimited && found && this.hasLayout(found) ? constraints : speed;
     const { valid, client } = this;
     if (!valid || !isNext) this.greedy.rest();
     else {
-      const [moves, start] = [request(goal, "greedy"), { target, plan: { style, factors: fixed, clockNs } }];
+      const [moves, start] = [
+        request(goal, charted, "greedy"),
+        { target, plan: { style, factors: fixed, clockNs, ...layout } },
+      ];
       this.greedy.want(JSON.stringify([valid.revision, moves]), async (signal) => ({
         trace: (await client.ask<Optimum>("optimize", { ...valid.body, ...moves }, signal)).trace,
         start: await client.ask<Estimate>("estimate", { ...valid.body, ...start }, signal),

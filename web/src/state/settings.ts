@@ -1,7 +1,7 @@
 // Everything that the user has typed or chosen. It is plain JSON, so that a reload can bring it back.
 
 export const VIEWS = ["graph", "defactorized", "neighbourhood", "vhdl"] as const;
-export const COST_VIEWS = ["tradeoff", "area", "path"] as const;
+export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports"] as const;
 export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
 export const THEMES = ["system", "light", "dark"] as const;
 export const STYLES = ["lanes", "split"] as const;
@@ -16,6 +16,8 @@ export interface LimitTexts {
   readonly cycles: string;
   readonly interval: string;
   readonly area: string;
+  readonly blockRams: string;
+  readonly pins: string;
   readonly device: string;
 }
 
@@ -35,6 +37,10 @@ export interface Settings {
   readonly target: string;
   readonly style: (typeof STYLES)[number];
   readonly clock: string;
+  readonly elementsPerBeat: string;
+  readonly storage: string;
+  /** Those of the last two that a search filled in. The next search is free to choose them again. */
+  readonly found: readonly string[];
   readonly factors: readonly (readonly [frontier: string, factor: number])[];
   /** Frontiers whose factors the search must keep. */
   readonly locked: readonly string[];
@@ -57,7 +63,15 @@ export interface Settings {
   readonly columnSplit: number;
 }
 
-export const NO_LIMITS: LimitTexts = { latency: "", cycles: "", interval: "", area: "", device: "" };
+export const NO_LIMITS: LimitTexts = {
+  latency: "",
+  cycles: "",
+  interval: "",
+  area: "",
+  blockRams: "",
+  pins: "",
+  device: "",
+};
 
 /** What belongs to one graph, and starts afresh with the next. */
 export const BLANK_GRAPH = {
@@ -69,6 +83,9 @@ export const BLANK_GRAPH = {
   operators: "",
   isEdited: false,
   clock: "",
+  elementsPerBeat: "",
+  storage: "",
+  found: [],
   factors: [],
   locked: [],
   limits: NO_LIMITS,
@@ -114,7 +131,9 @@ const CHECKS: Partial<Record<string, Check>> = {
   includes: pairsOf(isText),
   factors: pairsOf((factor) => Number.isInteger(factor) && Number(factor) >= 1),
   locked: listOf(isText),
-  limits: (value) => isRecord(value) && Object.keys(NO_LIMITS).every((name) => isText(value[name])),
+  found: listOf(isText),
+  limits: (value) =>
+    isRecord(value) && Object.keys(NO_LIMITS).every((name) => value[name] === undefined || isText(value[name])),
   viewpoints: pairsOf((point) => Array.isArray(point) && point.length === 3 && point.every(Number.isFinite)),
   style: among(STYLES),
   strategy: among(STRATEGIES),
@@ -130,5 +149,6 @@ export function settingsFrom(stored: unknown): Settings {
   const sound = Object.entries(DEFAULTS)
     .filter(([name, usual]) => CHECKS[name]?.(stored[name]) ?? typeof stored[name] === typeof usual)
     .map(([name]) => [name, stored[name]]);
-  return { ...DEFAULTS, ...Object.fromEntries(sound) };
+  const settings: Settings = { ...DEFAULTS, ...Object.fromEntries(sound) };
+  return { ...settings, limits: { ...NO_LIMITS, ...settings.limits } };
 }

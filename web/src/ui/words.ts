@@ -1,4 +1,5 @@
 import type { Estimate } from "../service/types.js";
+import { itemsOf } from "../state/layout.js";
 
 const DECIMALS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const THREE_DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
@@ -56,4 +57,16 @@ export function factorsText(factors: Readonly<Record<string, number>>): string {
       6,
     ) || "nothing unfolded"
   );
+}
+
+export function planText({ factors, elementsPerBeat, storage }: Estimate["plan"]): string {
+  const [beats, storages] = [elementsPerBeat, storage].map((value) =>
+    list(
+      itemsOf(value, (id) => shorten(id, 24)),
+      6,
+    ),
+  );
+  return [factorsText(factors), beats && `${beats} per beat`, storages && `storage ${storages}`]
+    .filter(Boolean)
+    .join("; ");
 }

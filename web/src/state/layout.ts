@@ -1,0 +1,47 @@
+import type { Plan } from "../service/types.js";
+
+// The widths of ports and the storage of arrays, as they are typed: one value for all, or a list such as A=2, B=1.
+
+export const LAYOUT_FIELDS = ["elementsPerBeat", "storage"] as const;
+
+export type LayoutField = (typeof LAYOUT_FIELDS)[number];
+export type Layout = Pick<Plan, LayoutField>;
+
+export const LAYOUT_ADVICE: Readonly<Record<LayoutField, string>> = {
+  elementsPerBeat: "Write the numbers in a beat as a count, or for each port: 1, or A=2, B=1.",
+  storage: "Write the storage as auto, registers or ram, or for each node: A=ram, B=registers.",
+};
+
+const readCount = (text: string): number | undefined => (/^\s*[1-9]\d{0,8}\s*$/.test(text) ? Number(text) : undefined);
+const readWord =
+  <Word extends string>(...words: Word[]) =>
+  (text: string): Word | undefined =>
+    words.find((word) => word === text.trim().toLowerCase());
+
+function readList<T>(text: string, read: (text: string) => T | undefined): Record<string, T> | undefined {
+  const entries: [string, T][] = [];
+  // An id may hold "=" and commas, and a value cannot.
+  for (const item of text.trim().split(/(?<==[^=,]{0,32}),\s*/)) {
+    const split = item.lastIndexOf("=");
+    const value = split > 0 ? read(item.slice(split + 1)) : undefined;
+    if (value === undefined) return undefined;
+    entries.push([item.slice(0, split), value]);
+  }
+  return Object.fromEntries(entries);
+}
+
+/** A field that is empty, or that cannot be read, is undefined. */
+export const readLayout = ({ elementsPerBeat, storage }: Readonly<Record<LayoutField, string>>): Layout => ({
+  elementsPerBeat: readCount(elementsPerBeat) ?? readList(elementsPerBeat, readCount),
+  storage: readWord("auto", "registers", "ram")(storage) ?? readList(storage, readWord("registers", "ram")),
+});
+
+/** The items that a field's value is written as, each as an option of a query takes it. */
+export const itemsOf = (value: Layout[LayoutField], spell: (id: string) => string = (id) => id): string[] =>
+  typeof value === "object"
+    ? Object.entries(value).map(([id, own]) => `${spell(id)}=${own}`)
+    : value === undefined
+      ? []
+      : [String(value)];
+
+export const layoutText = (value: Layout[LayoutField]): string => itemsOf(value).join(", ");
