@@ -33,10 +33,10 @@ function spaceOf(graph, style, random, mostPlans) {
   return { plans: plans.map(Object.fromEntries), fixed: Object.fromEntries(fixed) };
 }
 
-function priceAll(graph, target, style, clockNs, plans) {
+function priceAll(graph, target, style, clockNs, plans, layout = {}) {
   return plans.flatMap((factors) => {
     try {
-      return [estimate({ graph, target, plan: { style, factors, clockNs } })];
+      return [estimate({ graph, target, plan: { style, factors, clockNs, ...layout } })];
     } catch (error) {
       if (error instanceof InfeasibleError) return [];
       throw error;
@@ -44,10 +44,15 @@ function priceAll(graph, target, style, clockNs, plans) {
   });
 }
 
-function meets(one, { area = Infinity, device, clockNs: _, ...times }) {
+function meets(one, { area = Infinity, blockRams = Infinity, device, clockNs: _, ...times }) {
   const room = builtInTarget(one.target).devices.find(({ name }) => name === device);
   const fits = !room || (one.area.total <= room.area && one.pins <= room.pins && one.area.blockRams <= room.blockRams);
-  return fits && one.area.total <= area && Object.entries(times).every(([name, limit]) => one[name] <= limit);
+  return (
+    fits &&
+    one.area.total <= area &&
+    one.area.blockRams <= blockRams &&
+    Object.entries(times).every(([name, limit]) => one[name] <= limit)
+  );
 }
 
 const figures = ({ area, latencyNs }) => [area.total, latencyNs];
@@ -56,7 +61,7 @@ const byLatency = (a, b) => a.latencyNs - b.latencyNs || a.area.total - b.area.t
 
 function drawConstraints(random, all) {
   const [one, other] = [random.pick(all), random.pick(all)];
-  const { devices } = builtInTarget(one.target);
+  const roomy = builtInTarget(one.target).devices.filter(({ pins }) => pins >= one.pins);
   return [
     {},
     { latencyNs: one.latencyNs },
@@ -66,7 +71,9 @@ function drawConstraints(random, all) {
     { intervalNs: other.intervalNs, cycles: one.cycles },
     { area: one.area.total },
     { area: other.area.total, latencyNs: one.latencyNs },
-    { device: one.device ?? random.pick(devices).name },
+    // A device with too few pins would have the search narrow the ports.
+    ...(roomy.length > 0 ? [{ device: one.device ?? random.pick(roomy).name }] : []),
+    { blockRams: other.area.blockRams, latencyNs: one.latencyNs },
   ];
 }
 
@@ -78,7 +85,7 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
     graph,
     target,
     constraints: { ...constraints, clockNs },
-    search: { style, fixed, ...more },
+    search: { style, fixed, storage: "auto", ...more },
   });
   if (all.length === 0) {
     expect(thrownBy(() => optimize(ask({}))).code).toBe("infeasible");
@@ -86,11 +93,13 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
   }
   for (const constraints of drawConstraints(random, all)) {
     const told = JSON.stringify(constraints);
-    const { area, device, ...times } = constraints;
+    const { area, device, blockRams, ...times } = constraints;
     const objective = (area || device) && Object.keys(times).length === 0 && !clockNs ? "latencyNs" : "area";
     const [best] = all.filter((one) => meets(one, constraints)).sort(objective === "area" ? byArea : byLatency);
     if (!best) {
-      const [nearest = all.toSorted(byArea)[0]] = all.filter((one) => meets(one, { area, device })).sort(byLatency);
+      const [nearest = all.toSorted(byArea)[0]] = all
+        .filter((one) => meets(one, { area, device, blockRams }))
+        .sort(byLatency);
       expect(figures(thrownBy(() => optimize(ask(constraints))).best), told).toEqual(figures(nearest));
       continue;
     }
@@ -158,4 +167,21 @@ test.each(seeds(Math.ceil(GRAPHS / 2)))("the matrix product of seed %i equals tr
     output("c", all, random.chance(0.5) ? total : type(4, 24));
   });
   compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 130);
+});
+
+// Where memories may add cycles, other floors are used. These spaces are too small for the search to stop short.
+test.each(seeds(GRAPHS))("the random graph of seed %i, in beats, equals trying every plan", (seed) => {
+  const random = new Random(~seed);
+  const graph = randomGraph(seed, { ...AWKWARD, size: 9, widths: [1, 3, 4, 5, 8], isAwkward: seed % 2 === 0 });
+  const [target, style] = [random.pick(TARGETS), random.pick(STYLES)];
+  const layout = { elementsPerBeat: random.pick([1, 2, 3, 1000]), storage: random.pick(["auto", "ram", "registers"]) };
+  const { plans, fixed } = spaceOf(graph, style, random, 40);
+  const all = priceAll(graph, target, style, undefined, plans, layout);
+  for (const name of ["cycles", "interval", "latencyNs"]) {
+    const constraints = { [name]: random.pick(all)[name] };
+    const [best] = all.filter((one) => meets(one, constraints)).sort(byArea);
+    const answer = optimize({ graph, target, constraints, search: { style, fixed, ...layout } });
+    expect(figures(answer.estimate), name).toEqual(figures(best));
+    expect(answer, name).toMatchObject({ optimal: true, lowerBound: best.area.total });
+  }
 });
