@@ -15,14 +15,13 @@ end entity;
 
 architecture rtl of PREFIX_join is
   signal stored : std_logic_vector(COUNT * WIDTH - 1 downto 0) := (others => power_up(COUNT * WIDTH));
-  signal moved  : std_logic_vector((COUNT + 1) * WIDTH - 1 downto 0);
 begin
-  moved <= item & stored;
-
   process (clk)
+    variable moved : std_logic_vector((COUNT + 1) * WIDTH - 1 downto 0);
   begin
     if rising_edge(clk) then
       if en = '1' then
+        moved := item & stored;
         stored <= moved(moved'high downto WIDTH);
       end if;
     end if;

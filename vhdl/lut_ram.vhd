@@ -15,7 +15,8 @@ entity PREFIX_lut_ram is
 end entity;
 
 architecture rtl of PREFIX_lut_ram is
-  type words_type is array (0 to DEPTH - 1) of std_logic_vector(WIDTH - 1 downto 0);
+  -- GHDL would subtract each address from the last in an array that counts up.
+  type words_type is array (DEPTH - 1 downto 0) of std_logic_vector(WIDTH - 1 downto 0);
   signal words : words_type;
 begin
   process (clk)

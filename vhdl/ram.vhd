@@ -16,7 +16,8 @@ entity PREFIX_ram is
 end entity;
 
 architecture rtl of PREFIX_ram is
-  type words_type is array (0 to DEPTH - 1) of std_logic_vector(WIDTH - 1 downto 0);
+  -- GHDL would subtract each address from the last in an array that counts up.
+  type words_type is array (DEPTH - 1 downto 0) of std_logic_vector(WIDTH - 1 downto 0);
   signal fetched : std_logic_vector(WIDTH - 1 downto 0);
 begin
   process (clk)

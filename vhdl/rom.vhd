@@ -14,7 +14,8 @@ entity PREFIX_rom is
 end entity;
 
 architecture rtl of PREFIX_rom is
-  type words_type is array (VALUES'range) of std_logic_vector(WIDTH - 1 downto 0);
+  -- GHDL would subtract each address from the last in an array that counts up.
+  type words_type is array (VALUES'high downto 0) of std_logic_vector(WIDTH - 1 downto 0);
 
   function filled return words_type is
     variable result : words_type := (others => (others => '0'));

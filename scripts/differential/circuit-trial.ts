@@ -1,4 +1,4 @@
-import { ok } from "node:assert";
+import { deepStrictEqual, ok } from "node:assert";
 import { verify } from "../../src/circuit/verify.js";
 import { priceDesign } from "../../src/estimate/price.js";
 import { builtInTarget } from "../../src/estimate/target.js";
@@ -20,11 +20,11 @@ import { stimulusOf, type Trial } from "./trial.js";
 const STALLING = [0, 0.3, 0.8];
 
 /** Elements times cycles. One trial in six has more, and would take most of the time. */
-const MOST_WORK = 60_000;
+const MOST_WORK = 150_000;
 /** A chain through lanes takes a pass for each. It is given more room, or hardly any would be tried. */
 const SPARE_PASSES = 10;
 
-/** Throws unless the circuit gives the simulator's values, under stalls and after a reset. False if it is too large to try. */
+/** Throws unless the circuit gives the simulator's values, under stalls and after a reset, in its own cycles. False if it is too large to try. */
 export function runCircuitTrial(trial: Trial): boolean {
   const { seed, graph, plan, target, resend } = trial;
   const { inputs, steps } = stimulusOf(trial);
@@ -43,11 +43,19 @@ export function runCircuitTrial(trial: Trial): boolean {
   const machine = new Machine(circuit, valuesOf, random);
   const chances = new Map<GraphNode, number>();
   machine.reset();
-  for (let left = random.between(0, 2 * circuit.cycles); left > 0; left--) machine.cycle(() => 0);
-  machine.reset();
-  for (let patience = 100 * (steps + 2) * circuit.cycles; machine.progress < 1; patience--) {
-    ok(patience > 0, "The design hangs");
-    machine.cycle((port) => remember(chances, port, () => random.pick(STALLING)));
-  }
+  for (let left = random.between(0, 2 * circuit.cycles + circuit.clearing); left > 0; left--) machine.cycle(() => 0);
+  const runAll = (stalling: (port: GraphNode) => number): void => {
+    machine.reset();
+    for (let patience = 100 * (steps + 2) * circuit.cycles + circuit.clearing; machine.progress < 1; patience--) {
+      ok(patience > 0, "The design hangs");
+      machine.cycle(stalling);
+    }
+  };
+  runAll((port) => remember(chances, port, () => random.pick(STALLING)));
+  runAll(() => 0);
+  // A beat is offered one edge before it is taken.
+  const cycles = machine.endOf(0, steps) - 1 - (machine.firstTaken ?? circuit.clearing);
+  const interval = machine.endOf(steps - 1, steps) - machine.endOf(steps - 2, steps);
+  deepStrictEqual({ cycles, interval }, { cycles: circuit.cycles, interval: circuit.interval });
   return true;
 }

@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 import { AWKWARD, DENSE } from "../random/graphs.js";
 import { runCircuitTrial } from "./circuit-trial.js";
 import { reportFailure } from "./shrink.js";
-import { drawTrial, type Trial } from "./trial.js";
+import { drawStorageTrial, drawTrial, type Trial } from "./trial.js";
 
 // The wide differential run, on circuits and without GHDL.
 
@@ -15,10 +15,11 @@ const { values } = parseArgs({
 });
 const [first, end] = [Number(values.seed), Number(values.seed) + Number(values.graphs)];
 
-console.log(`Seeds ${first} to ${end - 1}, every third with a clock.`);
+console.log(`Seeds ${first} to ${end - 1}, every other with memories.`);
 const counts = { passed: 0, failed: 0, "too large": 0 };
 for (let seed = first; seed < end && counts.failed < Number(values.failures); seed++) {
-  const trial = drawTrial(seed, seed % 3 === 0, seed % 2 === 0 ? DENSE : AWKWARD);
+  const trial =
+    seed % 2 === 0 ? drawStorageTrial(seed) : drawTrial(seed, seed % 3 === 0, seed % 4 === 1 ? DENSE : AWKWARD);
   try {
     counts[runCircuitTrial(trial) ? "passed" : "too large"]++;
   } catch {

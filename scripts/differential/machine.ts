@@ -21,6 +21,8 @@ interface Channel {
   isWilling: boolean;
   /** Whether a sink was offered a beat that it did not take. */
   isOwed: boolean;
+  /** The edge at which each beat moved. */
+  edges: number[];
 }
 
 /** A circuit between sources and sinks. It knows the protocol of the ports, and nothing of the control. */
@@ -28,6 +30,9 @@ export class Machine {
   private readonly nets: NetSimulator;
   private readonly channels = new Map<GraphNode, Channel>();
   private isReset = false;
+  private edges = 0;
+  /** The edge after a reset at which the first beat was taken. */
+  firstTaken: number | undefined;
 
   constructor(
     private readonly circuit: Circuit,
@@ -44,7 +49,7 @@ export class Machine {
           isLast: (beat + 1) * size >= value.length,
         })),
       );
-      this.channels.set(node, { beats, moved: 0, isWilling: false, isOwed: false });
+      this.channels.set(node, { beats, moved: 0, isWilling: false, isOwed: false, edges: [] });
     }
   }
 
@@ -56,6 +61,16 @@ export class Machine {
   get progress(): number {
     return Math.min(
       ...this.circuit.outputs.map(({ node }) => this.channel(node).moved / this.channel(node).beats.length),
+    );
+  }
+
+  /** The edge at which the last beat of one of `steps` steps was taken. */
+  endOf(step: number, steps: number): number {
+    return Math.max(
+      ...this.circuit.outputs.map(({ node }) => {
+        const { beats, edges } = this.channel(node);
+        return at(edges, ((step + 1) * beats.length) / steps - 1);
+      }),
     );
   }
 
@@ -72,7 +87,9 @@ export class Machine {
 
   /** One cycle of reset, after which every port starts its values again. */
   reset(): void {
-    for (const channel of this.channels.values()) Object.assign(channel, { moved: 0, isWilling: false, isOwed: false });
+    for (const channel of this.channels.values())
+      Object.assign(channel, { moved: 0, isWilling: false, isOwed: false, edges: [] });
+    [this.edges, this.firstTaken] = [0, undefined];
     this.isReset = true;
     this.nets.settle(this.drive);
     this.nets.clock(true);
@@ -87,8 +104,11 @@ export class Machine {
       channel.isWilling = hasMore && (isWaiting || !this.random.chance(stalling(port)));
     }
     this.nets.settle(this.drive);
+    this.edges++;
     for (const { node, ready } of this.circuit.inputs) {
       const channel = this.channel(node);
+      ok(this.edges > this.circuit.clearing || !this.isHigh(ready), `${node.id} is ready while memories are cleared`);
+      if (channel.isWilling && this.isHigh(ready)) this.firstTaken ??= this.edges;
       if (channel.isWilling && this.isHigh(ready))
         Object.assign(channel, { moved: channel.moved + 1, isWilling: false });
     }
@@ -102,7 +122,7 @@ export class Machine {
         deepStrictEqual(beat, expected, `Beat ${channel.moved} of ${node.id} is wrong`);
       }
       channel.isOwed = isOffered && !channel.isWilling;
-      if (isOffered && channel.isWilling) channel.moved++;
+      if (isOffered && channel.isWilling) channel.moved = channel.edges.push(this.edges);
     }
     this.nets.clock(false);
   }

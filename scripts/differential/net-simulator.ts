@@ -19,7 +19,12 @@ const LOGIC = {
 
 /** The nets of a circuit, simulated as `cells.ts` describes them. Registers and memories power up with garbage. */
 export class NetSimulator {
-  private readonly values = new Map<Net, Copies>();
+  /** By the id of each net. Times are counts of changes. */
+  private readonly values: Copies[] = [];
+  private readonly changedAt: number[] = [];
+  private readonly computedAt: number[] = [];
+  private changes = 0;
+  private readonly feedbacks: readonly Net[];
   /** For a delay this holds all its values, oldest first, and for a memory all its words. */
   private stored = new Map<Net, Copies>();
 
@@ -27,6 +32,7 @@ export class NetSimulator {
     private readonly nets: readonly Net[],
     private readonly random: Random,
   ) {
+    this.feedbacks = nets.filter(({ cell }) => cell.kind === "feedback");
     for (const net of nets.filter(isState)) {
       const { cell } = net;
       this.stored.set(
@@ -42,31 +48,47 @@ export class NetSimulator {
 
   /** As one copy of `reader` sees it. */
   read(net: Net, reader = net, copy = 0): readonly bigint[] {
-    return at(sure(this.values.get(net)), Math.floor((copy * net.scope.copies) / reader.scope.copies));
+    return at(at(this.values, net.id), Math.floor((copy * net.scope.copies) / reader.scope.copies));
   }
 
   settle(drive: Driver): void {
-    const feedbacks = this.nets.filter(({ cell }) => cell.kind === "feedback");
-    for (const net of feedbacks) this.values.set(net, this.garbage(net));
+    for (const net of this.feedbacks) this.set(net, this.garbage(net));
     // Each pass makes at least one more lane of a chain right.
     for (let isSettled = false; !isSettled; ) {
       for (const net of this.nets) if (net.cell.kind !== "feedback") this.update(net, drive);
-      const before = feedbacks.map((net) => this.values.get(net)).join();
-      for (const net of feedbacks) this.update(net, drive);
-      isSettled = before === feedbacks.map((net) => this.values.get(net)).join();
+      const before = this.changes;
+      for (const net of this.feedbacks) this.update(net, drive, true);
+      isSettled = before === this.changes;
     }
   }
 
-  private update(net: Net, drive: Driver): void {
-    if (net.cell.kind === "const" && this.values.has(net)) return;
-    if (net.cell.kind === "memory") {
-      this.values.set(net, sure(this.stored.get(net)));
+  private set(net: Net, copies: Copies): void {
+    const old = this.values[net.id];
+    if (old === copies || old?.every((copy, place) => copy.every((one, index) => one === copies[place]?.[index])))
+      return;
+    this.values[net.id] = copies;
+    this.changedAt[net.id] = ++this.changes;
+  }
+
+  private update(net: Net, drive: Driver, isForced = false): void {
+    const { id, cell, operands } = net;
+    if (isState(net)) {
+      const stored = sure(this.stored.get(net));
+      const shown = cell.kind === "delay" ? stored.map((copy) => copy.slice(0, net.count)) : stored;
+      const fixed = fixedValue(net);
+      this.set(net, fixed === undefined ? shown : shown.map((copy) => copy.map(() => fixed)));
       return;
     }
+    // Most nets keep their value in most cycles.
+    const since = this.computedAt[id];
+    const isDriven = cell.kind === "pin" || cell.kind === "reset" || cell.kind === "argument";
+    if (since !== undefined && !isDriven && !isForced && operands.every((one) => at(this.changedAt, one.id) <= since))
+      return;
+    this.computedAt[id] = this.changes;
     const fixed = fixedValue(net);
     const inCopy = (copy: number): bigint[] =>
       fixed === undefined ? this.compute(net, copy, drive).map((one) => wrap(one, net)) : times(net.count, () => fixed);
-    this.values.set(net, times(net.scope.copies, inCopy));
+    this.set(net, times(net.scope.copies, inCopy));
   }
 
   private compute(net: Net, copy: number, drive: Driver): readonly bigint[] {
@@ -101,7 +123,7 @@ export class NetSimulator {
         return part(cell.array, copy % scope.count);
       case "gather": {
         const lanes = cell.value.scope.lanes.count;
-        return sure(this.values.get(cell.value))
+        return at(this.values, cell.value.id)
           .slice(copy * lanes, (copy + 1) * lanes)
           .flat();
       }
@@ -135,7 +157,7 @@ export class NetSimulator {
       case "call":
         throw new Error("A user's own operator cannot be simulated");
       default:
-        return at(sure(this.stored.get(net)), copy).slice(0, count);
+        throw new Error(`A ${cell.kind} cell is not computed`);
     }
   }
 
@@ -169,7 +191,7 @@ export class NetSimulator {
   clock(isReset: boolean): void {
     const next = (net: Net, now: readonly bigint[], copy: number): readonly bigint[] => {
       const loaded = this.load(net, now, copy, isReset);
-      return loaded ? loaded.map((one) => wrap(one, net)) : now;
+      return loaded ? loaded.map((one, index) => (one === now[index] ? one : wrap(one, net))) : now;
     };
     this.stored = new Map(
       [...this.stored].map(([net, copies]) => [net, copies.map((now, copy) => next(net, now, copy))]),

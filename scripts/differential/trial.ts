@@ -15,6 +15,7 @@ import { Random } from "../../src/model/support/random.js";
 import { type Numbers, toJson } from "../../src/model/values/data.js";
 import { analyse, checkNetlist, runBench, runIcarus } from "../flow/simulators.js";
 import { inWorkspace } from "../flow/workspace.js";
+import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import type { Profile } from "../random/draft.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
 
@@ -41,6 +42,13 @@ export function drawTrial(seed: number, hasClock: boolean, profile: Profile = AW
     target,
     resend: random.chance(0.85) ? undefined : random.pick(["unfolded", "expanded"] as const),
   };
+}
+
+/** A graph of small arrays, with a plan that mostly has narrow ports and keeps them all in RAM. */
+export function drawStorageTrial(seed: number): Trial {
+  const random = new Random(~seed);
+  const graph = randomArrayGraph(seed);
+  return { seed, graph, plan: randomStoragePlan(random, graph), target: random.chance(0.8) ? "ice40" : "xc4000" };
 }
 
 export function stimulusOf({ seed, graph }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {

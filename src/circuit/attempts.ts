@@ -14,21 +14,20 @@ const MOST_ATTEMPTS = 24;
  * Lowers a design and hands it to `complete`. Only building it shows whether an array suits a memory, so where one
  * does not, it starts again with that array in registers.
  */
-export function withMemories<T>(unfolded: Design, given: Fabric, limits: Limits, complete: (draft: Draft) => T): T {
+export function withMemories<T>(unfolded: Design, fabric: Fabric, limits: Limits, complete: (draft: Draft) => T): T {
   const streamed = stream(unfolded);
   const unfit = new Set<GraphNode>();
-  let fabric = given;
+  const hasBlockRam = fabric.blockRamShapes.length > 0;
   for (let attempt = 1; ; attempt++) {
-    const { design, storage } = arrange(streamed, { hasBlockRam: fabric.blockRamShapes.length > 0, unfit });
+    const { design, storage } = arrange(streamed, { hasBlockRam, unfit });
+    // Where cycles may be added, a read takes a stage of its own. That is quicker than working out its address ahead.
+    const isPipelined = fabric.isPipelined || (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
     try {
-      return complete(lower(design, storage, fabric, limits));
+      return complete(lower(design, storage, { ...fabric, isPipelined }, limits));
     } catch (error) {
       if (!(error instanceof Unfit) || storage.keepings.size === 0) throw error;
-      if (error.needsStage && storage.isPaced) fabric = { ...fabric, isPipelined: true };
-      else {
-        const isNew = error.nodes.some((node) => !unfit.has(node));
-        for (const node of isNew && attempt < MOST_ATTEMPTS ? error.nodes : unfolded.facts.graph.nodes) unfit.add(node);
-      }
+      const isNew = error.nodes.some((node) => !unfit.has(node));
+      for (const node of isNew && attempt < MOST_ATTEMPTS ? error.nodes : unfolded.facts.graph.nodes) unfit.add(node);
     }
   }
 }

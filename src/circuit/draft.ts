@@ -17,6 +17,8 @@ export interface Offer {
   /** High when a beat is started, and when it has come through any pipeline. */
   readonly start: Net;
   readonly load: Net;
+  /** How many repetitions come after the last with a beat, for its unit and then for each around it. */
+  readonly idle: readonly number[];
   /** The units that wait until the port has space. */
   readonly waiting: readonly Unit[];
 }

@@ -56,7 +56,7 @@ export class Lowering {
   ) {
     this.values = new Array(design.graph.values.length);
     this.gate = builder.newControl("gate", "What all the control units and inputs wait for.", undefined);
-    this.views = new Views(builder);
+    this.views = new Views(builder, () => this.unit);
     this.stores = new Stores(this, plan, (node) => sizeOf(node, plan, builder.fabric, this.formatOf(node).width));
     const isCleared = (node: GraphNode): boolean =>
       node.kind === "delay" && plan.keepings.get(node)?.form === "in-place";

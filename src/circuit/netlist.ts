@@ -110,7 +110,6 @@ export interface Circuit {
 export interface RamShape {
   readonly depth: number;
   readonly width: number;
-  readonly hasBitMask?: boolean;
 }
 
 /** What a target's fabric and a plan's clock make worthwhile. */

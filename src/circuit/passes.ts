@@ -1,5 +1,5 @@
 import { timingOf } from "../model/analysis/schedule.js";
-import { maxOf, sure } from "../model/support/collections.js";
+import { maxOf } from "../model/support/collections.js";
 import { type Draft, rootsOf } from "./draft.js";
 import type { Circuit, Net } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
@@ -41,8 +41,8 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
   const memories = draft.memories
     .map((memory) => ({ ...memory, banks: memory.banks.filter((bank) => nets[bank.id] === bank) }))
     .filter(({ banks }) => banks.length > 0);
-  const { interval, lastMoves } = timingOf(schedule, settling);
-  const cycles = maxOf(offers, ({ unit }) => sure(lastMoves.get(unit))) + (stages?.last ?? 0);
+  const { interval, lastMoveOf } = timingOf(schedule, settling);
+  const cycles = maxOf(offers, ({ unit, idle }) => lastMoveOf(unit, idle)) + (stages?.last ?? 0);
   return {
     design,
     top: builder.top,

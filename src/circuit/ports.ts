@@ -28,6 +28,7 @@ interface Beats {
   readonly ends: Net;
   /** Whether this run has a value's last numbers. */
   readonly isLast: Net;
+  readonly idle: readonly number[];
 }
 
 /** The data path of a design's ports. */
@@ -65,11 +66,13 @@ export class Ports {
     const number = (value: number): Net => builder.constant(BigInt(value));
     return builder.within(scope, () => {
       const [inside, atEnd]: [Term[], Term[]] = [[], []];
+      const idle: number[] = [];
       let unit = innermost;
       for (const { from, count: length } of spans) {
         const { count, last } = lowering.controlOf(unit);
         inside.push(not(less(builder, count, number(from))), less(builder, count, number(from + length)));
         atEnd.push(from + length === unit.repeat ? last : equal(builder, count, number(from + length - 1)));
+        idle.push(unit.repeat - from - length);
         unit = sure(unit.parent);
       }
       const moves = builder.named(`${id}_moves`, () =>
@@ -79,7 +82,7 @@ export class Ports {
       const parts = this.beatOf(port) / countOf(port.value);
       const isRagged = countOf(this.userOf(port).value) % this.beatOf(port) !== 0;
       const { count: part, restart } = counter(builder, parts, moves, isRagged ? isLast : undefined);
-      return { moves, part, isLast, ends: builder.named(`${id}_ends`, () => all(builder, moves, restart)) };
+      return { moves, part, isLast, idle, ends: builder.named(`${id}_ends`, () => all(builder, moves, restart)) };
     });
   }
 
@@ -146,6 +149,15 @@ export class Ports {
     // A pipeline puts its own registers on the outputs.
     const value = builder.fabric.isPipelined ? beat : builder.within(builder.top, hold);
     const waiting = guards.size > 0 ? [...guards] : [unit];
-    this.offers.push({ node: user, unit, value, last: beats?.isLast, start, load: start, waiting });
+    this.offers.push({
+      node: user,
+      unit,
+      value,
+      last: beats?.isLast,
+      start,
+      load: start,
+      idle: beats?.idle ?? [],
+      waiting,
+    });
   }
 }

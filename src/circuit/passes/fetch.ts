@@ -142,7 +142,7 @@ export function fetchReads(draft: Draft): Draft {
     banks: memory.banks.map((bank) => {
       if (bank.cell.kind !== "read" || !reads.has(bank)) return bank;
       const cone = coneOf(bank.cell.address, reads);
-      if (!cone) throw new Unfit(memory.nodes, "its address is not known a cycle ahead", !draft.stages);
+      if (!cone) throw new Unfit(memory.nodes, "its address is not known a cycle ahead");
       return fetcher.fetch(bank, cone, !handedOver.has(bank.cell.memory));
     }),
   }));

@@ -6,8 +6,8 @@ export interface Group {
   readonly nets: Net[];
   readonly sources: Set<Group>;
   readonly readers: Set<Group>;
-  /** The sources that must lie in an earlier stage, since a block RAM needs its address a cycle ahead. */
-  readonly addresses: Set<Group>;
+  /** The sources that must lie in an earlier stage: the address of a block RAM, and a macro, which is a stage by itself. */
+  readonly earlier: Set<Group>;
   /** The control and the inputs' registers are the first stage by definition. */
   isFirst: boolean;
   stage: number;
@@ -29,12 +29,12 @@ function timedNets(nets: readonly Net[]): Set<Net> {
 }
 
 /** Finds the groups outside a read's own that its address comes from. */
-function markAddresses(read: Net, address: Net, groupOf: ReadonlyMap<Net, Group>): void {
+function markAddress(read: Net, address: Net, groupOf: ReadonlyMap<Net, Group>): void {
   const group = sure(groupOf.get(read));
   const cone = new Set([address]);
   for (const net of cone) {
     const source = groupOf.get(net);
-    if (source && source !== group) group.addresses.add(source);
+    if (source && source !== group) group.earlier.add(source);
     else if (source && !isState(net)) for (const operand of net.operands) cone.add(operand);
   }
 }
@@ -81,7 +81,7 @@ export function groupsOf(
       nets: [start],
       sources: new Set(),
       readers: new Set(),
-      addresses: new Set(),
+      earlier: new Set(),
       isFirst: false,
       stage: 0,
     };
@@ -98,11 +98,12 @@ export function groupsOf(
         } else if (source !== group) {
           group.sources.add(source);
           source.readers.add(group);
+          if (operand.cell.kind === "macro") group.earlier.add(source);
         }
       }
     }
   }
   for (const net of hasClockedReads ? timed : [])
-    if (net.cell.kind === "read") markAddresses(net, net.cell.address, groupOf);
+    if (net.cell.kind === "read") markAddress(net, net.cell.address, groupOf);
   return { groups, groupOf };
 }

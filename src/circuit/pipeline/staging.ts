@@ -106,7 +106,7 @@ export class Staging {
 
   private placeEarly(group: Group): void {
     const arcs = sure(this.arcs.get(group));
-    group.stage = maxOf(group.sources, (source) => source.stage + Number(group.addresses.has(source)));
+    group.stage = maxOf(group.sources, (source) => source.stage + Number(group.earlier.has(source)));
     const here = this.forward(arcs, group.stage);
     if (here <= this.budgetNs || group.isFirst) return;
     // What is too slow even on its own is moved only if that helps it.
@@ -134,7 +134,7 @@ export class Staging {
       fitting.add(group);
       for (const [point, tail] of own) tails.set(point, tail);
       for (const source of group.sources) {
-        if (group.addresses.has(source)) continue;
+        if (group.earlier.has(source)) continue;
         waiting.set(source, (waiting.get(source) ?? sure(unplacedReaders.get(source))) - 1);
         if (waiting.get(source) === 0) queue.push(source);
       }

@@ -20,11 +20,8 @@ export function blocksFor(shapes: readonly RamShape[], words: number, width: num
   let best = { blocks: 0, layers: 1, weight: words * width * (isWritten ? 1 : ROM_BIT) };
   for (const shape of shapes) {
     const layers = Math.ceil(words / shape.depth);
-    // Layers can share a block unless writing one of them would overwrite another.
-    const blocks =
-      shape.hasBitMask || !isWritten
-        ? Math.ceil((layers * width) / shape.width)
-        : layers * Math.ceil(width / shape.width);
+    // The bits of all the layers are dealt out over the blocks, so only the last has any to spare.
+    const blocks = Math.ceil((layers * width) / shape.width);
     const choices = (layers - 1) * width + (isWritten && layers > 1 ? layers : 0);
     const weight = blocks * BLOCK + choices * CHOICE + ADAPTER;
     if (weight < best.weight) best = { blocks, layers, weight };

@@ -70,26 +70,30 @@ export class Indices {
   /** An index as a number, or the low bits of it that are needed. */
   private total(index: Index, needed: Needed): Net {
     const { builder } = this;
-    return remember(this.sums, `${keyOf(index)} ${needed?.width} ${builder.tag.zone}`, () => {
-      let { constant } = index;
-      // Counting down is counting up with every bit inverted.
-      const rising = index.terms.map((term) => {
-        const { net, factor } = term;
-        if (factor > 0) return term;
-        const most = 2 ** net.width - 1;
-        const rest = constant + factor * most;
-        if (rest !== 0 && term.most !== most) return term;
-        constant = rest;
-        return { net: invert(builder, net, { width: net.width, signed: false }), most, factor: -factor };
-      });
-      const [words, others] = packed(
-        builder,
-        rising,
-        needed ? Number(BigInt.asUintN(needed.width, BigInt(constant))) : constant,
-      );
-      const multiples = others.map(({ net, factor }) => ({ net, factor: BigInt(factor) }));
-      return sum(builder, [...words.map((net) => ({ net, factor: 1n })), ...multiples], needed);
-    });
+    const key = `${keyOf(index)} ${builder.tag.zone}`;
+    return (
+      this.sums.get(key) ??
+      remember(this.sums, needed ? `${key} ${needed.width}` : key, () => {
+        let { constant } = index;
+        // Counting down is counting up with every bit inverted.
+        const rising = index.terms.map((term) => {
+          const { net, factor } = term;
+          if (factor > 0) return term;
+          const most = 2 ** net.width - 1;
+          const rest = constant + factor * most;
+          if (rest !== 0 && term.most !== most) return term;
+          constant = rest;
+          return { net: invert(builder, net, { width: net.width, signed: false }), most, factor: -factor };
+        });
+        const [words, others] = packed(
+          builder,
+          rising,
+          needed ? Number(BigInt.asUintN(needed.width, BigInt(constant))) : constant,
+        );
+        const multiples = others.map(({ net, factor }) => ({ net, factor: BigInt(factor) }));
+        return sum(builder, [...words.map((net) => ({ net, factor: 1n })), ...multiples], needed);
+      })
+    );
   }
 
   /** An index as a number, which may be negative. */

@@ -1,5 +1,6 @@
+import type { Unit } from "../../model/analysis/schedule.js";
 import type { GraphNode } from "../../model/graph/graph.js";
-import { at, sumOf, times } from "../../model/support/collections.js";
+import { at, remember, sumOf, times } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
 import { isNegative } from "../adders.js";
 import { concat, countOf, simplified, slice } from "../arrays.js";
@@ -9,7 +10,7 @@ import { all, not } from "../control/flags.js";
 import { less, select } from "../logic.js";
 import { mux } from "../mux.js";
 import { type Axis, fixedValue, type Net } from "../netlist.js";
-import { boundsOf, fixedIndex, type Index, Indices, indexOf, plus, scaled } from "./indices.js";
+import { boundsOf, fixedIndex, type Index, Indices, indexOf, keyOf, plus, scaled } from "./indices.js";
 import { Unfit } from "./unfit.js";
 
 /** A write that an array has not had yet: `value` goes to the elements from `index` on, if `guard` holds. */
@@ -42,16 +43,25 @@ const DEEPEST = 400;
 /** Wiring and choices among arrays, of which some are stored. */
 export class Views {
   readonly indices: Indices;
+  /** Choices among versions of one array would read it twice as often with each. */
+  private readonly known = new Map<Stored, Map<string, Net>>();
   private depth = 0;
 
-  constructor(private readonly builder: Builder) {
+  constructor(
+    private readonly builder: Builder,
+    /** The unit that needs what is read now. */
+    private readonly reader: () => Unit,
+  ) {
     this.indices = new Indices(builder);
   }
 
   element(array: Lowered, index: Index): Net {
     if (!isStored(array)) return mux(this.builder, array, this.indices.address(index, array.count), 1);
     if (++this.depth > DEEPEST) throw new Unfit(array.holders, "too much wiring lies between it and a reader");
-    const net = array.read(index);
+    const known = remember(this.known, array, () => new Map<string, Net>());
+    const net = remember(known, `${this.reader().index} ${this.builder.tag.zone} ${keyOf(index)}`, () =>
+      array.read(index),
+    );
     this.depth--;
     return net;
   }

@@ -6,8 +6,6 @@ export class Unfit extends Error {
     /** The user's nodes. */
     readonly nodes: readonly GraphNode[],
     why: string,
-    /** Whether a pipeline stage before the read would do instead. */
-    readonly needsStage = false,
   ) {
     super(`No memory can hold ${nodes.map(({ id }) => id).join(", ")}: ${why}`);
   }

@@ -217,8 +217,11 @@ export function scheduleOf(neighbourhood: Neighbourhood, limits: Limits, pacing 
 
 export interface Timing {
   readonly interval: number;
-  /** For each unit, the cycle of a step, counted from 1, in which it moves on for the last time. */
-  readonly lastMoves: ReadonlyMap<Unit, number>;
+  /**
+   * The cycle of a step, counted from 1, in which a unit moves on for the last time that counts. `idle` is how many of its
+   * last repetitions do not, and then of those of each unit around it.
+   */
+  lastMoveOf(unit: Unit, idle: readonly number[]): number;
 }
 
 /** The cycles of a schedule whose units also wait, once they have finished, for their writes to settle. */
@@ -234,15 +237,19 @@ export function timingOf({ root, units }: Schedule, settling: ReadonlyMap<Unit, 
     }
     bodies.set(unit, 1 + maxOf(unit.children, (child) => sure(times.get(child)).finish));
   }
-  const lastMoves = new Map<Unit, number>();
-  for (const unit of units) {
-    const { parent } = unit;
-    const own = cyclesOf(unit) - unit.pause;
-    const around = parent ? sure(lastMoves.get(parent)) : own;
-    const isEarly = parent && unit.finishes;
-    lastMoves.set(unit, isEarly ? around - sure(bodies.get(parent)) + sure(times.get(unit)).start + own : around);
-  }
-  return { interval: cyclesOf(root.unit), lastMoves };
+  const lastMoveOf = (innermost: Unit, idle: readonly number[]): number => {
+    const nest: Unit[] = [];
+    for (let unit: Unit | null = innermost; unit; unit = unit.parent) nest.push(unit);
+    let [begin, move] = [0, 0];
+    for (const [level, unit] of [...nest.entries()].reverse()) {
+      const [body, skipped] = [sure(bodies.get(unit)), idle[level] ?? 0];
+      begin += (times.get(unit)?.start ?? 0) + (unit.repeat - 1 - skipped) * (body + unit.pause);
+      // Otherwise it stays in its last repetition until its parent moves on.
+      if (!unit.parent || unit.finishes || skipped > 0) move = begin + body;
+    }
+    return move;
+  };
+  return { interval: cyclesOf(root.unit), lastMoveOf };
 }
 
 /** The cycles that each frontier takes for one run of its parent's region. One that reaches no output takes none. */

@@ -87,7 +87,7 @@ function sink(design: Design, { node, spans, size }: NarrowPort): Design | undef
   const editor = new Editor(design);
   const flat = editor.add(join, "helper", "row", shaped(editor, join, editor.operand(join), row.shape, [length]));
   const fields = {
-    in: [converted(editor, sweep, flat)],
+    in: [converted(editor, sweep, flat, length)],
     frontier: sure(join.frontier).id,
     type: typeOfPart(node, length),
   };

@@ -116,7 +116,7 @@ function fuse(design: Design, producer: Frontier, fusion: Fusion): Design {
       const [start, count] = [sweep.offset - oldest * size, sweep.span];
       const isWhole = count === (lead - oldest + 1) * size;
       const part = isWhole ? band : editor.add(fork, "helper", "part", { kind: "slice", in: [band], start, count });
-      editor.replace(fork.id, shaped(editor, fork, converted(editor, sweep, part), [count], fork.value.shape));
+      editor.replace(fork.id, shaped(editor, fork, converted(editor, sweep, part, count), [count], fork.value.shape));
     }
   }
   editor.merge(producer, consumer);

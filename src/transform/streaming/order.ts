@@ -36,11 +36,11 @@ export function sweepOf(array: Value, span: number): Sweep {
 
 export const sweepOfFork = (fork: GraphNode): Sweep => sweepOf(at(fork.operands, 0), countOf(fork.value));
 
-/** Does a sweep's conversions on one part of its array. */
-export function converted(editor: Editor, { conversions }: Sweep, part: string): string {
+/** Does a sweep's conversions on `count` numbers of its array. */
+export function converted(editor: Editor, { conversions }: Sweep, part: string, count: number): string {
   return conversions.reduce(
     (operand, node) =>
-      editor.add(node, "copy", "part", { kind: node.kind, in: [operand], type: typeText(sure(node.type), []) }),
+      editor.add(node, "copy", "part", { kind: node.kind, in: [operand], type: typeText(sure(node.type), [count]) }),
     part,
   );
 }
