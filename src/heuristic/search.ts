@@ -24,11 +24,13 @@ const CLOSE = 1.05;
 /** A bound this near is not worth tightening. */
 const NEAR = 1.03;
 const MOST_SUGGESTIONS = 16;
-/** Loose floors rule out few plans, so more work proves little. Such a search has this part of the work. */
-const LOOSE_SHARE = 0.1;
+/** Loose floors rule out few plans, and laying out memories takes longer than their gates tell. So such a search has less work. */
+const LOOSE_SHARE = 0.02;
 /** It also ends once this part of the effort, in plans, has brought no better one. */
-const LOOSE_PATIENCE = 1 / 400;
+const LOOSE_PATIENCE = 1 / 625;
 const LEAST_PATIENCE = 16;
+/** After this many doublings in a row that gain no time, or that do not fit, larger plans are not worth their price. */
+const MOST_VAIN_DOUBLINGS = 2;
 
 export interface Outcome {
   readonly best: Point | undefined;
@@ -175,6 +177,23 @@ export class Search {
     if (isWanted(space.whole.hi)) this.allowance(Infinity).price(space.whole.hi);
   }
 
+  /** Under loose floors: unfolds everything alike, twice as far each time, until that stops helping or `isDone`. */
+  private doubleAll(goal: Goal, allowance: Allowance, isDone: () => boolean): void {
+    const { space } = this.setting;
+    const timeOf = (figures: Figures): number =>
+      goal.times.length > 0 ? maxOf(goal.times, ([name, limit]) => figures[name] / limit) : figures.latencyNs;
+    const longest = maxOf(space.dimensions, ({ frontier }) => frontier.repeat);
+    let [least, vain] = [this.base ? timeOf(this.base.figures) : Infinity, 0];
+    for (let multiple = 2; multiple < 2 * longest && vain < MOST_VAIN_DOUBLINGS && !isDone(); multiple *= 2) {
+      const picks = space.scaled(space.whole.lo, multiple);
+      // Without a first plan, the one that there is effort for goes to the first that can meet the goal.
+      if (!this.base && !this.floors.of({ lo: picks, hi: picks }, goal)) continue;
+      const figures = allowance.price(picks)?.figures;
+      if (figures && goal.fits(figures) && timeOf(figures) < least) [least, vain] = [timeOf(figures), 0];
+      else vain++;
+    }
+  }
+
   /** Prices the plans that the tables favour, learning from each how much slower than their figures a real plan is. */
   private followSuggestions(goal: Goal, suggestions: readonly Suggestion[], allowance: Allowance): void {
     const open = new Set(
@@ -278,11 +297,13 @@ export class Search {
     const { space, effort } = this.setting;
     const chain = this.chainBound();
     if (chain) this.followSuggestions(goal, chain.suggestions(), this.allowance(1, 1));
-    this.findAny(goal);
     if (this.floors.isLoose) {
+      if (this.floors.of(space.whole, goal))
+        this.doubleAll(goal, this.allowance(0.7), () => this.bestFor(goal) !== undefined);
       this.polish(goal);
       return this.settle(goal, this.lowerBound(goal), this.allowance(1), this.patience());
     }
+    this.findAny(goal);
     const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
     // Patience is counted in plans' worth of work, and shrinks as the space outgrows all hope of finishing it.
     const patience = this.pricer.work + effort * PATIENCE_PER_PLAN * (space.size > effort ** 2 ? 1 : 40);
@@ -299,13 +320,15 @@ export class Search {
     const { space } = this.setting;
     const allowance = this.allowance(1);
     const { isLoose } = this.floors;
-    if (space.size > this.setting.effort || isLoose) {
+    if (isLoose) {
+      this.doubleAll(goal.fastest(), this.allowance(0.3), () => false);
+      this.greedy(goal.fastest());
+    } else if (space.size > this.setting.effort) {
       // If the effort runs out, what has been found should span the whole trade-off.
       const seeds = this.allowance(0.5);
       const longest = maxOf(space.dimensions, ({ frontier }) => frontier.repeat);
       for (let multiple = 2; multiple < 2 * longest; multiple *= 2) seeds.price(space.scaled(space.whole.lo, multiple));
-      for (const picks of this.greedy(isLoose ? goal.fastest() : new Goal({}, undefined, "latencyNs"))?.path ?? [])
-        seeds.price(picks);
+      for (const picks of this.greedy(new Goal({}, undefined, "latencyNs"))?.path ?? []) seeds.price(picks);
       for (const { picks } of frontOf(this.chainBound()?.suggestions() ?? [])) seeds.price(picks());
     }
     let [front, seen]: [Point[], number] = [[], 0];

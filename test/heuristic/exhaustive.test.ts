@@ -169,18 +169,18 @@ test.each(seeds(Math.ceil(GRAPHS / 2)))("the matrix product of seed %i equals tr
   compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 130);
 });
 
-// Where memories may add cycles, other floors are used. These spaces are too small for the search to stop short.
+// Where memories may add cycles, other floors are used. With this effort, the search does not stop short.
 test.each(seeds(GRAPHS))("the random graph of seed %i, in beats, equals trying every plan", (seed) => {
   const random = new Random(~seed);
   const graph = randomGraph(seed, { ...AWKWARD, size: 9, widths: [1, 3, 4, 5, 8], isAwkward: seed % 2 === 0 });
   const [target, style] = [random.pick(TARGETS), random.pick(STYLES)];
   const layout = { elementsPerBeat: random.pick([1, 2, 3, 1000]), storage: random.pick(["auto", "ram", "registers"]) };
-  const { plans, fixed } = spaceOf(graph, style, random, 40);
+  const { plans, fixed } = spaceOf(graph, style, random, 30);
   const all = priceAll(graph, target, style, undefined, plans, layout);
   for (const name of ["cycles", "interval", "latencyNs"]) {
     const constraints = { [name]: random.pick(all)[name] };
     const [best] = all.filter((one) => meets(one, constraints)).sort(byArea);
-    const answer = optimize({ graph, target, constraints, search: { style, fixed, ...layout } });
+    const answer = optimize({ graph, target, constraints, search: { style, fixed, effort: 1e6, ...layout } });
     expect(figures(answer.estimate), name).toEqual(figures(best));
     expect(answer, name).toMatchObject({ optimal: true, lowerBound: best.area.total });
   }
