@@ -8,6 +8,7 @@ import { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
 import { Greedy } from "./greedy.js";
 import { neighboursOf } from "./neighbours.js";
+import { patienceOf } from "./patience.js";
 import { Allowance, type Point, Pricer, type Setting } from "./pricer.js";
 import type { Box } from "./space.js";
 
@@ -26,9 +27,6 @@ const NEAR = 1.03;
 const MOST_SUGGESTIONS = 16;
 /** Loose floors rule out few plans, and laying out memories takes longer than their gates tell. So such a search has less work. */
 const LOOSE_SHARE = 0.02;
-/** It also ends once this part of the effort, in plans, has brought no better one. */
-const LOOSE_PATIENCE = 1 / 625;
-const LEAST_PATIENCE = 16;
 /** After this many doublings in a row that gain no time, or that do not fit, larger plans are not worth their price. */
 const MOST_VAIN_DOUBLINGS = 2;
 
@@ -93,16 +91,6 @@ export class Search {
     this.start = { plans: this.pricer.evaluated - spent, work: this.pricer.work };
   }
 
-  /** Makes a test of whether many plans have been priced since `best` last changed. */
-  private patience(): (best: Point | undefined) => boolean {
-    const plans = Math.max(LEAST_PATIENCE, this.setting.effort * LOOSE_PATIENCE);
-    let last: { best: Point | undefined; evaluated: number } | undefined;
-    return (best) => {
-      if (!last || last.best !== best) last = { best, evaluated: this.pricer.evaluated };
-      return this.pricer.evaluated - last.evaluated >= plans;
-    };
-  }
-
   bestFor(goal: Goal, from = 0, known?: Point): Point | undefined {
     let best = known;
     for (const point of this.pricer.points.slice(from)) {
@@ -150,7 +138,7 @@ export class Search {
 
   /** Moves from the best plan to a better one next to it, for as long as there is one. */
   private polish(goal: Goal): void {
-    const [allowance, hasWaited] = [this.allowance(0.8, 1), this.patience()];
+    const [allowance, hasWaited] = [this.allowance(0.8, 1), patienceOf(this.pricer, goal)];
     const betterThan = (best: Point): Point | undefined => {
       for (const picks of neighboursOf(this.setting.space, best.picks)) {
         if (allowance.isSpent || hasWaited(best)) return undefined;
@@ -301,7 +289,7 @@ export class Search {
       if (this.floors.of(space.whole, goal))
         this.doubleAll(goal, this.allowance(0.7), () => this.bestFor(goal) !== undefined);
       this.polish(goal);
-      return this.settle(goal, this.lowerBound(goal), this.allowance(1), this.patience());
+      return this.settle(goal, this.lowerBound(goal), this.allowance(1), patienceOf(this.pricer, goal));
     }
     this.findAny(goal);
     const rootBound = chain ? this.tightened(goal, this.lowerBound(goal)) : this.lowerBound(goal);
@@ -338,7 +326,7 @@ export class Search {
       seen = this.pricer.points.length;
       return front.some(({ figures }) => figures.area <= area && figures.latencyNs <= latencyNs);
     };
-    const hasWaited = this.patience();
+    const hasWaited = patienceOf(this.pricer, goal);
     const left = this.branch(goal, allowance, isBeaten, () => isLoose && hasWaited(undefined)).filter(
       (floor) => !isBeaten(floor),
     );

@@ -108,10 +108,11 @@ describe("storage", () => {
 
   test("turns to RAM when area is", () => {
     const graph = buildGraph("turn", ({ input, loop, output }) => {
-      const turned = loop("take", input("x", "u32[16]")).map((x) => x.neg().cast("u32"));
+      // Too few words for `auto` to put them in RAM.
+      const backwards = loop("give", input("x", "u32[6]").reverse());
       output(
         "y",
-        loop("give", turned.reverse()).reduce("u32", 0, (sum, x) => sum.shr(1).xor(x)),
+        backwards.reduce("u32", 0, (sum, x) => sum.shr(1).xor(x)),
       );
     });
     const request = { graph, target: "ice40", search: { elementsPerBeat: 1 } };

@@ -124,10 +124,10 @@ test("a clock and an interval give the smallest pipelined design", async () => {
 test("beats and storage reach the estimate, the tables and the curl line", async () => {
   const bench = await open();
   await bench.page.getByLabel("Target").selectOption("ice40");
-  await bench.enter("Per beat", "A=2, C=1");
+  await bench.enter("Per beat", "B=2, C=1");
   await bench.page.getByRole("combobox", { name: "Storage" }).fill("ram");
   await bench.page.keyboard.press("Enter");
-  const request = { graph: mvp, target: "ice40", plan: { elementsPerBeat: { A: 2, C: 1 }, storage: "ram" } };
+  const request = { graph: mvp, target: "ice40", plan: { elementsPerBeat: { B: 2, C: 1 }, storage: "ram" } };
   const estimate = await ask<Estimate>("estimate", request);
   await bench.shows(estimate);
   const rows = (table: string) =>
@@ -144,8 +144,8 @@ test("beats and storage reach the estimate, the tables and the curl line", async
   );
   await bench.tab("Ports");
   await eventually(() => rows("ports")).toEqual([
-    ["A", "in", "u3[6][6]", "", "2", "18", "6"],
-    ["B", "in", "u3[6]", "", "6", "1", "18"],
+    ["A", "in", "u3[6][6]", "", "36", "1", "108"],
+    ["B", "in", "u3[6]", "", "2", "3", "6"],
     ["C", "out", "u9[6]", "C_tlast", "1", "6", "9"],
   ]);
   await bench.tab("VHDL");
