@@ -44,13 +44,15 @@ class DraftBuilder {
     const { builder, design, gate } = lowering;
     const { unit: root } = this.schedule.root;
     const inputs = [...ports.inputs.values()];
-    const started = inputs.length > 0 && root.children.some(runsUnfed) ? starter(builder, inputs) : undefined;
+    const start = inputs.length > 0 && root.children.some(runsUnfed) ? starter(builder, inputs) : undefined;
     const signal = (name: string, build: () => Net): Net =>
       builder.within(gate, () => builder.named(name, build, GLUE_ZONE));
     const run = builder.fabric.isPipelined ? signal("run", () => builder.wire()) : undefined;
-    const open = signal("running", () => all(builder, started, run, lowering.clearing?.isDone));
+    const open = signal("running", () => all(builder, start?.hasStarted, run, lowering.clearing?.isDone));
     const fullOf = (input: GraphNode): Net => sure(ports.inputs.get(input)).full;
     lowering.controls = buildControls(builder, design, root, { open, run, fullOf });
+    // A frontier that finishes, or drains an output, could otherwise give a whole step's values before their inputs.
+    if (lowering.stores.plan.isPaced) start?.restartAt(lowering.controlOf(root).enable);
     return run;
   }
 

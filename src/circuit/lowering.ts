@@ -13,12 +13,13 @@ import { concat, slice, wrapEach } from "./arrays.js";
 import { shiftRight, wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
 import type { Control } from "./control/units.js";
+import type { Relay } from "./iterates.js";
 import { isConstant, type Memory, type Net, type Scope } from "./netlist.js";
 import { HARDWARE } from "./operations.js";
 import { sizeOf } from "./storage/carriers.js";
 import { Clearing } from "./storage/clearing.js";
 import { fixedIndex } from "./storage/indices.js";
-import { viewOf } from "./storage/operations.js";
+import { sampled, viewOf } from "./storage/operations.js";
 import type { Store } from "./storage/store.js";
 import { isStored, type Lowered, type Stored, Views } from "./storage/stored.js";
 import { Stores } from "./storage/stores.js";
@@ -40,6 +41,8 @@ export class Lowering {
   readonly views: Views;
   readonly stores: Stores;
   readonly clearing: Clearing | undefined;
+  /** For each iterate that goes on from one around it, in the copy being built. */
+  readonly relays = new Map<GraphNode, Relay>();
   /** The store of each open iterate or delay that is changed in place. */
   readonly changing = new Map<GraphNode, Store>();
   /** What each value is, in the copy being built. */
@@ -196,7 +199,8 @@ export class Lowering {
     const given = node.operands.filter((operand) => !this.isPadding(operand)).map((operand) => this.value(operand));
     const view = given.some(isStored) ? viewOf(this, node, given) : undefined;
     if (view) {
-      this.bind(node.value, this.fit(node, view));
+      const [fitted, loop] = [this.fit(node, view), this.stores.plan.samples.get(node)];
+      this.bind(node.value, loop ? sampled(this, this.views.whole(fitted), loop) : fitted);
       return;
     }
     const operands = given.map((operand) => this.views.whole(operand));

@@ -2,12 +2,8 @@ import type { Instance, Unit } from "../model/analysis/schedule.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
 import { countOf } from "../model/storage/sizes.js";
 import { at, sure } from "../model/support/collections.js";
-import { rangeOf, within } from "../model/values/numbers.js";
-import { slice, view, wrapEach } from "./arrays.js";
-import type { Builder } from "./builder.js";
-import { connect } from "./cells.js";
-import { any } from "./control/flags.js";
-import { select } from "./logic.js";
+import { slice, view } from "./arrays.js";
+import { openIterate } from "./iterates.js";
 import { type Lowering, live } from "./lowering.js";
 import { mux } from "./mux.js";
 import { isConstant, type Net } from "./netlist.js";
@@ -18,45 +14,6 @@ import { indexOf, scaled } from "./storage/indices.js";
 import { isStored } from "./storage/stored.js";
 
 const LONGEST_CONSTANT_JOIN = 4096;
-
-const readAs = (builder: Builder, register: Net, loaded: Net): Net =>
-  within(loaded.range, rangeOf(register)) ? register : wrapEach(builder, register, loaded);
-
-/** An iterate in registers. */
-function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, sharing: PortSharing): Carrier {
-  const { builder } = lowering;
-  const range = lowering.rangeOf(iterate);
-  const nextOf = (): Net => lowering.fit(iterate, lowering.operand(iterate, 1));
-  const first = lowering.isPadding(at(iterate.operands, 0))
-    ? undefined
-    : lowering.fit(iterate, lowering.operand(iterate, 0));
-  const { enable, first: isFirst, last, finish } = lowering.controlOf(unit);
-  // Once its unit has finished, only the register still has the final value.
-  const holding = finalOf(iterate).readers.length > 0 ? finish : undefined;
-  const count = countOf(iterate.value);
-  if (range.lo === range.hi) return { current: builder.constant(range.lo, count), close: nextOf };
-  if (first && unit.repeat === 1 && !holding) return { current: first, close: nextOf };
-  // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
-  const reloads = first && isConstant(first) && (holding || !sharing.keepsFinal(iterate));
-  const reloading = holding
-    ? { enable: any(builder, enable, holding.release), restart: holding.release }
-    : { restart: last };
-  const register = builder.fresh(
-    { kind: "register", use: "iterate", enable, ...(reloads ? { ...reloading, initial: first } : {}) },
-    count,
-    range,
-  );
-  const close = (): Net => {
-    const next = nextOf();
-    connect(register, "register", { next });
-    if (holding) return register;
-    // `next` has the iterate's bits, but may read them with another sign, and an output may rely on that reading.
-    if (!reloads && !finish && register.scope.lanes === next.scope.lanes)
-      lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
-    return next;
-  };
-  return { current: reloads || !first ? register : select(builder, isFirst, first, register, register), close };
-}
 
 /** Registers for all the repetitions but the last, which passes straight through unless the unit finishes. */
 function join(lowering: Lowering, net: Net, unit: Unit): Net {

@@ -64,7 +64,7 @@ export const TargetSchema = Closed(
           depth: Whole("Words."),
           width: Whole("Bits in a word."),
           hasBitMask: Type.Optional(
-            Type.Boolean({ description: "Whether each bit can be written alone, so that banks can share a block." }),
+            Type.Boolean({ description: "Accepted, and not read: synthesis packs bits alike in every shape." }),
           ),
         }),
         {

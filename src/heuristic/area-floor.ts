@@ -4,6 +4,7 @@ import { multiplexerLuts } from "../estimate/logic-gates.js";
 import type { Target } from "../estimate/target.js";
 import type { Facts } from "../model/analysis/design.js";
 import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
+import { mayUseRam } from "../model/storage/sizes.js";
 import { at, groupBy, sure } from "../model/support/collections.js";
 import { elementsIn } from "../model/values/value-type.js";
 import type { Factors } from "../transform/factors.js";
@@ -66,6 +67,7 @@ export class AreaFloor {
     const isAlone = (value: Value): boolean =>
       target.fabric.flipFlops === "independent" ||
       (onlyMultiplied(value) && value.readers.every((reader) => irreducible.has(reader.value)));
+    const usesRam = mayUseRam(facts.graph);
     const items: Item[] = [];
     for (const [value, { width, axes, isPlain }] of irreducible) {
       const { node } = value;
@@ -85,7 +87,8 @@ export class AreaFloor {
       if (node.kind === "input" && portsInFabric) add("inputs", [], () => bits);
       if (node.kind === "output" && portsInFabric) add("outputs", [], () => bits);
       const { frontier } = node;
-      if (!frontier) continue;
+      // In RAM, an array takes neither flip-flops nor multiplexers.
+      if (!frontier || usesRam) continue;
       if (node.kind === "join" && has("shift"))
         add("joins", axes, (hi) => (bits / frontier.repeat) * inTurn(frontier, hi));
       if (node.kind === "iterate" && has("register"))

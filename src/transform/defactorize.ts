@@ -30,6 +30,13 @@ export function defactorize(graph: Graph, style: Style, factors: Factors, limits
   }).rewrite();
 }
 
+/** Makes one frontier into two, of which the inner repeats `count` times. Both run in turn. */
+export const nest = (design: Design, nested: Frontier, count: number): Design =>
+  new Rewriter(design, (rewriter, frontier, place) => {
+    if (frontier === nested) writeLanes(rewriter, frontier, place, count, false);
+    else writeWhole(rewriter, frontier, place);
+  }).rewrite();
+
 /** Writes every parallel frontier out as plain copies of its body. */
 export function expand(design: Design, limits: Limits): Design {
   const copies = ({ parallel, repeat }: Frontier): number => (parallel ? repeat : 1);

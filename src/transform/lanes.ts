@@ -6,7 +6,7 @@ import { writePortion, writeWhole } from "./portion.js";
 import type { Place, Rewriter } from "./rewriter.js";
 
 /** The `lanes` style: a frontier of ceil(d / k) runs around a parallel frontier of k lanes. */
-export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place, lanes: number): void {
+export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place, lanes: number, parallel = true): void {
   if (lanes === frontier.repeat) {
     writeWhole(rewriter, frontier, place, true);
     return;
@@ -63,8 +63,8 @@ export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place,
     { frontier: outer, suffix: place.suffix },
     {
       repeat: lanes,
-      parallel: true,
-      suffix: `${place.suffix}_lane`,
+      parallel,
+      suffix: `${place.suffix}_${parallel ? "lane" : "part"}`,
       bodySuffix: place.suffix,
       entering: (entry) => sure(outerEntries.get(entry)).id,
       number: (index, lane, inner) => {

@@ -1,4 +1,4 @@
-import type { Design, Origin } from "../model/analysis/design.js";
+import type { Design, Origin, Span } from "../model/analysis/design.js";
 import { graphOf } from "../model/check/check.js";
 import type { FrontierDocument, NodeDocument } from "../model/graph/document.js";
 import { type Frontier, type GraphNode, isEntry, type Region, referenceTo, type Value } from "../model/graph/graph.js";
@@ -43,6 +43,8 @@ export class Rewriter {
   private readonly frontiers: FrontierDocument[] = [];
   private readonly nodeOrigins: Origin[] = [];
   private readonly frontierOrigins: (Frontier | undefined)[] = [];
+  /** By the position of each new tap. */
+  private readonly spans = new Map<number, readonly Span[]>();
   private readonly nodeIds: Ids;
   private readonly frontierIds: Ids;
   /** For each value of the old graph, the operand that stands for it in the copy being written. */
@@ -69,14 +71,9 @@ export class Rewriter {
     for (const [index, { node }] of nodeOrigins.entries()) {
       if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
     }
-    return {
-      graph: graphOf(document, NO_LIMITS, { kept }),
-      facts,
-      layout,
-      nodeOrigins,
-      frontierOrigins,
-      taps: new Map(),
-    };
+    const rewritten = graphOf(document, NO_LIMITS, { kept });
+    const taps = new Map([...this.spans].map(([index, spans]) => [at(rewritten.nodes, index), spans]));
+    return { graph: rewritten, facts, layout, nodeOrigins, frontierOrigins, taps };
   }
 
   referenceTo(value: Value): string {
@@ -130,6 +127,8 @@ export class Rewriter {
     const isPort = node.kind === "input" || node.kind === "output" || node.kind === "delay";
     if (isPort && place.frontier !== undefined) fields.frontier = place.frontier;
     const copy = this.add(node, "copy", place.suffix, fields);
+    const spans = this.source.taps.get(node);
+    if (spans) this.spans.set(this.nodes.length - 1, spans);
     this.bind(node.value, copy.id);
     for (const part of node.parts?.values() ?? []) this.bind(part, referenceTo(part, copy.id));
     return copy;

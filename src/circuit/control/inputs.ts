@@ -33,14 +33,24 @@ export function inputHandshake(builder: Builder, node: GraphNode, isOpen: Net): 
   });
 }
 
-/** Rises with the first input after a reset, so that a frontier that needs no input gets no head start. */
-export function starter(builder: Builder, inputs: readonly InputHandshake[]): Net {
-  const purpose = "Rises with the first input after a reset, so that a frontier that needs none gets no head start.";
+/** Keeps a frontier that needs no input from getting a head start. */
+export interface Starter {
+  readonly hasStarted: Net;
+  /** Makes each step wait for an input, and not only the first after a reset. `stepEnds` is the root's `en`. */
+  restartAt(stepEnds: Net): void;
+}
+
+export function starter(builder: Builder, inputs: readonly InputHandshake[]): Starter {
+  const purpose = "Rises with the first input, so that a frontier that needs none gets no head start.";
   return builder.within(builder.newControl("starter", purpose, undefined), () => {
     // Whether a head start is possible depends on the factors of every zone.
-    const started = builder.named("started", () => flipFlop(builder), GLUE_ZONE);
-    const starts = (): Net => anyOf(builder, [started, ...inputs.map(({ taken }) => taken)]);
-    connect(started, "register", { next: builder.named("starting", starts, GLUE_ZONE) });
-    return started;
+    const earlier = builder.named("started_earlier", () => flipFlop(builder), GLUE_ZONE);
+    const hasStarted = builder.named(
+      "started",
+      () => anyOf(builder, [earlier, ...inputs.map(({ full }) => full)]),
+      GLUE_ZONE,
+    );
+    connect(earlier, "register", { next: hasStarted });
+    return { hasStarted, restartAt: (restart) => connect(earlier, "register", { restart }) };
   });
 }

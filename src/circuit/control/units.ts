@@ -15,6 +15,8 @@ import { all, allOf, any, flipFlop, not } from "./flags.js";
 /** What a control unit tells the data path. */
 export interface Control extends Counter {
   readonly first: Net;
+  /** `rsu`: its operands are there. */
+  readonly isFed: Net;
   /** High in each cycle of the pause that follows a repetition. */
   readonly pauses: readonly Net[];
   /** A wire: whether the outputs that it loads have space. */
@@ -116,7 +118,7 @@ class ControlBuilder {
       // Unless it finishes, a unit stays in its last repetition until its results are taken.
       const moves = (): Net => all(builder, rfu, release && !finish ? any(builder, not(last), release) : undefined);
       connect(enable, "wire", { source: signal("moves", moves) });
-      this.controls.set(unit, { ...counting, first, pauses, space, finish });
+      this.controls.set(unit, { ...counting, first, isFed: rsu, pauses, space, finish });
     });
   }
 

@@ -1,11 +1,31 @@
-import type { GraphNode } from "../../model/graph/graph.js";
+import type { Frontier, GraphNode } from "../../model/graph/graph.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, sure } from "../../model/support/collections.js";
-import { nonzero, saturate } from "../logic.js";
+import { connect } from "../cells.js";
+import { all, any, flipFlop, not } from "../control/flags.js";
+import { nonzero, saturate, select } from "../logic.js";
 import type { Lowering } from "../lowering.js";
 import type { Net } from "../netlist.js";
 import { rowAxes } from "../operations.js";
 import type { Lowered, Stored } from "./stored.js";
+
+/** A number as it was when a loop inside the current region started. */
+export function sampled(lowering: Lowering, number: Net, loop: Frontier): Net {
+  const { builder, unit } = lowering;
+  const { isFed } = lowering.controlOf(sure(unit.children.find(({ region }) => region.frontier === loop)));
+  const hasBegun = builder.within(lowering.gate, () => {
+    const flag = builder.named(`${builder.tag.label}_is_kept`, () => flipFlop(builder));
+    connect(flag, "register", { next: any(builder, flag, isFed), restart: lowering.controlOf(unit).enable });
+    return flag;
+  });
+  const enable = all(builder, not(hasBegun));
+  return select(
+    builder,
+    hasBegun,
+    builder.shared({ kind: "register", use: "state", next: number, enable }, "", 1, number.range),
+    number,
+  );
+}
 
 /** A node of which an operand is stored, as a view. Undefined for a kind that needs its operands whole. */
 export function viewOf(lowering: Lowering, node: GraphNode, operands: readonly Lowered[]): Lowered | undefined {

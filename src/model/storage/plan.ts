@@ -42,6 +42,8 @@ export interface StoragePlan extends Pacing {
   readonly placed: ReadonlySet<Value>;
   readonly destinations: ReadonlyMap<Value, Destination>;
   readonly nestedUpdates: ReadonlySet<GraphNode>;
+  /** The lookups whose number is kept from when a loop starts, because that changes their array. */
+  readonly samples: ReadonlyMap<GraphNode, Frontier>;
   /** The operands that a loop must copy, element by element, before a memory can take them. */
   readonly copies: readonly (readonly [reader: GraphNode, position: number])[];
   /** The frontiers in which a memory is read or written. */
@@ -79,6 +81,7 @@ class Planner {
   readonly placed = new Set<Value>();
   readonly destinations = new Map<Value, Destination>();
   readonly nestedUpdates = new Set<GraphNode>();
+  readonly samples = new Map<GraphNode, Frontier>();
   readonly copies: [GraphNode, number][] = [];
   readonly touching = new Set<Frontier>();
   readonly insisted = new Set<GraphNode>();
@@ -211,6 +214,10 @@ class Planner {
       this.changeInPlace(node, changes.writes, undefined);
       for (const [iterate, writes] of changes.inner) this.changeInPlace(iterate, writes, node);
       for (const update of changes.nested) this.nestedUpdates.add(update);
+      for (const [loop, readers] of changes.before) {
+        for (const lookup of readers.flatMap(({ samples }) => samples)) this.samples.set(lookup, loop);
+        for (const { body } of readers.flatMap(({ frontiers }) => frontiers)) this.finishing.add(body);
+      }
     } else if (history && (this.isPaced || !hasFinal)) {
       this.keepings.set(node, { form: "ring", fresh: history.fresh, history });
       // What reads the joint must see the new row as it came, and the memory holds it wrapped.

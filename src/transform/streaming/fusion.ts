@@ -1,10 +1,12 @@
 import type { Design } from "../../model/analysis/design.js";
-import { type Frontier, type GraphNode, isResult, type Value } from "../../model/graph/graph.js";
-import { countOf } from "../../model/storage/sizes.js";
+import { enclosing, type Frontier, type GraphNode, isResult, type Value } from "../../model/graph/graph.js";
+import { upstreamOf } from "../../model/storage/readers.js";
+import { countOf, PACED, reaches } from "../../model/storage/sizes.js";
 import { at, groupBy, maxOf, sure } from "../../model/support/collections.js";
 import { filled, type Numbers } from "../../model/values/data.js";
 import { formatOf } from "../../model/values/numbers.js";
 import { typeText } from "../../model/values/value-type.js";
+import { nest } from "../defactorize.js";
 import { Editor } from "../editor.js";
 import { indicesOf } from "../rewriter.js";
 import { converted, type Sweep, shaped, sweepOfFork } from "./order.js";
@@ -22,18 +24,6 @@ export interface Fusion {
   readonly lead: number;
 }
 
-/** Whether some values depend on one that `isMade` names, within one run of their region. */
-function dependOn(values: readonly Value[], isMade: (value: Value) => boolean): boolean {
-  const seen = new Set(values);
-  for (const value of seen) {
-    const { node } = value;
-    if (isMade(value)) return true;
-    if (isResult(value)) for (const entry of sure(node.frontier).entries) seen.add(at(entry.operands, 0));
-    else if (!node.frontier && node.kind !== "delay") for (const operand of node.operands) seen.add(operand);
-  }
-  return false;
-}
-
 /** How a frontier could follow a producer that makes its arrays in `rows` repetitions. */
 export function fusionOf(consumer: Frontier, rows: number, isMade: (value: Value) => boolean): Fusion | undefined {
   const sweeps = new Map<GraphNode, Sweep>();
@@ -49,7 +39,7 @@ export function fusionOf(consumer: Frontier, rows: number, isMade: (value: Value
   // A port or a delay inside would notice the idle runs.
   if (sweeps.size === 0 || idle > consumer.repeat * MOST_IDLE_PART || (idle > 0 && consumer.pinnedBy)) return undefined;
   const lead = maxOf(sweeps.values(), ({ offset, span, stride }) => Math.ceil((offset + span) / stride) - 1);
-  return dependOn(others, isMade) ? undefined : { consumer, sweeps, lead };
+  return [...upstreamOf(others)].some(isMade) ? undefined : { consumer, sweeps, lead };
 }
 
 /** Lets a frontier run `rows` times, of which only its own, from `lead` on, have any effect. */
@@ -59,6 +49,9 @@ function stretch(editor: Editor, { consumer, sweeps, lead }: Fusion, rows: numbe
   const constant = (value: number): string => editor.add(of, "helper", "bound", { kind: "const", value });
   const helper = (name: string, kind: "sub" | "and" | "ge" | "lt", a: string, b: string): string =>
     editor.add(of, "helper", name, { kind, in: [a, b] });
+  // The rows of a window that were never made do not matter, so neither do those that idle runs leave there.
+  const isBlank = ({ operands }: GraphNode): boolean =>
+    at(editor.design.nodeOrigins, at(operands, 0).node.index).role === "padding";
   editor.reshapeFrontier(consumer, { repeat: rows });
   const run = editor.add(of, "helper", "run", { kind: "index", frontier });
   const own = helper("own_run", "sub", run, constant(lead));
@@ -74,7 +67,7 @@ function stretch(editor: Editor, { consumer, sweeps, lead }: Fusion, rows: numbe
     if (entry.kind === "fork") {
       const whole = editor.add(entry, "helper", "whole", { kind: "diffuse", in: [editor.operand(entry)], frontier });
       editor.replace(entry.id, { kind: "lookup", in: [whole, own] });
-    } else if (entry.kind === "iterate") {
+    } else if (entry.kind === "iterate" && !isBlank(entry)) {
       const operands = [isReal, editor.operand(entry, 1), entry.id];
       editor.redirect(
         entry,
@@ -123,22 +116,37 @@ function fuse(design: Design, producer: Frontier, fusion: Fusion): Design {
   return editor.done();
 }
 
-/** The design with one more pair of frontiers made into one, if there is such a pair. */
-export function fuseOnce(design: Design): Design | undefined {
-  for (const consumer of design.graph.frontiers) {
-    if (!consumer.live || consumer.parallel) continue;
-    const sources = consumer.entries
-      .filter(({ kind, live }) => live && kind === "fork")
-      .map((fork) => sweepOfFork(fork).source);
-    for (const producer of new Set(sources.map(({ node }) => (node.kind === "join" ? node.frontier : undefined)))) {
-      if (!producer || producer.parallel) continue;
-      const fusion = fusionOf(
-        consumer,
-        producer.repeat,
-        (value) => isResult(value) && value.node.frontier === producer,
-      );
-      if (fusion) return fuse(design, producer, fusion);
+/** Each fork of a sequential frontier that takes a sequential frontier's join in order. */
+function* handOvers({ graph }: Design): Generator<{ producer: Frontier; consumer: Frontier; sweep: Sweep }> {
+  for (const consumer of graph.frontiers.filter(({ live, parallel }) => live && !parallel)) {
+    for (const fork of consumer.entries.filter(({ kind, live }) => live && kind === "fork")) {
+      const sweep = sweepOfFork(fork);
+      const { kind, frontier: producer } = sweep.source.node;
+      if (kind === "join" && producer && !producer.parallel) yield { producer, consumer, sweep };
     }
   }
+}
+
+function fuseInStep(design: Design): Design | undefined {
+  for (const { producer, consumer } of handOvers(design)) {
+    const fusion = fusionOf(consumer, producer.repeat, (value) => isResult(value) && value.node.frontier === producer);
+    if (fusion) return fuse(design, producer, fusion);
+  }
   return undefined;
+}
+
+/** The design with one more pair of frontiers made into one, if there is such a pair. */
+export function fuseOnce(design: Design): Design | undefined {
+  let fused = fuseInStep(design);
+  // Where one moves several times as many numbers in a run, the other becomes two loops, of which the outer keeps step.
+  for (const { producer, consumer, sweep } of fused ? [] : handOvers(design)) {
+    const row = countOf(sweep.source) / producer.repeat;
+    const [finer, ratio] = row > sweep.stride ? [consumer, row / sweep.stride] : [producer, sweep.stride / row];
+    const holdsTap = [...design.taps.keys()].some(({ value }) => enclosing(value.region).includes(finer));
+    const divides = Number.isInteger(ratio) && ratio > 1 && ratio < finer.repeat && finer.repeat % ratio === 0;
+    if (!divides || holdsTap || sweep.span !== sweep.stride || !reaches(sweep.source, PACED)) continue;
+    fused = fuseInStep(nest(design, finer, ratio));
+    if (fused) break;
+  }
+  return fused;
 }
