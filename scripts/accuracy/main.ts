@@ -8,28 +8,16 @@ import { example, plainRtl, publishedRuns } from "../calibrate/tables.js";
 import { calibrateXc4000, FIGURES, publishedErrors } from "../calibrate/xc4000.js";
 import { cached, fourInputLuts } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
+import { reportMemories } from "./memories.js";
 import { plot } from "./plot.js";
+import { check, geometricMean, percent, printTable } from "./report.js";
 
-// Measures every figure of docs/cost-model.md again, redraws its plot, and fails if one misses its aim.
+// Measures every figure of docs/cost-model.md and docs/memories.md again, redraws the plot, and fails if one misses its
+// aim. Name "xc4000", "ice40" or "memories" to measure only that part.
 
 const HELD_OUT = { first: 7000, count: 90 };
 const CLOCK_NS = 12;
 const PIPELINED = /^(fir|sobel|hog-dot|mvp)$|^fir taps=16|^sobel .*taps=9|^hog-dot bins=8|^mvp rows=6|^sort values=5/;
-
-const percent = (fraction: number): string => `${(100 * fraction).toFixed(1)}%`;
-const geometricMean = <T>(items: readonly T[], ratio: (item: T) => number): number =>
-  Math.exp(meanOf(items, (item) => Math.log(ratio(item))));
-
-function printTable(title: string, head: readonly string[], rows: readonly (readonly (string | number)[])[]): void {
-  console.log(
-    `\n${title}\n\n${[head, head.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n")}`,
-  );
-}
-
-function check(what: string, value: number, most: number): void {
-  console.log(`${value <= most ? "ok  " : "MISS"} ${what}: ${value.toFixed(3)}, against at most ${most}`);
-  if (value > most) process.exitCode = 1;
-}
 
 async function reportXc4000(): Promise<void> {
   const runs = publishedRuns();
@@ -164,5 +152,7 @@ async function reportIce40(): Promise<void> {
   writeFileSync("docs/images/accuracy.svg", plot(panels, groups));
 }
 
-await reportXc4000();
-await reportIce40();
+const named = process.argv.slice(2);
+for (const [name, report] of Object.entries({ xc4000: reportXc4000, ice40: reportIce40, memories: reportMemories })) {
+  if (named.length === 0 || named.includes(name)) await report();
+}

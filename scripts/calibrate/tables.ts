@@ -58,3 +58,20 @@ export const plainRtl = (): PlainRtl[] =>
     logicCells: Number(logicCells),
     periodNs: Number(periodNs),
   }));
+
+export interface DirectRtl {
+  readonly name: string;
+  readonly elementsPerBeat: number;
+  readonly interval: number;
+  readonly logicCells: number;
+  readonly blockRams: number;
+  readonly periodNs: number;
+}
+
+/** The large examples, written directly as RTL and placed on the HX8K. */
+export const directRtl = (): DirectRtl[] =>
+  rowsOf("direct-rtl-ice40").map((row) => {
+    const column = (index: number): number => Number(at(row, index));
+    const [name, elementsPerBeat, interval] = [at(row, 0), column(1), column(3)];
+    return { name, elementsPerBeat, interval, logicCells: column(4), blockRams: column(5), periodNs: column(6) };
+  });

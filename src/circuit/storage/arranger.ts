@@ -1,7 +1,7 @@
 import { at, groupBy, sumOf, times } from "../../model/support/collections.js";
 import { formatOf } from "../../model/values/numbers.js";
 import type { RamShape } from "../netlist.js";
-import { Banking, type Digit, digitsFor, type Place, withDigit } from "./banks.js";
+import { Banking, type Digit, digitsApart, digitsFor, type Place, rowsFor, withDigit } from "./banks.js";
 import { blocksFor } from "./blocks.js";
 import { type Indices, keyOf, termsKey } from "./indices.js";
 import type { Read, Store, Write } from "./store.js";
@@ -132,15 +132,25 @@ export class Arranger {
 
   /** Writes in one cycle must go to different banks. Reads may, or else to copies, whichever is smaller. */
   arrange(store: Store): Arrangement {
-    let digits = digitsFor(store.writes, ({ unit, slot }) => `${unit?.index} ${slot}`).reduce(withDigit, []);
-    let best = this.attempt(store, digits);
+    const reads = [...store.reads.values()];
+    const indices = [...reads, ...store.writes].map(({ index }) => index);
+    let best: Arrangement | undefined;
+    const improve = (more: readonly Digit[]): void => {
+      const digits = best?.banking.digits ?? [];
+      const rows = more.flatMap((digit) => rowsFor(digit, indices));
+      for (const added of rows.length > 0 ? [more, [...more, ...rows]] : [more]) {
+        const other = this.attempt(store, added.reduce(withDigit, [...digits]));
+        if (other && other.weight < (best?.weight ?? Infinity)) best = other;
+      }
+    };
+    improve(digitsFor(store.writes, ({ unit, slot }) => `${unit?.index} ${slot}`));
     if (!best) throw new Unfit(store.holders, "it would be written in several places at once");
-    const wanted = digitsFor(store.reads.values(), ({ unit }) => `${unit.index}`);
+    const wanted = [
+      ...digitsFor(reads, ({ unit }) => `${unit.index}`),
+      ...digitsApart(reads.map(({ index }) => index)),
+    ];
     const distinct = [...new Map(wanted.map((digit) => [`${digit.stride} ${digit.count}`, digit])).values()];
-    for (const digit of distinct.slice(0, MOST_TRIED)) {
-      const other = this.attempt(store, withDigit(digits, digit));
-      if (other && other.weight < best.weight) [best, digits] = [other, withDigit(digits, digit)];
-    }
+    for (const digit of distinct.slice(0, MOST_TRIED)) improve([digit]);
     return best;
   }
 }

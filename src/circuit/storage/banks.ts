@@ -10,6 +10,8 @@ export interface Digit {
   readonly count: number;
 }
 
+const MOST_PARTS = 64;
+
 /** The digits that tell apart some indices which differ only by constants. */
 function digitsAmong(constants: readonly number[]): Digit[] {
   const least = Math.min(...constants);
@@ -32,6 +34,19 @@ export function digitsFor<T extends { readonly index: Index }>(
 ): Digit[] {
   const groups = groupBy(accesses, (access) => `${together(access)} ${termsKey(access.index)}`);
   return [...groups.values()].flatMap((group) => digitsAmong(group.map(({ index }) => index.constant)));
+}
+
+/** The digits that would give each of some frontiers that work side by side a part of its own. */
+export function digitsApart(indices: readonly Index[]): Digit[] {
+  const constants = new Set(indices.map(({ constant }) => constant));
+  return constants.size > MOST_PARTS ? [] : digitsAmong([...constants]);
+}
+
+/** Rows that do not hold a whole number of a digit's rounds are each begun afresh, so that the digit stays fixed. */
+export function rowsFor({ stride, count }: Digit, indices: readonly Index[]): Digit[] {
+  const lengths = indices.flatMap(({ terms }) => terms.map(({ factor }) => Math.abs(factor)));
+  const ragged = lengths.filter((length) => length > stride * count && length % (stride * count) !== 0);
+  return ragged.length > 0 ? [{ stride: Math.min(...ragged), count: 1 }] : [];
 }
 
 /** Some digits and one more, the largest stride first. */

@@ -58,11 +58,24 @@ export function boundsOf({ constant, terms }: Index): [lowest: number, highest: 
   return [constant + reach(Math.min), constant + reach(Math.max)];
 }
 
+/** Tells apart indices that are the same sum but matter in different ranges. */
+export const exactKeyOf = (index: Index): string => `${keyOf(index)} ${index.terms.map(({ most }) => most).join()}`;
+
+/** The same index, for when it only matters inside an array of `count`. The last run of ragged lanes goes past that. */
+export function inside(index: Index, count: number): Index {
+  const [lowest, highest] = boundsOf(index);
+  if (lowest >= 0 && highest < count) return index;
+  const reach = ({ factor }: Term): number =>
+    Math.floor(factor > 0 ? (count - 1 - lowest) / factor : highest / -factor);
+  const terms = index.terms.map((term) => ({ ...term, most: Math.min(term.most, reach(term)) }));
+  return { constant: index.constant, terms: terms.filter(({ most }) => most > 0) };
+}
+
 const isPowerOfTwo = (count: number): boolean => count > 0 && 2 ** Math.round(Math.log2(count)) === count;
 
 /** The arithmetic of indices that takes hardware. */
 export class Indices {
-  private readonly digits = new Map<string, [Index, Index]>();
+  private readonly digits = new Map<string, [Net, Net]>();
   private readonly sums = new Map<string, Net>();
 
   constructor(private readonly builder: Builder) {}
@@ -113,41 +126,10 @@ export class Indices {
   private split({ net, most }: Term, divisor: number): [Index, Index] {
     const { builder } = this;
     if (most < divisor) return [fixedIndex(0), indexOf(net, most)];
-    return remember(this.digits, `${net.id} ${most} ${divisor}`, () => {
-      const highest = Math.floor(most / divisor);
-      const both = (high: Net, low: Net): [Index, Index] => [indexOf(high, highest), indexOf(low, divisor - 1)];
-      if (isPowerOfTwo(divisor))
-        return both(shiftRight(builder, net, Math.log2(divisor)), field(builder, net, 0, Math.log2(divisor)));
-      if (net.width <= builder.fabric.lutInputs) {
-        const entries = 2 ** net.width;
-        const table = (digit: (value: number) => number): Net =>
-          tableLookup(
-            builder,
-            times(entries, (value) => BigInt(digit(Math.min(value, most)))),
-            net,
-            entries,
-          );
-        return both(
-          table((value) => Math.floor(value / divisor)),
-          table((value) => value % divisor),
-        );
-      }
-      const moves = builder.counters.get(net);
-      if (!moves) {
-        const part = (wanted: "quotient" | "remainder"): Net =>
-          divide(builder, wanted, net, builder.constant(BigInt(divisor)));
-        return both(part("quotient"), knownIn(builder, part("remainder"), { lo: 0n, hi: BigInt(divisor - 1) }));
-      }
-      // Two counters that go along with it cost less than a divider.
-      const low = counter(builder, divisor, moves.enable, moves.restart);
-      const high = counter(
-        builder,
-        Math.floor(Number(net.range.hi) / divisor) + 1,
-        all(builder, moves.enable, low.restart),
-        moves.restart,
-      );
-      return both(high.count, low.count);
-    });
+    const [high, low] = remember(this.digits, `${net.id} ${divisor} ${builder.tag.zone}`, () =>
+      digitsOf(builder, net, divisor),
+    );
+    return [indexOf(high, Math.floor(most / divisor)), indexOf(low, divisor - 1)];
   }
 
   /** The quotient, rounded down, and the remainder. */
@@ -235,4 +217,37 @@ function packed(builder: Builder, terms: readonly Term[], constant: number): [Ne
     nets[0] = splice(builder, [...take(builder, only.net, 0, only.top), ...take(builder, high, 0, high.width)], range);
   } else if (constant !== 0) nets.push(builder.constant(BigInt(constant)));
   return [nets, terms.filter((term) => !isPowerOfTwo(term.factor))];
+}
+
+/** The quotient and the remainder of an unsigned number, in the way that takes least. */
+function digitsOf(builder: Builder, net: Net, divisor: number): [Net, Net] {
+  if (isPowerOfTwo(divisor))
+    return [shiftRight(builder, net, Math.log2(divisor)), field(builder, net, 0, Math.log2(divisor))];
+  const most = Number(net.range.hi);
+  if (net.width <= builder.fabric.lutInputs) {
+    const entries = 2 ** net.width;
+    const table = (digit: (value: number) => number): Net =>
+      tableLookup(
+        builder,
+        times(entries, (value) => BigInt(digit(Math.min(value, most)))),
+        net,
+        entries,
+      );
+    return [table((value) => Math.floor(value / divisor)), table((value) => value % divisor)];
+  }
+  const moves = builder.counters.get(net);
+  if (moves) {
+    // Two counters that go along with it cost less than a divider.
+    const low = counter(builder, divisor, moves.enable, moves.restart);
+    const high = counter(
+      builder,
+      Math.floor(most / divisor) + 1,
+      all(builder, moves.enable, low.restart),
+      moves.restart,
+    );
+    return [high.count, low.count];
+  }
+  const part = (wanted: "quotient" | "remainder"): Net =>
+    divide(builder, wanted, net, builder.constant(BigInt(divisor)));
+  return [part("quotient"), knownIn(builder, part("remainder"), { lo: 0n, hi: BigInt(divisor - 1) })];
 }

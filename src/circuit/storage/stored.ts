@@ -10,7 +10,7 @@ import { all, not } from "../control/flags.js";
 import { less, select } from "../logic.js";
 import { mux } from "../mux.js";
 import { type Axis, fixedValue, type Net } from "../netlist.js";
-import { boundsOf, fixedIndex, type Index, Indices, indexOf, keyOf, plus, scaled } from "./indices.js";
+import { boundsOf, exactKeyOf, fixedIndex, type Index, Indices, indexOf, inside, plus, scaled } from "./indices.js";
 import { Unfit } from "./unfit.js";
 
 /** A write that an array has not had yet: `value` goes to the elements from `index` on, if `guard` holds. */
@@ -55,11 +55,12 @@ export class Views {
     this.indices = new Indices(builder);
   }
 
-  element(array: Lowered, index: Index): Net {
+  element(array: Lowered, wanted: Index): Net {
+    const index = inside(wanted, array.count);
     if (!isStored(array)) return mux(this.builder, array, this.indices.address(index, array.count), 1);
     if (++this.depth > DEEPEST) throw new Unfit(array.holders, "too much wiring lies between it and a reader");
     const known = remember(this.known, array, () => new Map<string, Net>());
-    const net = remember(known, `${this.reader().index} ${this.builder.tag.zone} ${keyOf(index)}`, () =>
+    const net = remember(known, `${this.reader().index} ${this.builder.tag.zone} ${exactKeyOf(index)}`, () =>
       array.read(index),
     );
     this.depth--;
@@ -102,12 +103,12 @@ export class Views {
     const isEven = parts.length > 2 && parts.every((part) => part.count === size);
     return this.over(parts, count, (index) => {
       if (isEven) {
-        const [which, inside] = indices.divide(index, size);
+        const [which, within] = indices.divide(index, size);
         const [lowest, highest] = boundsOf(which).map((end) => Math.max(0, Math.min(end, parts.length - 1))) as [
           number,
           number,
         ];
-        const elements = parts.slice(lowest, highest + 1).map((part) => this.element(part, inside));
+        const elements = parts.slice(lowest, highest + 1).map((part) => this.element(part, within));
         return this.element(concat(builder, elements), plus(which, -lowest));
       }
       let [result, end]: [Net | undefined, number] = [undefined, count];
@@ -172,11 +173,11 @@ export class Views {
     if (fixedValue(isInside) === 0n) return array;
     const start = scaled(entry, value.count);
     const stored = this.over([array, value], array.count, (index) => {
-      const [which, inside] = indices.divide(index, value.count);
+      const [which, within] = indices.divide(index, value.count);
       const isHit = all(builder, isInside, indices.areEqual(which, entry, entries));
       if (fixedValue(isHit) !== undefined)
-        return fixedValue(isHit) === 1n ? this.element(value, inside) : this.element(array, index);
-      return select(builder, isHit, this.element(value, inside), this.element(array, index));
+        return fixedValue(isHit) === 1n ? this.element(value, within) : this.element(array, index);
+      return select(builder, isHit, this.element(value, within), this.element(array, index));
     });
     const before = isStored(array) ? array.edits : undefined;
     if (!before) return stored;

@@ -9,7 +9,7 @@ import { saturate } from "../logic.js";
 import type { Lowering } from "../lowering.js";
 import type { Net } from "../netlist.js";
 import { rowAxes } from "../operations.js";
-import { fixedIndex, type Index, keyOf, plus } from "./indices.js";
+import { exactKeyOf, fixedIndex, type Index, inside, plus } from "./indices.js";
 import type { Store } from "./store.js";
 import type { Edit, Stored } from "./stored.js";
 import { Unfit } from "./unfit.js";
@@ -77,7 +77,7 @@ export class Stores {
   read(store: Store, index: Index): Net {
     const { builder, unit } = this.lowering;
     const make = () => ({ index, unit, result: builder.wire(1, store.range) });
-    return remember(store.reads, `${unit.index} ${keyOf(index)}`, make).result;
+    return remember(store.reads, `${unit.index} ${exactKeyOf(index)}`, make).result;
   }
 
   arrayOf(store: Store): Stored {
@@ -135,6 +135,7 @@ export class Stores {
         else if (node.kind === "slice") {
           index = plus(index, -rowAxes(node)[0]);
           guard = all(builder, guard, not(indices.isBelow(index, 0)), indices.isBelow(index, countOf(node.value)));
+          index = inside(index, countOf(node.value));
         }
         element = lowering.fit(node, element);
         if (!this.plan.placed.has(node.value) || this.plan.destinations.has(node.value)) break;

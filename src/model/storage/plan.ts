@@ -197,9 +197,10 @@ class Planner {
   private comesInTurn(value: Value): boolean {
     const values = new Set([value]);
     for (const one of values) {
-      if (isResult(one) ? !sure(one.node.frontier).parallel : one.node.kind === "update") return true;
-      if (VIEWING.has(one.node.kind))
-        for (const operand of one.node.operands) if (countOf(operand) > 1) values.add(operand);
+      const { kind, frontier, operands } = one.node;
+      if (kind === "update" || (isResult(one) && !sure(frontier).parallel)) return true;
+      if (VIEWING.has(kind) || frontier?.parallel)
+        for (const operand of operands) if (countOf(operand) > 1) values.add(operand);
     }
     return false;
   }
