@@ -42,6 +42,18 @@ async function benchEstimates(flowMs: number): Promise<void> {
   report("mvp at 256x256 against 6x6", largeMs / smallMs, { most: 3 }, `${shown(largeMs)} and ${shown(smallMs)} ms`);
 }
 
+async function benchMemories(): Promise<void> {
+  const timeOf = async (size: number): Promise<number> => {
+    const request = { graph: matrixProduct(size), target: "ice40", plan: { elementsPerBeat: 1 } } as const;
+    await medianOf(200, () => library.estimate(request));
+    return medianOf(200, () => library.estimate(request));
+  };
+  await timeOf(64);
+  const [smallMs, largeMs] = [await timeOf(32), await timeOf(256)];
+  const detail = `${shown(largeMs)} and ${shown(smallMs)} ms`;
+  report("a matrix product with memories at 256x256 against 32x32", largeMs / smallMs, { most: 3 }, detail);
+}
+
 /** In a process of its own, so that its peak of memory is that of this graph alone. */
 function costOfEstimate(nodes: number): { ms: number; mebibytes: number } {
   const script = `const { estimate } = await import(${JSON.stringify(LIBRARY_URL)});
@@ -104,6 +116,7 @@ export async function benchSpeed(): Promise<void> {
   const flowMs = await medianOf(3, () => place(design));
   console.log(`One run of the open flow on mvp, not unfolded, the median of three: ${shown(flowMs)} ms`);
   await benchEstimates(flowMs);
+  await benchMemories();
   benchGrowth();
   await benchSearches(flowMs);
 }

@@ -1,9 +1,11 @@
 import { withMemories } from "../circuit/attempts.js";
 import { type Draft, rootsOf } from "../circuit/draft.js";
 import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
+import type { Cuts } from "../circuit/passes/stage.js";
 import { finish, netsOf } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
 import type { Design } from "../model/analysis/design.js";
+import { mayAddCycles } from "../model/analysis/layout.js";
 import { remember } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
 import { type Area, areaOf } from "./area.js";
@@ -23,12 +25,13 @@ export interface Priced {
   readonly work: number;
 }
 
-const NO_DELAYS: CellDelays = { arcsOf: () => [], points: 0, launchNs: 0, captureNs: 0 };
+/** Without a clock, a stage ends only before a block RAM and after a multiplier or a divider. */
+export const NO_CUTS: Cuts = { delays: { arcsOf: () => [], points: 0, launchNs: 0, captureNs: 0 }, budgetNs: Infinity };
 const SHORTEST_CARRY = 4;
 /** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
 const PIPELINE_ATTEMPTS = 5;
 
-function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
+export function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
   // Around a carry chain there is time for an inverter before it and a choice after it.
   const around =
     delays.clockToOutput + 2 * delays.lut + 4 * delays.wire + delays.carryIn + delays.carryOut + delays.setup;
@@ -92,11 +95,9 @@ function cellDelays(draft: Draft, target: Target, limits: Limits): CellDelays {
   };
 }
 
-/** A design's circuit without a clock, for when it cannot be priced. Its stages then only give memories their addresses. */
+/** A design's circuit without a clock. */
 export const circuitOf = (design: Design, target: Target, limits: Limits): Circuit =>
-  withMemories(design, fabricOf(target), limits, (draft) =>
-    finish(draft, draft.run && { delays: NO_DELAYS, budgetNs: Infinity }),
-  );
+  withMemories(design, fabricOf(target), limits, (draft) => finish(draft, draft.run && NO_CUTS));
 
 function pricePipeline(unstaged: Draft, target: Target, clockNs: number, limits: Limits): Priced {
   const delays = cellDelays(unstaged, target, limits);
@@ -115,7 +116,14 @@ function pricePipeline(unstaged: Draft, target: Target, clockNs: number, limits:
 /** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
 export function priceDesign(design: Design, target: Target, clockNs: number | undefined, limits: Limits): Priced {
   if (clockNs === undefined) return priceCircuit(circuitOf(design, target, limits), target, limits);
-  return withMemories(design, fabricOf(target, clockNs), limits, (draft) =>
-    pricePipeline(draft, target, clockNs, limits),
-  );
+  const pipelined = (one: Design): Priced =>
+    withMemories(one, fabricOf(target, clockNs), limits, (draft) => pricePipeline(draft, target, clockNs, limits));
+  const priced = pipelined(design);
+  const { layout, facts } = design;
+  const mayHaveSlowed =
+    layout.storage === "auto" && priced.circuit.memories.length > 0 && !mayAddCycles(facts.graph, layout);
+  if (priced.criticalPathNs <= clockNs || !mayHaveSlowed) return priced;
+  // A RAM inside a loop is slower than a register. `auto` must not be why a clock is missed, where nothing asked for RAM.
+  const plain = pipelined({ ...design, layout: { ...layout, storage: "registers" } });
+  return { ...(plain.criticalPathNs < priced.criticalPathNs ? plain : priced), work: plain.work + priced.work };
 }

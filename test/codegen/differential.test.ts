@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { shrink } from "../../scripts/differential/shrink.js";
-import { drawTrial, runTrial } from "../../scripts/differential/trial.js";
+import { drawStorageTrial, drawTrial, runTrial } from "../../scripts/differential/trial.js";
 import { DENSE } from "../../scripts/random/graphs.js";
 import { KINDS } from "../../src/model/graph/document.js";
 import { times } from "../../src/model/support/collections.js";
@@ -13,13 +13,15 @@ import { ROOT, readText, seeds } from "../support/cases.js";
 describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => {
   test.each(seeds(30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
   test.each(seeds(20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
+  test.each(seeds(24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
 });
 
-test.each(seeds(6))("circuits give the simulator's values on fifty dense graphs from seed %i", (first) => {
-  const trials = times(50, (index) => drawTrial(50 * first + index, index % 3 === 0, DENSE));
+test.each(seeds(8))("circuits give the simulator's values on fifty graphs from seed %i", (first) => {
+  const draw = (seed: number) => (first % 2 ? drawStorageTrial(seed) : drawTrial(seed, seed % 3 === 0, DENSE));
+  const trials = times(50, (index) => draw(50 * first + index));
   const isTried = (trial) => {
     let fits = false;
     expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
@@ -29,7 +31,7 @@ test.each(seeds(6))("circuits give the simulator's values on fifty dense graphs 
 });
 
 test("the generator draws every kind but a call, and nested and parallel frontiers", () => {
-  const graphs = seeds(200).map((seed) => drawTrial(seed, false).graph);
+  const graphs = seeds(200).flatMap((seed) => [drawTrial(seed, false).graph, drawStorageTrial(seed).graph]);
   const kinds = new Set(graphs.flatMap(({ nodes }) => nodes.map(({ kind }) => kind)));
   expect(KINDS.filter((kind) => !kinds.has(kind))).toEqual(["call"]);
   expect(graphs.flatMap(({ frontiers }) => frontiers).some(({ parent, parallel }) => parent && parallel)).toBe(true);

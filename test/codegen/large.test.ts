@@ -1,0 +1,38 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, test } from "vitest";
+import { runLargeTrial, UNFOLDINGS } from "../../scripts/differential/large-trial.js";
+import { runBench } from "../../scripts/flow/simulators.js";
+import { inWorkspace } from "../../scripts/flow/workspace.js";
+import { LARGE_CASES } from "../support/cases.js";
+import { command, scratch } from "../support/harness.js";
+
+// `npm run test:large` tries more plans.
+
+describe.concurrent.each(LARGE_CASES.map(({ name }) => name))("%s gives its expected outputs", (name) => {
+  const elementsPerBeat = name === "fft256" ? 2 : 1;
+  // The README's command, below, has gemm32 at factor 1.
+  const unfoldings = name === "gemm32" ? [UNFOLDINGS[name][0]] : [{}, UNFOLDINGS[name][0]];
+  test.each(unfoldings)("with the factors %o", (factors) => runLargeTrial(name, { elementsPerBeat, factors }));
+});
+
+test("the README's matrix product passes its bench, and is placed on the HX8K with its pins", async ({ expect }) => {
+  const out = scratch();
+  const limits = ["--target", "ice40", "--device", "HX8K", "--latency-ns", "1ms"];
+  const { status, stdout } = command(["synthesize", "examples/gemm32.json", ...limits, "--out", out, "--json"]);
+  expect(status).toBe(0);
+  const answer = JSON.parse(stdout);
+  const { cycles, interval, area, pins } = answer.estimate;
+  const files = answer.files.map((file) => ({ ...file, content: readFileSync(join(out, file.name), "utf8") }));
+  await inWorkspace({ ...answer, files }, async (workspace) => {
+    expect(await runBench(workspace)).toEqual({ cycles, interval });
+    await workspace.exportVerilog();
+    await workspace.yosys("synth_ice40 -top gemm32 -json d.json");
+    await workspace.run("nextpnr-ice40", "--hx8k --package ct256 --json d.json -q --report r.json".split(" "));
+    const { utilization, fmax } = JSON.parse(await workspace.read("r.json"));
+    expect([utilization.ICESTORM_RAM.used, utilization.SB_IO.used]).toEqual([area.blockRams, pins]);
+    // The same product, written directly as RTL, takes 335 cells.
+    expect(utilization.ICESTORM_LC.used).toBeLessThan(1.3 * 335);
+    expect((cycles * 1000) / Object.values(fmax)[0].achieved).toBeLessThan(1e6);
+  });
+});
