@@ -6,7 +6,7 @@ import { Gate, type Gates, LUT_INPUTS, ONE } from "./gates.js";
 // The gates of handshakes and counters.
 
 /** One more input of an AND takes this much of a lookup table. */
-const LUTS_PER_TERM = 1 / (LUT_INPUTS - 1);
+export const LUTS_PER_TERM = 1 / (LUT_INPUTS - 1);
 /** Up to this width a count goes up in plain logic, and above it on a carry chain. `following` in vhdl/ has the same limit. */
 const WIDEST_PLAIN_COUNTER = 4;
 /** Beyond this many, the bits that a flag depends on are no longer told apart. */
@@ -27,31 +27,41 @@ export function incremented(gates: Gates, copies: number, bits: readonly number[
 interface Cone {
   readonly leaves: ReadonlySet<number>;
   readonly gate: number;
+  /** The longest chain of ANDs and ORs in it, as written. */
+  readonly depth: number;
 }
 
-/** Synthesis flattens a chain of ANDs and ORs. So each is timed as one tree over its cone, and priced by its own terms. */
+/** Synthesis flattens a chain of ANDs and ORs. So each is timed as nearly one tree over its cone, and priced by its own terms. */
 export class FlagGates {
   private readonly cones = new Map<number, Cone>();
 
-  constructor(private readonly gates: Gates) {}
+  constructor(
+    private readonly gates: Gates,
+    /** Each link of a chain takes its part of a lookup table, up to this many levels. A slower chain is flattened. */
+    private readonly chainLevels = 1,
+  ) {}
 
   quorum({ scope, tag }: Net, { inverted }: Cell<"quorum">, terms: readonly number[]): number {
     const { gates } = this;
     const varying = terms.filter((term) => term > ONE);
     if (varying.length <= 1 && !inverted.includes(true)) return varying[0] ?? at(terms, 0);
     const leaves = new Set<number>();
+    let depth = 0;
     const inputs = varying.map((term) => {
       // A zone's own decoders keep their delay under every plan, so nothing looks from one zone into another's.
       const cone = this.cones.get(term);
       const isSeen = cone && (scope.kind === "control" || gates.owner(term).zone === tag.zone);
-      for (const leaf of isSeen ? cone.leaves : [term]) if (leaves.size < MOST_LEAVES) leaves.add(leaf);
+      for (const leaf of isSeen ? cone.leaves : [term])
+        if (leaves.size < MOST_LEAVES && gates.kind(leaf) !== Gate.Free) leaves.add(leaf);
       if (isSeen) gates.roots.push(term);
+      if (isSeen) depth = Math.max(depth, cone.depth + Number(varying.length > 1));
       return isSeen ? cone.gate : term;
     });
     const gate = gates.add(Gate.Wide, scope.copies, inputs, 0, 0);
-    const levels = Math.max(1, Math.log(leaves.size) / Math.log(LUT_INPUTS));
+    const levels =
+      Math.max(1, Math.log(leaves.size) / Math.log(LUT_INPUTS)) + Math.min(this.chainLevels, LUTS_PER_TERM * depth);
     const flag = gates.add(Gate.Wide, scope.copies, [gate], (varying.length - 1) * LUTS_PER_TERM, levels);
-    this.cones.set(flag, { leaves, gate });
+    this.cones.set(flag, { leaves, gate, depth });
     return flag;
   }
 }

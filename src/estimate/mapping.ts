@@ -96,7 +96,7 @@ class Mapper {
     const gates = new Gates(Math.min(2 * expected, limits.gates), limits);
     this.gates = gates;
     this.registers = new RegisterGates(gates, target, mayMerge);
-    this.flags = new FlagGates(gates);
+    this.flags = new FlagGates(gates, target.delays.chainLevels);
     this.memories = new MemoryGates(gates, target);
     for (const net of nets) {
       if (isConstant(net)) continue;

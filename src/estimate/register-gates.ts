@@ -1,5 +1,6 @@
-import { fixedValue, isControl, type Net } from "../circuit/netlist.js";
+import { fixedValue, isControl, isRegister, type Net } from "../circuit/netlist.js";
 import { at, remember, times } from "../model/support/collections.js";
+import { LUTS_PER_TERM } from "./flag-gates.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { constantBits, eachBit, merged, type Stretch } from "./stretches.js";
 import type { Target } from "./target.js";
@@ -111,14 +112,18 @@ export class RegisterGates {
   /** The logic that a reset takes: on each bit where the flip-flops have none, and once for each enable. */
   resetting(net: Net, enable: number, when: number): (copies: number, d: number) => number {
     const { gates } = this;
-    const key = `${net.tag.zone} ${enable} ${when}`;
-    if (!this.resets.has(key) && when > ONE) gates.roots.push(gates.add(Gate.Wide, 1, [], 1));
-    this.resets.add(key);
-    // A flip-flop resets only while it is enabled. Those of the control have enables of their own.
-    if (isControl(net) && enable > ONE && !this.resets.has(`${net.tag.zone} ${enable}`))
-      gates.roots.push(gates.add(Gate.Wide, 1, [], 1));
-    if (isControl(net)) this.resets.add(`${net.tag.zone} ${enable}`);
-    if (this.target.fabric.hasSynchronousReset) return (_, d) => d;
+    const { hasSynchronousReset } = this.target.fabric;
+    const once = (what: string, luts: number): void => {
+      if (!this.resets.has(`${net.tag.zone} ${what}`)) gates.roots.push(gates.add(Gate.Wide, 1, [], luts));
+      this.resets.add(`${net.tag.zone} ${what}`);
+    };
+    if (when > ONE) once(`${enable} ${when}`, 1);
+    const isFlag = isControl(net) || isRegister(net, "pipe");
+    // A flip-flop resets only while it is enabled, and those of the control have enables of their own.
+    if (isControl(net) && enable > ONE) once(`${enable}`, 1);
+    // Their next values are small functions, which have room for one more term.
+    if (isFlag && !hasSynchronousReset) once(`net ${net.id}`, net.width * LUTS_PER_TERM);
+    if (hasSynchronousReset || isFlag) return (_, d) => d;
     return (copies, d) => gates.add(Gate.Lut, copies, [d, when > ONE ? when : enable]);
   }
 }

@@ -38,6 +38,13 @@ export const DelaysSchema = Closed(
     wire: Amount("One connection with one reader, in a small design."),
     wirePerFanOut: Amount("What a connection gains each time that its readers double."),
     wireGrowth: Amount("The fraction by which connections slow each time that the area doubles past 100 cells."),
+    chainLevels: Type.Optional(
+      Type.Number({
+        minimum: 0,
+        maximum: 100,
+        description: "The most levels of lookup tables that a chain of handshakes takes beyond a tree (1).",
+      }),
+    ),
     selectLevels: Amount("The levels of lookup tables in a wide multiplexer, for each select bit."),
   },
   "In nanoseconds, but for the last two.",

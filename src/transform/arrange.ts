@@ -19,8 +19,9 @@ export function stream(unfolded: Design): Design {
   // Memories and fused frontiers belong to several zones at once.
   let design: Design = { ...unfolded, facts: { ...facts, zones: oneZone(facts.graph) } };
   for (let checked = 0; ; checked += design.graph.nodes.length) {
-    const better = checked < MOST_CHECKED_NODES ? (serializeOnce(design) ?? fuseOnce(design)) : undefined;
-    const next = better ?? loadOnce(design) ?? drainOnce(design);
+    const isHurried = checked >= MOST_CHECKED_NODES;
+    const better = isHurried ? undefined : (serializeOnce(design) ?? fuseOnce(design));
+    const next = better ?? loadOnce(design, isHurried) ?? drainOnce(design);
     if (!next) return design;
     design = next;
   }

@@ -6,7 +6,6 @@ import { blocksFor } from "./blocks.js";
 import { type Indices, keyOf, termsKey } from "./indices.js";
 import type { Read, Store, Write } from "./store.js";
 import type { Turns } from "./turns.js";
-import { Unfit } from "./unfit.js";
 
 // Finds the banks and the ports that serve all the accesses of a store in the fewest blocks.
 
@@ -131,7 +130,7 @@ export class Arranger {
   }
 
   /** Writes in one cycle must go to different banks. Reads may, or else to copies, whichever is smaller. */
-  arrange(store: Store): Arrangement {
+  arrange(store: Store): Arrangement | undefined {
     const reads = [...store.reads.values()];
     const indices = [...reads, ...store.writes].map(({ index }) => index);
     let best: Arrangement | undefined;
@@ -144,7 +143,7 @@ export class Arranger {
       }
     };
     improve(digitsFor(store.writes, ({ unit, slot }) => `${unit?.index} ${slot}`));
-    if (!best) throw new Unfit(store.holders, "it would be written in several places at once");
+    if (!best) return undefined;
     const wanted = [
       ...digitsFor(reads, ({ unit }) => `${unit.index}`),
       ...digitsApart(reads.map(({ index }) => index)),

@@ -1,4 +1,5 @@
 import type { Unit } from "../../model/analysis/schedule.js";
+import type { GraphNode } from "../../model/graph/graph.js";
 import { at, remember, sumOf, sure, times } from "../../model/support/collections.js";
 import { formatOf, hull, rangeOf } from "../../model/values/numbers.js";
 import { concat, slice, wrapEach } from "../arrays.js";
@@ -44,30 +45,29 @@ export class MemoryBuilder {
   build(): void {
     const { builder, stores } = this.lowering;
     const arranged: [Store, Arrangement][] = [];
+    const unfit: GraphNode[] = [];
     for (const store of stores.all.filter(({ reads }) => reads.size > 0)) {
       [builder.tag, builder.scope] = [store.tag, store.scope];
       const arrangement = this.arranger.arrange(store);
-      this.checkWorth(store, arrangement);
-      if (!this.share(arranged, store, arrangement)) arranged.push([store, arrangement]);
+      if (!arrangement || !this.isWorth(store, arrangement)) unfit.push(...store.holders);
+      else if (!this.share(arranged, store, arrangement)) arranged.push([store, arrangement]);
     }
+    if (unfit.length > 0) throw new Unfit(unfit, "too much of each is needed at once");
     for (const [store, arrangement] of arranged) {
       [builder.tag, builder.scope] = [store.tag, store.scope];
       this.buildStore(store, arrangement);
     }
   }
 
-  private checkWorth({ holders, size, range, contents }: Store, { banking, columns, blocks }: Arrangement): void {
+  private isWorth({ holders, size, range, contents }: Store, { banking, columns, blocks }: Arrangement): boolean {
     const { builder, stores } = this.lowering;
     const { isPaced, insisted } = stores.plan;
-    if (holders.some((holder) => insisted.has(holder))) {
-      if (banking.words > 1) return;
-      throw new Unfit(holders, "all of it is needed at once");
-    }
+    if (holders.some((holder) => insisted.has(holder))) return banking.words > 1;
     const bits = size * formatOf(range).width;
     const fewest = contents ? FEWEST_BITS.table : isPaced ? FEWEST_BITS.paced : FEWEST_BITS.unpaced;
     const fitsLuts = sumOf(columns, ({ ports }) => ports.length) * FEWEST_WORDS <= banking.words * banking.banks;
     const pays = builder.fabric.blockRamShapes.length > 0 ? blocks > 0 && bits >= fewest * blocks : fitsLuts;
-    if (!pays || banking.words < FEWEST_WORDS) throw new Unfit(holders, "registers are smaller");
+    return pays && banking.words >= FEWEST_WORDS;
   }
 
   /** Puts a store into the memory of one that is done with by then, if that saves blocks. */

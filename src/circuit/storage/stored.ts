@@ -192,7 +192,7 @@ export class Views {
   }
 
   /** The elements of a net, each with its index in a larger array. */
-  spread(start: Index, net: Net): [Index, Net][] {
-    return times(net.count, (place) => [plus(start, place), slice(this.builder, net, place, 1)]);
+  *spread(start: Index, net: Net): Generator<[Index, Net]> {
+    for (let place = 0; place < net.count; place++) yield [plus(start, place), slice(this.builder, net, place, 1)];
   }
 }

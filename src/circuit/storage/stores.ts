@@ -17,6 +17,13 @@ import { Unfit } from "./unfit.js";
 /** Where the elements of one array go: a store, and their place in it. */
 export type Home = (index: Index) => [Store, Index];
 
+/** An array that is read or written in more places than this is a job for registers. */
+const MOST_ACCESSES = 2048;
+
+function checkCount({ reads, writes, holders }: Store): void {
+  if (reads.size + writes.length > MOST_ACCESSES) throw new Unfit(holders, "too much of it is needed at once");
+}
+
 /** The memories of a design while its data path is built: who reads them, and how each element gets there. */
 export class Stores {
   readonly all: Store[] = [];
@@ -76,6 +83,7 @@ export class Stores {
 
   read(store: Store, index: Index): Net {
     const { builder, unit } = this.lowering;
+    checkCount(store);
     const make = () => ({ index, unit, result: builder.wire(1, store.range) });
     return remember(store.reads, `${unit.index} ${exactKeyOf(index)}`, make).result;
   }
@@ -98,6 +106,7 @@ export class Stores {
 
   /** Writes an element as a unit moves on. */
   write([store, index]: [Store, Index], value: Net, unit: Unit, guard = this.lowering.builder.constant(1n)): void {
+    checkCount(store);
     store.writes.push({ index, value, strobe: this.lowering.controlOf(unit).enable, guard, unit, slot: 0 });
   }
 

@@ -36,8 +36,7 @@ function narrowPorts({ graph, layout, nodeOrigins, taps }: Design, kind: "input"
 const typeOfPart = ({ type }: GraphNode, size: number): string => typeText(sure(type), [size]);
 
 /** Loads an input `size` numbers at a time. The last part may be padded. */
-function load(design: Design, { node, spans, size: total }: NarrowPort, size: number): Design {
-  const editor = new Editor(design);
+function load(editor: Editor, { node, spans, size: total }: NarrowPort, size: number): void {
   const rows = Math.ceil(total / size);
   const frontier = editor.addLoop(node, "load", sure(node.value.region), rows);
   const tap = editor.add(node, "copy", "beat", { kind: "input", frontier, type: typeOfPart(node, size) }, [
@@ -50,7 +49,6 @@ function load(design: Design, { node, spans, size: total }: NarrowPort, size: nu
     array = editor.add(node, "helper", "trimmed", { kind: "slice", in: [flat], start: 0, count: total });
   }
   editor.replace(node.id, { kind: "reshape", in: [array], shape: [...node.value.shape] });
-  return editor.done();
 }
 
 /** The numbers in each row of an input, if some frontier takes it row by row. */
@@ -66,25 +64,33 @@ function rowTaken({ node, size }: NarrowPort): number | undefined {
   return undefined;
 }
 
-/** The design with one more input inside one more loop. Fusion then makes that loop one with the frontier that reads it. */
-export function loadOnce(design: Design): Design | undefined {
+/** The design with one more input, or all, inside one more loop. Fusion then makes that one with the frontier that reads it. */
+export function loadOnce(design: Design, isHurried: boolean): Design | undefined {
   const ports = narrowPorts(design, "input");
   // A window can only be followed by a frontier that holds no port yet, so inputs with one go first.
   const hasWindow = ({ node }: NarrowPort): number =>
     Number(node.value.readers.some(({ kind }) => kind === "window" || kind === "slice"));
-  const [port] = ports.sort((a, b) => hasWindow(b) - hasWindow(a));
-  return port && load(design, port, rowTaken(port) ?? port.step);
+  if (ports.length === 0) return undefined;
+  const editor = new Editor(design);
+  if (isHurried) for (const port of ports) load(editor, port, port.step);
+  else {
+    const port = at(
+      ports.sort((a, b) => hasWindow(b) - hasWindow(a)),
+      0,
+    );
+    load(editor, port, rowTaken(port) ?? port.step);
+  }
+  return editor.done();
 }
 
-/** Moves an output into the frontier that makes its value row by row, if there is one. */
-function sink(design: Design, { node, spans, size }: NarrowPort): Design | undefined {
+/** Moves an output into the frontier that makes its value row by row, and says whether there is one. */
+function sink(editor: Editor, { node, spans, size }: NarrowPort): boolean {
   const sweep = sweepOf(at(node.operands, 0), size);
   const { node: join, part } = sweep.source;
-  if (join.kind !== "join" || part !== undefined || sure(join.frontier).parallel) return undefined;
+  if (join.kind !== "join" || part !== undefined || sure(join.frontier).parallel) return false;
   const row = at(join.operands, 0);
   const length = countOf(row);
-  if (size % length !== 0 || sweep.offset % length !== 0) return undefined;
-  const editor = new Editor(design);
+  if (size % length !== 0 || sweep.offset % length !== 0) return false;
   const flat = editor.add(join, "helper", "row", shaped(editor, join, editor.operand(join), row.shape, [length]));
   const fields = {
     in: [converted(editor, sweep, flat, length)],
@@ -96,11 +102,10 @@ function sink(design: Design, { node, spans, size }: NarrowPort): Design | undef
     ...spans,
   ]);
   editor.remove(node);
-  return editor.done();
+  return true;
 }
 
-function drain(design: Design, { node, spans, size, step }: NarrowPort): Design {
-  const editor = new Editor(design);
+function drain(editor: Editor, { node, spans, size, step }: NarrowPort): void {
   const rows = Math.ceil(size / step);
   const frontier = editor.addLoop(node, "drain", sure(node.value.region), rows);
   let array = editor.add(node, "helper", "flat", { kind: "reshape", in: [editor.operand(node)], shape: [size] });
@@ -118,11 +123,13 @@ function drain(design: Design, { node, spans, size, step }: NarrowPort): Design 
     ...spans,
   ]);
   editor.remove(node);
-  return editor.done();
 }
 
-/** The design with one more output inside one more loop. */
+/** The design with each output inside one more loop. */
 export function drainOnce(design: Design): Design | undefined {
-  const [port] = narrowPorts(design, "output");
-  return port && (sink(design, port) ?? drain(design, port));
+  const ports = narrowPorts(design, "output");
+  if (ports.length === 0) return undefined;
+  const editor = new Editor(design);
+  for (const port of ports) if (!sink(editor, port)) drain(editor, port);
+  return editor.done();
 }
