@@ -143,7 +143,7 @@ export class Builder {
   /** Builds nets under a label of their own. The last of them is called just that. */
   named(label: string, build: () => Net, zone = this.tag.zone): Net {
     const outer = this.tag;
-    this.tag = { node: outer.node, label, zone };
+    this.tag = { node: this.scope.kind === "control" ? undefined : outer.node, label, zone };
     const net = build();
     if (net.tag === this.tag) net.isResult = true;
     this.tag = outer;

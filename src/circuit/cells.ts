@@ -159,5 +159,5 @@ export function drive(net: Net, cell: Cell): void {
 /** Gives a cell the operands that did not exist when it was made. */
 export function connect<K extends CellKind>(net: Net, kind: K, operands: Partial<Fields[K]>): void {
   if (net.cell.kind !== kind) throw new Error(`A ${net.cell.kind} cell is connected as a ${kind}`);
-  drive(net, { ...net.cell, ...operands });
+  drive(net, Object.assign(net.cell, operands));
 }

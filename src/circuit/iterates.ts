@@ -67,15 +67,13 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
   if (first && unit.repeat === 1 && !holding && !lent) return { current: first, close: nextOf };
 
   const { enable, finish } = control;
-  const inAll = (flag: "first" | "last"): Net =>
-    allOf(
-      builder,
-      controls.map((one) => one[flag]),
-    );
+  const inAll = (flagOf: (one: Control) => Net): Net => allOf(builder, controls.map(flagOf));
   // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
   const reloads = first && isConstant(first) && (holding || lent || !sharing.keepsFinal(iterate));
   const reloading = () =>
-    holding ? { enable: any(builder, enable, holding.release), restart: holding.release } : { restart: inAll("last") };
+    holding
+      ? { enable: any(builder, enable, holding.release), restart: holding.release }
+      : { restart: inAll(({ last }) => last) };
   const cell = {
     kind: "register",
     use: "iterate",
@@ -92,5 +90,17 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
       lowering.holders.set(next, { unit, hold: () => readAs(builder, register, next) });
     return finalFrom(next);
   };
-  return { current: reloads || !first ? register : select(builder, inAll("first"), first, register, register), close };
+  return {
+    current:
+      reloads || !first
+        ? register
+        : select(
+            builder,
+            inAll((one) => one.first()),
+            first,
+            register,
+            register,
+          ),
+    close,
+  };
 }

@@ -62,7 +62,7 @@ export interface Net extends Format {
   readonly count: number;
   readonly range: Range;
   readonly scope: Scope;
-  readonly tag: Tag;
+  tag: Tag;
   /** Roughly how many adders lie before it, which guides the shape of trees. */
   readonly depth: number;
   /** Whether it is what its tag's label names, and not only a step towards it. */

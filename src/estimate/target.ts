@@ -47,7 +47,7 @@ export const DelaysSchema = Closed(
     ),
     selectLevels: Amount("The levels of lookup tables in a wide multiplexer, for each select bit."),
   },
-  "In nanoseconds, but for the last two.",
+  "In nanoseconds, but for the last three.",
 );
 
 export const TargetSchema = Closed(

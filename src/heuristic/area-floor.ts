@@ -4,7 +4,6 @@ import { multiplexerLuts } from "../estimate/logic-gates.js";
 import type { Target } from "../estimate/target.js";
 import type { Facts } from "../model/analysis/design.js";
 import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
-import { mayUseRam } from "../model/storage/sizes.js";
 import { at, groupBy, sure } from "../model/support/collections.js";
 import { elementsIn } from "../model/values/value-type.js";
 import type { Factors } from "../transform/factors.js";
@@ -46,6 +45,16 @@ function onlyMultiplied(value: Value): boolean {
   );
 }
 
+/** Some nodes, and all that read their arrays or parts of those. */
+function viewsOf(holders: ReadonlySet<GraphNode>): Set<GraphNode> {
+  const nodes = new Set(holders);
+  for (const { value, parts } of nodes) {
+    for (const { shape, readers } of [value, ...(parts?.values() ?? [])])
+      if (shape.length > 0) for (const reader of readers) nodes.add(reader);
+  }
+  return nodes;
+}
+
 /** The least area that a zone can have, from its multipliers, forks, joins, sums and ports. */
 export class AreaFloor {
   private readonly items: Map<number, Item[]>;
@@ -67,7 +76,7 @@ export class AreaFloor {
     const isAlone = (value: Value): boolean =>
       target.fabric.flipFlops === "independent" ||
       (onlyMultiplied(value) && value.readers.every((reader) => irreducible.has(reader.value)));
-    const usesRam = mayUseRam(facts.graph);
+    const stored = viewsOf(facts.ramCandidates);
     const items: Item[] = [];
     for (const [value, { width, axes, isPlain }] of irreducible) {
       const { node } = value;
@@ -88,7 +97,7 @@ export class AreaFloor {
       if (node.kind === "output" && portsInFabric) add("outputs", [], () => bits);
       const { frontier } = node;
       // In RAM, an array takes neither flip-flops nor multiplexers.
-      if (!frontier || usesRam) continue;
+      if (!frontier || stored.has(node) || (node.kind === "join" && stored.size > 0)) continue;
       if (node.kind === "join" && has("shift"))
         add("joins", axes, (hi) => (bits / frontier.repeat) * inTurn(frontier, hi));
       if (node.kind === "iterate" && has("register"))

@@ -4,27 +4,35 @@ import { fixedValue, type Net } from "../netlist.js";
 
 // The logic of handshakes and enables: ANDs and ORs of any number of flags.
 
-/** A flag, or its inverse. */
-export type Term = Net | { readonly not: Net };
+class Inverse {
+  constructor(readonly flag: Net) {}
+}
 
-export const not = (flag: Net): Term => ({ not: flag });
+/** A flag, or its inverse. */
+export type Term = Net | Inverse;
+
+export const not = (flag: Net): Term => new Inverse(flag);
 
 function quorum(builder: Builder, of: "all" | "any", terms: readonly (Term | undefined)[]): Net {
-  const decisive = of === "all" ? 0n : 1n;
-  const senses = new Map<Net, boolean>();
+  const isDecidedByOne = of === "any";
+  const [flags, inverted]: [Net[], boolean[]] = [[], []];
   for (const term of terms) {
     if (!term) continue;
-    const [flag, isInverted] = "not" in term ? [term.not, true] : [term, false];
+    const isInverted = term instanceof Inverse;
+    const flag = isInverted ? term.flag : term;
     const fixed = fixedValue(flag);
-    const isDecided = fixed === undefined ? senses.get(flag) === !isInverted : (fixed === decisive) !== isInverted;
-    if (isDecided) return builder.constant(decisive);
-    if (fixed === undefined) senses.set(flag, isInverted);
+    if (fixed === undefined) {
+      flags.push(flag);
+      inverted.push(isInverted);
+    } else if (((fixed === 1n) !== isInverted) === isDecidedByOne) return builder.constant(BigInt(isDecidedByOne));
   }
-  const [flags, inverted] = [[...senses.keys()], [...senses.values()]];
-  const [only] = flags;
-  if (!only) return builder.constant(1n - decisive);
+  const only = flags[0];
+  if (!only) return builder.constant(BigInt(!isDecidedByOne));
   if (flags.length === 1 && !inverted[0]) return only;
-  return builder.shared({ kind: "quorum", of, flags, inverted }, of + inverted.map(Number).join(""), 1, BIT);
+  const cell = { kind: "quorum", of, flags, inverted } as const;
+  // A control unit asks for each of its flags only once.
+  if (builder.scope.kind === "control") return builder.fresh(cell, 1, BIT, builder.scope, 0, flags);
+  return builder.shared(cell, of + inverted.map(Number).join(""), 1, BIT);
 }
 
 /** Terms that are undefined are left out. */

@@ -14,7 +14,8 @@ import { all, allOf, any, flipFlop, not } from "./flags.js";
 
 /** What a control unit tells the data path. */
 export interface Control extends Counter {
-  readonly first: Net;
+  /** Few read it, so it is built when it is first asked for. */
+  first(): Net;
   /** `rsu`: its operands are there. */
   readonly isFed: Net;
   /** High in each cycle of the pause that follows a repetition. */
@@ -88,11 +89,16 @@ class ControlBuilder {
     builder.within(scope, () => {
       builder.tag = { node: undefined, label: name, zone };
       const enable = signal("en", () => builder.wire());
-      const counting = counter(builder, unit.repeat, enable);
-      const { count, last } = counting;
+      const { count, last, restart } = counter(builder, unit.repeat, enable);
       // Any zone inside a pinned frontier may read its `first`, so that is no part of the common zone.
       const firstZone = zone === COMMON_ZONE ? GLUE_ZONE : zone;
-      const first = builder.named(`${name}_first`, () => isZero(builder, count), firstZone);
+      let isFirst: Net | undefined;
+      const first = (): Net => {
+        isFirst ??= builder.within(scope, () =>
+          builder.named(`${name}_first`, () => isZero(builder, count), firstZone),
+        );
+        return isFirst;
+      };
       const pauses = this.pauses(unit, enable, signal);
       const finished = unit.finishes ? signal("finished", () => flipFlop(builder)) : undefined;
 
@@ -118,7 +124,7 @@ class ControlBuilder {
       // Unless it finishes, a unit stays in its last repetition until its results are taken.
       const moves = (): Net => all(builder, rfu, release && !finish ? any(builder, not(last), release) : undefined);
       connect(enable, "wire", { source: signal("moves", moves) });
-      this.controls.set(unit, { ...counting, first, isFed: rsu, pauses, space, finish });
+      this.controls.set(unit, { count, last, enable, restart, first, isFed: rsu, pauses, space, finish });
     });
   }
 

@@ -38,7 +38,6 @@ class OutputBuilder {
 
   private signal(role: string, build: () => Net, zone = GLUE_ZONE): Net {
     const { builder } = this;
-    builder.tag = { ...builder.tag, node: undefined };
     return builder.within(this.scope, () => builder.named(`${this.offer.node.id}_${role}`, build, zone));
   }
 

@@ -36,7 +36,7 @@ class Retimer {
     run: Net | undefined,
   ) {
     // Its readers are found only on the way, so it comes first.
-    if (run) this.run = this.copy(run);
+    if (run) this.run = this.copy(run, { kind: "wire" });
     const late: Net[] = [];
     for (const net of nets) {
       if (net === run) continue;

@@ -57,8 +57,9 @@ function through(net: Net): Net {
     const { source } = cell;
     const isAlike = source.width === net.width && source.signed === net.signed;
     if (!isAlike || source.cell.kind === "bits" || source.cell.kind === "const") break;
-    // A wire's name is what its readers know, so its source takes it over if nothing else has named that.
-    if (result.isResult && source.scope === result.scope) Object.assign(source, { tag: result.tag, isResult: true });
+    // A wire's name is what its readers know, so its source takes it over.
+    if (result.isResult && source.scope === result.scope)
+      [source.tag, source.isResult] = [{ ...source.tag, label: result.tag.label }, true];
     result = source;
   }
   return result;

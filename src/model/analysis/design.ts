@@ -1,4 +1,5 @@
 import type { Frontier, Graph, GraphNode } from "../graph/graph.js";
+import { ramCandidatesOf } from "../storage/candidates.js";
 import { at } from "../support/collections.js";
 import { BIT, type Range } from "../values/numbers.js";
 import { tightRanges } from "./bounds.js";
@@ -13,6 +14,8 @@ export interface Facts {
   /** How many low bits of each node matter. */
   readonly bits: readonly number[];
   readonly zones: Zones;
+  /** The nodes whose arrays may lie in RAM under a plan that adds no cycles. */
+  readonly ramCandidates: ReadonlySet<GraphNode>;
 }
 
 /**
@@ -49,7 +52,9 @@ export function factsOf(graph: Graph): Facts {
     const ranges = graph.nodes.map(({ kind, value, parts }) =>
       kind === "call" ? BIT : at(ofValues, (parts?.get("final") ?? value).index),
     );
-    graph.facts = { graph, ranges, bits: demandedBits(graph, ranges), zones: zonesOf(graph) };
+    const ramCandidates = ramCandidatesOf(graph);
+    const zones = zonesOf(graph, ramCandidates.size > 0);
+    graph.facts = { graph, ranges, bits: demandedBits(graph, ranges), zones, ramCandidates };
   }
   return graph.facts;
 }

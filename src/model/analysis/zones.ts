@@ -1,5 +1,5 @@
 import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from "../graph/graph.js";
-import { mayUseRam, reaches, TABLE } from "../storage/sizes.js";
+import { reaches, TABLE } from "../storage/sizes.js";
 import { at } from "../support/collections.js";
 
 /**
@@ -24,12 +24,12 @@ export const outermostUnpinned = (frontiers: readonly Frontier[]): Frontier | un
 
 export const oneZone = ({ nodes }: Graph): Zones => ({ numbers: new Map(), ofNode: nodes.map(() => COMMON_ZONE) });
 
-export function zonesOf(graph: Graph): Zones {
+export function zonesOf(graph: Graph, mayUseRam: boolean): Zones {
   const frontiers = graph.frontiers.filter(
     ({ live, pinnedBy, outside }) => live && !pinnedBy && (!outside.frontier || outside.frontier.pinnedBy),
   );
   // A memory's banks and ports depend on the factors of all that write and read it.
-  if (frontiers.length < 2 || mayUseRam(graph)) return oneZone(graph);
+  if (frontiers.length < 2 || mayUseRam) return oneZone(graph);
   const ofNode = graph.nodes.map(() => COMMON_ZONE);
 
   const numbers = new Map(frontiers.map((frontier, position) => [frontier, position + 1]));

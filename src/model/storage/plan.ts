@@ -14,8 +14,9 @@ import {
 } from "../graph/graph.js";
 import { at, sure } from "../support/collections.js";
 import { rangeOf, within } from "../values/numbers.js";
+import { neededWhole } from "./candidates.js";
 import { changesOf, type History, historyOf, nextOf } from "./patterns.js";
-import { countOf, PACED, reaches, TABLE, UNPACED } from "./sizes.js";
+import { countOf, PACED, reaches, TABLE } from "./sizes.js";
 
 // Which arrays of a design lie in memories, and how they get there. See docs/memories.md.
 
@@ -87,6 +88,7 @@ class Planner {
   readonly insisted = new Set<GraphNode>();
   readonly finishing = new Set<Region>();
   readonly pauses = new Map<Region, number>();
+  private whole: ReadonlySet<Value> | undefined;
   /** The values that may be views of a memory. */
   private readonly stored = new Set<Value>();
 
@@ -139,8 +141,11 @@ class Planner {
     const wish = this.wishOf(node);
     const { lo, hi } = at(this.design.facts.ranges, this.originOf(node).index);
     if (lo === hi || wish === "registers") return false;
+    if (!this.isPaced) return this.design.facts.ramCandidates.has(this.originOf(node));
+    this.whole ??= neededWhole(this.design.graph);
+    if (this.whole.has(node.value)) return false;
     if (wish === "ram") this.insisted.add(this.originOf(node));
-    return wish === "ram" || reaches(node.value, this.isPaced ? PACED : UNPACED);
+    return wish === "ram" || reaches(node.value, PACED);
   }
 
   private isTable(node: GraphNode): boolean {

@@ -1,4 +1,4 @@
-import type { Graph, GraphNode, Value } from "../graph/graph.js";
+import type { Value } from "../graph/graph.js";
 import { formatOf } from "../values/numbers.js";
 import { elementsIn } from "../values/value-type.js";
 
@@ -22,9 +22,3 @@ export const reaches = (value: Value, { numbers, bits }: Threshold): boolean =>
   value.range.lo !== value.range.hi &&
   countOf(value) >= numbers &&
   countOf(value) * formatOf(value.range).width >= bits;
-
-export const holdsArray = ({ kind }: GraphNode): boolean => kind === "join" || kind === "iterate" || kind === "delay";
-
-/** Whether some plan that adds no cycles may keep one of a graph's arrays in RAM. */
-export const mayUseRam = ({ nodes }: Graph): boolean =>
-  nodes.some((node) => node.live && holdsArray(node) && reaches(node.value, UNPACED));
