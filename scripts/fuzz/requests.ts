@@ -1,14 +1,18 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isObject } from "../../src/formats/schema.js";
 import { KINDS, NodeSchema } from "../../src/model/graph/document.js";
 import { times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import { listExamples, listTargets, OPERATION_NAMES, OPERATIONS, OPTIONS } from "../../src/operations/index.js";
 
-// Requests made by damaging the examples, in their text or in their structure.
+// Requests made by damaging the small examples, in their text or in their structure.
 
 const read = (path: string): string => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
-const NAMES = listExamples().map(({ name }) => name);
+const isSmall = (name: string): boolean =>
+  existsSync(new URL(`../../test/cases/${name}.expected.json`, import.meta.url));
+const NAMES = listExamples()
+  .map(({ name }) => name)
+  .filter(isSmall);
 const SYNDEX = readdirSync(new URL("../../examples/syndex", import.meta.url)).map((file) =>
   read(`examples/syndex/${file}`),
 );
@@ -130,6 +134,8 @@ export function drawRequest(seed: number): { url: string; body: Buffer } {
         style: random.pick(["lanes", "split"]),
         factors: random.pick<Holder>(plans).factors,
         clockNs: sometimes(0.1, random.between(5, 80)),
+        elementsPerBeat: sometimes(0.25, random.between(1, 4)),
+        storage: sometimes(0.25, random.pick(["ram", "registers"])),
       },
       constraints: sometimes(0.7, {
         [random.pick(["latencyNs", "cycles", "intervalNs", "area"])]: random.between(1, 1500),

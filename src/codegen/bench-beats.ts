@@ -4,7 +4,7 @@ import { sure, times } from "../model/support/collections.js";
 import { Random } from "../model/support/random.js";
 import { type Data, flatten } from "../model/values/data.js";
 import { elementsIn } from "../model/values/value-type.js";
-import type { Channel } from "./control.js";
+import type { Channel } from "./ports.js";
 
 /** The values of every port over `steps` steps, by its id. */
 export interface Vectors {

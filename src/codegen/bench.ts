@@ -3,9 +3,9 @@ import { historySteps } from "../model/simulation/history.js";
 import { maxOf, sumOf, times } from "../model/support/collections.js";
 import { type Traffic, trafficOf, type Vectors } from "./bench-beats.js";
 import { programmeFor, type Timing } from "./bench-passes.js";
-import type { Channel } from "./control.js";
 import { BENCH_PARTS, partText } from "./library.js";
 import { prefixOf } from "./names.js";
+import type { Channel } from "./ports.js";
 import { fill } from "./printer.js";
 
 /** All that a bench knows of the design that it tests. */

@@ -4,12 +4,12 @@ import { at, remember, sure } from "../model/support/collections.js";
 import { plural } from "../model/support/diagnostic.js";
 import { elementsIn, typeText } from "../model/values/value-type.js";
 import { writeCells } from "./cells.js";
-import { type Channel, channelOf, drivePorts, namePins, portsOf } from "./control.js";
 import { Hierarchy } from "./hierarchy.js";
 import { BENCH_PARTS, LIBRARY_PARTS, type LibraryPart, partText } from "./library.js";
 import { Namer, prefixOf, topName } from "./names.js";
 import type { Context, Units } from "./net-writer.js";
 import { numericType, Operands } from "./operands.js";
+import { type Channel, channelOf, drivePorts, namePins, portsOf } from "./ports.js";
 import { printEntity } from "./printer.js";
 import {
   type Association,

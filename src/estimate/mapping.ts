@@ -7,11 +7,10 @@ import { formatOf, hull } from "../model/values/numbers.js";
 import { FlagGates, incremented } from "./flag-gates.js";
 import { Gate, Gates, ONE, ZERO } from "./gates.js";
 import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table } from "./logic-gates.js";
-import { MemoryGates } from "./memory-gates.js";
 import { costOf } from "./operator-cost.js";
 import { ownerOf } from "./owners.js";
 import { pack } from "./packing.js";
-import { RegisterGates } from "./register-gates.js";
+import { type Operands, StateMapper } from "./state-mapping.js";
 import {
   append,
   columnsOf,
@@ -62,15 +61,14 @@ function mapMacro(macro: Macro, target: Target): MappedMacro {
   return mapped;
 }
 
-class Mapper {
+class Mapper implements Operands {
   readonly gates: Gates;
   private readonly stretchesOf = new Map<Net, readonly Stretch[]>();
   private readonly macros = new Map<number, { inner: MappedMacro; operands: readonly number[] }>();
   private readonly seams = new Map<string, number[]>();
   private readonly tables = new Map<string, Map<string, number>>();
-  private readonly registers: RegisterGates;
+  private readonly state: StateMapper;
   private readonly flags: FlagGates;
-  private readonly memories: MemoryGates;
   /** For each array, how many of its elements its readers take. */
   private readonly elementsRead = new Map<Net, number>();
   private readonly closings: (() => void)[] = [];
@@ -95,9 +93,8 @@ class Mapper {
     }
     const gates = new Gates(Math.min(2 * expected, limits.gates), limits);
     this.gates = gates;
-    this.registers = new RegisterGates(gates, target, mayMerge);
+    this.state = new StateMapper(this, target, mayMerge);
     this.flags = new FlagGates(gates, target.delays.chainLevels);
-    this.memories = new MemoryGates(gates, target);
     for (const net of nets) {
       if (isConstant(net)) continue;
       gates.bookTo(ownerOf(net, inside));
@@ -112,12 +109,19 @@ class Mapper {
     return { gates, macros, seams, wasLive: pack(gates, macros) };
   }
 
-  /** All the gates of a net, whatever its elements. */
+  isMapped(net: Net): boolean {
+    return isConstant(net) || this.stretchesOf.has(net);
+  }
+
+  partRead(net: Net): number {
+    return Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
+  }
+
   allBits(net: Net | undefined): number[] {
     return net ? this.stretches(net).flatMap(({ bits }) => bits) : [];
   }
 
-  private stretches(net: Net, width = net.width): readonly Stretch[] {
+  stretches(net: Net, width = net.width): readonly Stretch[] {
     return resizedStretches(this.stretchesOf.get(net) ?? this.constant(net), net, width);
   }
 
@@ -125,7 +129,7 @@ class Mapper {
     return resizedBits(at(this.stretches(net), 0).bits, net.signed, width);
   }
 
-  private flag(net: Net | undefined): number {
+  flag(net: Net | undefined): number {
     return net ? at(this.bits(net), 0) : ONE;
   }
 
@@ -141,7 +145,7 @@ class Mapper {
     return stretches;
   }
 
-  private later(close: () => void): void {
+  later(close: () => void): void {
     const marker = this.gates.add(Gate.Free, 0, []);
     this.closings.push(() => {
       this.gates.bookLike(marker);
@@ -217,24 +221,12 @@ class Mapper {
       case "shift":
       case "delay":
       case "rotator":
-        return this.register(net, cell);
-      case "memory": {
-        // Its inputs are timed like a register's, and so need a gate that comes after them.
-        const link = gates.add(Gate.Q, copies, []);
-        this.later(() =>
-          gates.connect(link, [
-            gates.add(
-              Gate.RamInput,
-              copies,
-              net.operands.flatMap((one) => this.allBits(one)),
-            ),
-          ]),
-        );
-        return [{ count: 1, bits: [link] }];
-      }
+        return this.state.register(net, cell);
+      case "memory":
+        return [this.state.writePort(net)];
       case "read":
       case "fetch":
-        return [this.memory(net, cell)];
+        return [this.state.word(net, cell)];
       default:
         return [{ count, bits: this.scalar(net) }];
     }
@@ -360,48 +352,6 @@ class Mapper {
       const own = times(entries, (entry) => at(values, entry * net.count + column));
       return { count: 1, bits: table(gates, target, copies, own, net.width, position, known) };
     });
-  }
-
-  private memory(net: Net, cell: Cell<"read" | "fetch">): Stretch {
-    const writer = (): readonly number[] => (isConstant(cell.memory) ? [] : this.allBits(cell.memory));
-    if (cell.kind === "read" && this.target.fabric.blockRamShapes.length === 0)
-      return this.memories.atOnce(net, this.bits(cell.address), writer());
-    const { words, close } = this.memories.open(net, cell);
-    this.later(() =>
-      close([...this.bits(cell.address), ...this.allBits(cell.kind === "fetch" ? cell.enable : undefined)], writer()),
-    );
-    return words;
-  }
-
-  private register(net: Net, cell: Cell<"register" | "shift" | "delay" | "rotator">): readonly Stretch[] {
-    const { gates, registers } = this;
-    const source = sure(cell.kind === "register" ? cell.next : cell.kind === "shift" ? cell.item : cell.value);
-    const data = (): readonly Stretch[] => this.stretches(source, net.width);
-    const isInOrder = net.operands.every((operand) => isConstant(operand) || this.stretchesOf.has(operand));
-    const isPlain =
-      cell.kind === "shift" ||
-      (cell.kind === "register" && cell.use !== "iterate" && (cell.use === "pipe" || !cell.initial));
-    const depth = cell.kind === "delay" ? cell.depth : net.count / source.count;
-    if (isPlain && isInOrder) {
-      const used = cell.kind === "shift" ? 1 : Math.min(1, (this.elementsRead.get(net) ?? net.count) / net.count);
-      return registers.plain(net, data(), this.flag(cell.enable), depth, used);
-    }
-    const q = registers.open(net);
-    this.later(() => {
-      const enable = this.flag(cell.enable);
-      if (cell.kind === "rotator") {
-        const load = this.flag(cell.load);
-        const either = gates.add(Gate.Wide, 1, [load, enable], 1, 0);
-        registers.close(net, q, data(), either, 1, (copies, d, bit) =>
-          gates.add(Gate.Lut, copies, [load, d, at(q.bits, bit)]),
-        );
-        return;
-      }
-      const restart = cell.kind === "register" && cell.restart ? this.flag(cell.restart) : ZERO;
-      const resets = cell.kind !== "shift" && cell.initial;
-      registers.close(net, q, data(), enable, depth, resets ? registers.resetting(net, enable, restart) : (_, d) => d);
-    });
-    return [q];
   }
 }
 

@@ -86,7 +86,7 @@ test("the device is the smallest that holds both the area and the pins", () => {
     [448, "XC4085XL"],
     [450, null],
   ]);
-  expect(wire(222).diagnostics[0].hint).toContain("Stream");
+  expect(wire(222).diagnostics[0].hint).toContain("narrower");
 });
 
 test("a target of the user's own is used, and checked", () => {

@@ -55,17 +55,18 @@ class OutputBuilder {
   }
 
   /** A count up to `length` as that many flags, of which the lowest are set. */
-  private tally(role: string, length: number, leavesOf: (flags: readonly Net[]) => Net, comes: Net): Net[] {
+  private tally(role: string, length: number): Net[] {
+    return times(length, (place) => this.signal(`${role}_${place}`, () => flipFlop(this.builder)));
+  }
+
+  private count(role: string, flags: readonly Net[], comes: Net, leaves: Net): void {
     const { builder } = this;
-    const flags = times(length, (place) => this.signal(`${role}_${place}`, () => flipFlop(builder)));
-    const leaves = leavesOf(flags);
     const changes = (): Net => any(builder, all(builder, comes, not(leaves)), all(builder, leaves, not(comes)));
     const enable = this.signal(`${role}_changes`, changes);
     for (const [place, flag] of flags.entries()) {
       const below = (): Net => all(builder, comes, flags[place - 1]);
       connect(flag, "register", { enable, next: this.signal(role, () => any(builder, below(), flags[place + 1])) });
     }
-    return flags;
   }
 
   /** For a pipeline: registers of which the first is on the port, and the rest catch beats during a stall. */
@@ -73,9 +74,9 @@ class OutputBuilder {
     const { builder, ready } = this;
     const { node, unit, value, last, start, load } = this.offer;
     const depth = backPressure === "freeze" ? FROZEN_QUEUE : queueDepth(unit, lastStage);
-    const leavesOf = ([head]: readonly Net[]): Net => this.signal("leaves", () => all(builder, head, ready));
-    const filled = this.tally("filled", depth, leavesOf, load);
-    const leaves = leavesOf(filled);
+    const filled = this.tally("filled", depth);
+    const leaves = this.signal("leaves", () => all(builder, filled[0], ready));
+    this.count("filled", filled, load, leaves);
     const enables = filled.map((flag) => this.signal("moves", () => any(builder, leaves, not(flag))));
     const queue = (beat: Net, role: string): Net => {
       builder.tag = { node, label: `${node.id}_${role}`, zone: GLUE_ZONE };
@@ -88,7 +89,8 @@ class OutputBuilder {
       return behind ?? beat;
     };
     // Credits count the beats that have started and not yet left, so that they never outnumber the queue.
-    const spent = backPressure === "credits" ? this.tally("spent", depth, () => leaves, start) : filled;
+    const spent = backPressure === "credits" ? this.tally("spent", depth) : filled;
+    if (spent !== filled) this.count("spent", spent, start, leaves);
     const space = this.signal("space", () => all(builder, not(at(spent, depth - 1))));
     return { node, data: queue(value, "queue"), valid: at(filled, 0), last: last && queue(last, "last"), space };
   }
