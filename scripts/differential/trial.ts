@@ -18,6 +18,7 @@ import { inWorkspace } from "../flow/workspace.js";
 import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import type { Profile } from "../random/draft.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
+import { randomProgram } from "../random/programs.js";
 
 /** One graph and plan, on which the simulator, the rewrites and the hardware must all agree. */
 export interface Trial {
@@ -47,7 +48,7 @@ export function drawTrial(seed: number, hasClock: boolean, profile: Profile = AW
 /** A graph of small arrays, with a plan that mostly has narrow ports and keeps them all in RAM. */
 export function drawStorageTrial(seed: number): Trial {
   const random = new Random(~seed);
-  const graph = randomArrayGraph(seed);
+  const graph = seed % 3 === 0 ? randomProgram(seed) : randomArrayGraph(seed);
   return { seed, graph, plan: randomStoragePlan(random, graph), target: random.chance(0.8) ? "ice40" : "xc4000" };
 }
 

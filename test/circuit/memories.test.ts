@@ -94,6 +94,11 @@ test("on xc4000, memories are CLB RAM", () => {
   expect(auto.area.total).toBeLessThan(plain.area.total / 4);
 });
 
+test("a memory names every array that lies in it", () => {
+  const [{ nodes }] = narrow(example("fft256")).memories;
+  expect(nodes).toEqual(["data", "x", "pairs", "spectrum"]);
+});
+
 test("the plan can keep one array in registers", () => {
   expect(narrow(example("gemm32"), { storage: { A: "registers" } }).memories.map(({ nodes }) => nodes)).toEqual([
     ["B"],

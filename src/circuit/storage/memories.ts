@@ -80,6 +80,7 @@ export class MemoryBuilder {
       const both: Store = {
         ...other,
         holders: [...other.holders, ...store.holders],
+        guests: new Set([...other.guests, ...store.guests]),
         size: Math.max(store.size, other.size),
         range: rangeOf({ width, signed: false }),
         lifetime: commonOf(sure(store.lifetime), sure(other.lifetime)),
@@ -103,13 +104,15 @@ export class MemoryBuilder {
 
   private readAddress(port: Port, words: number): Net {
     const { builder, views } = this.lowering;
-    let before = at(port, 0);
-    let address = views.indices.address(before.word, words);
-    for (const read of port) {
-      const passed =
-        keyOf(read.word) === keyOf(before.word) ? undefined : this.hasPassed(before.access.unit, read.access.unit);
-      if (passed) address = select(builder, passed, views.indices.address(read.word, words), address);
-      before = read;
+    let address = views.indices.address(at(port, 0).word, words);
+    for (const [position, { word, access }] of port.entries()) {
+      const earlier = port.slice(0, position);
+      const units = new Set(earlier.map((read) => read.access.unit));
+      if (units.has(access.unit) || earlier.every((read) => keyOf(read.word) === keyOf(word))) continue;
+      // Reads of one word may work side by side, so each that no other follows must be done.
+      const latest = [...units].filter((unit) => ![...units].some((other) => this.turns.between(unit, other)));
+      const passed = new Set(latest.map((unit) => sure(this.hasPassed(unit, access.unit))));
+      address = select(builder, allOf(builder, [...passed]), views.indices.address(word, words), address);
     }
     return address;
   }
@@ -229,7 +232,7 @@ export class MemoryBuilder {
       const { result } = read.access;
       connect(result, "wire", { source: wrapEach(builder, views.element(concat(builder, candidates), which), result) });
     }
-    this.memories.push({ kind: store.kind, nodes: store.holders, banks });
+    this.memories.push({ kind: store.kind, nodes: [...store.holders, ...store.guests], banks });
   }
 }
 

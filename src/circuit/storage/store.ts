@@ -28,8 +28,10 @@ export interface Write {
 
 export interface Store {
   readonly kind: Memory["kind"];
-  /** The user's nodes. */
+  /** The user's nodes that it is kept for. */
   readonly holders: readonly GraphNode[];
+  /** The other nodes of the user's whose arrays lie in it: what is placed there, and outputs that drain it. */
+  readonly guests: Set<GraphNode>;
   readonly size: number;
   readonly range: Range;
   readonly tag: Tag;

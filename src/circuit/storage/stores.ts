@@ -55,12 +55,13 @@ export class Stores {
     const store: Store = {
       kind: contents ? "rom" : keeping.form === "ring" && keeping.history ? "ring" : "ram",
       holders: [holder],
+      guests: new Set(),
       size,
       range,
       tag: { node: holder, label: node.id + lowering.suffix, zone: builder.tag.zone },
       scope: builder.top,
       contents,
-      lifetime: node.frontier && lowering.unitOf(node.frontier.outside),
+      lifetime: node.kind === "delay" ? undefined : node.frontier && lowering.unitOf(node.frontier.outside),
       isUrgent: !this.plan.isPaced || keeping.form === "in-place",
       reads: new Map(),
       writes: [],
@@ -84,6 +85,7 @@ export class Stores {
   read(store: Store, index: Index): Net {
     const { builder, unit } = this.lowering;
     checkCount(store);
+    if (builder.tag.node?.kind === "output") store.guests.add(builder.tag.node);
     const make = () => ({ index, unit, result: builder.wire(1, store.range) });
     return remember(store.reads, `${unit.index} ${exactKeyOf(index)}`, make).result;
   }
@@ -135,6 +137,7 @@ export class Stores {
     for (let [index, element] of views.spread(fixedIndex(0), part)) {
       let guard = builder.constant(1n);
       let node = join;
+      const joins: GraphNode[] = [];
       for (; ; node = at(node.value.readers, 0)) {
         const operand = at(node.operands, 0);
         if (node.kind === "join") index = plus(index, sure(this.positions.get(sure(node.frontier))), countOf(operand));
@@ -147,6 +150,7 @@ export class Stores {
           index = inside(index, countOf(node.value));
         }
         element = lowering.fit(node, element);
+        if (node.kind === "join") joins.push(at(lowering.design.nodeOrigins, node.index).node);
         if (!this.plan.placed.has(node.value) || this.plan.destinations.has(node.value)) break;
       }
       const destination = this.plan.destinations.get(node.value);
@@ -154,7 +158,9 @@ export class Stores {
         destination?.as === "fresh"
           ? sure(this.freshHomes.get(destination.node))
           : this.firstHome(destination?.node ?? node);
-      this.write(home(index), element, unit, guard);
+      const place = home(index);
+      for (const guest of joins) place[0].guests.add(guest);
+      this.write(place, element, unit, guard);
     }
   }
 
