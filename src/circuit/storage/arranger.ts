@@ -136,7 +136,7 @@ export class Arranger {
     let best: Arrangement | undefined;
     const improve = (more: readonly Digit[]): void => {
       const digits = best?.banking.digits ?? [];
-      const rows = more.flatMap((digit) => rowsFor(digit, indices));
+      const rows = more.reduce(withDigit, []).flatMap((digit) => rowsFor(digit, indices));
       for (const added of rows.length > 0 ? [more, [...more, ...rows]] : [more]) {
         const other = this.attempt(store, added.reduce(withDigit, [...digits]));
         if (other && other.weight < (best?.weight ?? Infinity)) best = other;
