@@ -42,7 +42,10 @@ function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
   const initial = lowering.fit(node, lowering.literal(node));
   const { enable } = lowering.controlOf(unit);
   const depth = node.fields.depth ?? 1;
-  if (depth > DEEPEST_IN_REGISTERS && depth * initial.count * lowering.formatOf(node).width >= FEWEST_RAM_BITS)
+  const isDeep =
+    depth > DEEPEST_IN_REGISTERS && depth * initial.count * lowering.formatOf(node).width >= FEWEST_RAM_BITS;
+  const { storage, storageOf } = lowering.design.layout;
+  if (isDeep && (storageOf.get(sure(builder.tag.node)) ?? storage) !== "registers")
     return line(lowering, node, depth, initial, enable);
   const past = builder.fresh({ kind: "delay", depth, enable, initial }, initial.count, lowering.rangeOf(node));
   return { past, close: (value) => connect(past, "delay", { value }) };

@@ -120,10 +120,13 @@ export function priceDesign(design: Design, target: Target, clockNs: number | un
     withMemories(one, fabricOf(target, clockNs), limits, (draft) => pricePipeline(draft, target, clockNs, limits));
   const priced = pipelined(design);
   const { layout, facts } = design;
-  const mayHaveSlowed =
-    layout.storage === "auto" && priced.circuit.memories.length > 0 && !mayAddCycles(facts.graph, layout);
-  if (priced.criticalPathNs <= clockNs || !mayHaveSlowed) return priced;
+  if (priced.criticalPathNs <= clockNs || mayAddCycles(facts.graph, layout)) return priced;
   // A RAM inside a loop is slower than a register. `auto` must not be why a clock is missed, where nothing asked for RAM.
-  const plain = pipelined({ ...design, layout: { ...layout, storage: "registers" } });
+  const stored = priced.circuit.memories
+    .flatMap(({ nodes }) => nodes)
+    .filter(({ fields }) => (fields.depth ?? 1) === 1);
+  if (stored.length === 0) return priced;
+  const storageOf = new Map([...layout.storageOf, ...stored.map((node) => [node, "registers"] as const)]);
+  const plain = pipelined({ ...design, layout: { ...layout, storageOf } });
   return { ...(plain.criticalPathNs < priced.criticalPathNs ? plain : priced), work: plain.work + priced.work };
 }

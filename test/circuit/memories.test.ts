@@ -94,6 +94,13 @@ test("on xc4000, memories are CLB RAM", () => {
   expect(auto.area.total).toBeLessThan(plain.area.total / 4);
 });
 
+test("with `registers`, not even a line buffer is RAM", () => {
+  const areas = ["auto", "registers"].map(
+    (storage) => estimate({ graph: example("sobel"), target: "ice40", plan: { storage } }).area,
+  );
+  expect(areas.map(({ blockRams }) => blockRams)).toEqual([2, 0]);
+});
+
 test("a memory names every array that lies in it", () => {
   const [{ nodes }] = narrow(example("fft256")).memories;
   expect(nodes).toEqual(["data", "x", "pairs", "spectrum"]);
