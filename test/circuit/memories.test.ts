@@ -101,6 +101,19 @@ test("with `registers`, not even a line buffer is RAM", () => {
   expect(areas.map(({ blockRams }) => blockRams)).toEqual([2, 0]);
 });
 
+test("low bits that every reader shifts away are not stored", async () => {
+  const graph = buildGraph("squares", ({ input, loop, output }) => {
+    const squares = loop("square", input("x", "s8[40]")).map((x) => x.mul(x.add(3)));
+    output(
+      "y",
+      loop("scale", squares.reverse()).map((square) => square.shr(7)),
+    );
+  });
+  const { estimate: priced } = await runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1 } });
+  // The products lie between -16,640 and 16,510, which takes 16 bits.
+  expect(sizesOf(priced)).toEqual(["ram 1x40x9"]);
+});
+
 test("a memory names every array that lies in it", () => {
   const [{ nodes }] = narrow(example("fft256")).memories;
   expect(nodes).toEqual(["data", "x", "pairs", "spectrum"]);

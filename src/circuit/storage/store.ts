@@ -33,7 +33,9 @@ export interface Store {
   /** The other nodes of the user's whose arrays lie in it: what is placed there, and outputs that drain it. */
   readonly guests: Set<GraphNode>;
   readonly size: number;
+  /** Of what it holds: the numbers without their lowest `dropped` bits. */
   readonly range: Range;
+  readonly dropped: number;
   readonly tag: Tag;
   readonly scope: Scope;
   /** A table's numbers. */

@@ -1,9 +1,12 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { Frontier, GraphNode, Value } from "../../model/graph/graph.js";
 import type { StoragePlan } from "../../model/storage/plan.js";
+import { bitsShiftedAway } from "../../model/storage/readers.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, remember, sure } from "../../model/support/collections.js";
+import { shiftedRight } from "../../model/values/intervals.js";
 import { valuesOf } from "../arrays.js";
+import { shiftLeft, shiftRight } from "../bits.js";
 import { all, not } from "../control/flags.js";
 import { saturate } from "../logic.js";
 import type { Lowering } from "../lowering.js";
@@ -52,12 +55,16 @@ export class Stores {
     const { builder, design } = lowering;
     const holder = at(design.nodeOrigins, node.index).node;
     const keeping = sure(this.plan.keepings.get(node));
+    const unread = contents || keeping.form === "in-place" ? 0 : bitsShiftedAway(node);
+    const high = shiftedRight(range, unread);
+    const dropped = high.lo === high.hi ? 0 : unread;
     const store: Store = {
       kind: contents ? "rom" : keeping.form === "ring" && keeping.history ? "ring" : "ram",
       holders: [holder],
       guests: new Set(),
       size,
-      range,
+      range: dropped > 0 ? high : range,
+      dropped,
       tag: { node: holder, label: node.id + lowering.suffix, zone: builder.tag.zone },
       scope: builder.top,
       contents,
@@ -87,7 +94,7 @@ export class Stores {
     checkCount(store);
     if (builder.tag.node?.kind === "output") store.guests.add(builder.tag.node);
     const make = () => ({ index, unit, result: builder.wire(1, store.range) });
-    return remember(store.reads, `${unit.index} ${exactKeyOf(index)}`, make).result;
+    return shiftLeft(builder, remember(store.reads, `${unit.index} ${exactKeyOf(index)}`, make).result, store.dropped);
   }
 
   arrayOf(store: Store): Stored {
@@ -109,7 +116,8 @@ export class Stores {
   /** Writes an element as a unit moves on. */
   write([store, index]: [Store, Index], value: Net, unit: Unit, guard = this.lowering.builder.constant(1n)): void {
     checkCount(store);
-    store.writes.push({ index, value, strobe: this.lowering.controlOf(unit).enable, guard, unit, slot: 0 });
+    const kept = shiftRight(this.lowering.builder, value, store.dropped);
+    store.writes.push({ index, value: kept, strobe: this.lowering.controlOf(unit).enable, guard, unit, slot: 0 });
   }
 
   /** Makes the edits of one run: the first as the unit moves on, and each of the others in a cycle of its pause. */

@@ -1,3 +1,4 @@
+import { WIRING_KINDS } from "../graph/document.js";
 import { type Frontier, type GraphNode, isResult, type Value } from "../graph/graph.js";
 import { at, sure } from "../support/collections.js";
 import { countOf } from "./sizes.js";
@@ -41,4 +42,21 @@ export function earlyReadersOf(array: Value, link: GraphNode, loop: Frontier): E
     else for (const next of value.readers) readers.add(next);
   }
   return { samples, frontiers };
+}
+
+const HANDS_ON = new Set<string>([...WIRING_KINDS, "fork", "diffuse", "join", "iterate", "delay", "cast"]);
+
+/** How many low bits of a node's numbers every reader shifts away, so that no memory need hold them. */
+export function bitsShiftedAway(holder: GraphNode): number {
+  let fewest = Infinity;
+  const nodes = new Set([holder]);
+  for (const { value, parts } of nodes) {
+    for (const reader of [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers)) {
+      const isPosition = reader.kind === "lookup" && nodes.has(at(reader.operands, 1).node);
+      if (HANDS_ON.has(reader.kind) || (reader.kind === "lookup" && !isPosition)) nodes.add(reader);
+      else fewest = Math.min(fewest, reader.kind === "shr" ? sure(reader.fields.by) : 0);
+      if (fewest === 0) return 0;
+    }
+  }
+  return Number.isFinite(fewest) ? fewest : 0;
 }
