@@ -5,7 +5,8 @@ import { builtInTarget } from "../../src/estimate/target.js";
 import { defactorize as rewrite, simulate } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import type { GraphNode } from "../../src/model/graph/graph.js";
-import { maxOf, remember, sumOf, sure } from "../../src/model/support/collections.js";
+import { conditionOf } from "../../src/model/graph/graph.js";
+import { chunks, maxOf, remember, sumOf, sure, times } from "../../src/model/support/collections.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
 import { Meter } from "../../src/model/support/meter.js";
 import { Random } from "../../src/model/support/random.js";
@@ -39,7 +40,8 @@ export function runCircuitTrial(trial: Trial): boolean {
   if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > MOST_WORK) return false;
 
   const streams = new Map(Object.entries({ ...inputs, ...simulate({ graph, inputs, steps }).outputs }));
-  const valuesOf = ({ id }: GraphNode): bigint[][] => sure(streams.get(id)).map(elementsOf);
+  const valuesOf = (port: GraphNode): bigint[][] =>
+    chunks(sure(streams.get(port.id)), circuit.design.layout.widened.get(port) ?? 1).map(elementsOf);
   const random = new Random(seed);
   const machine = new Machine(circuit, valuesOf, random);
   const chances = new Map<GraphNode, number>();
@@ -47,16 +49,24 @@ export function runCircuitTrial(trial: Trial): boolean {
   for (let left = random.between(0, 2 * circuit.cycles + circuit.clearing); left > 0; left--) machine.cycle(() => 0);
   const runAll = (stalling: (port: GraphNode) => number): void => {
     machine.reset();
-    for (let patience = 100 * (steps + 2) * circuit.cycles + circuit.clearing; machine.progress < 1; patience--) {
+    for (
+      let patience = 100 * (steps + 2) * Math.max(circuit.cycles, circuit.interval) + circuit.clearing;
+      machine.progress < 1;
+      patience--
+    ) {
       ok(patience > 0, "The design hangs");
       machine.cycle(stalling);
     }
   };
   runAll((port) => remember(chances, port, () => random.pick(STALLING)));
   runAll(() => 0);
+  if (built.nodes.some(conditionOf)) return true;
+  const groups = steps / (plan.rootFactor ?? 1);
   // A beat is offered one edge before it is taken.
-  const cycles = machine.endOf(0, steps) - 1 - (machine.firstTaken ?? circuit.clearing);
-  const interval = machine.endOf(steps - 1, steps) - machine.endOf(steps - 2, steps);
-  deepStrictEqual({ cycles, interval }, { cycles: circuit.cycles, interval: circuit.interval });
+  const ends = times(groups, (step) => machine.endOf(step, groups) - 1 - (machine.firstTaken ?? circuit.clearing));
+  deepStrictEqual(
+    ends,
+    times(groups, (step) => circuit.cycles + step * circuit.interval),
+  );
   return true;
 }

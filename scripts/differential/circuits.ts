@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 import { AWKWARD, DENSE } from "../random/graphs.js";
 import { runCircuitTrial } from "./circuit-trial.js";
 import { reportFailure } from "./shrink.js";
-import { drawStorageTrial, drawTrial, type Trial } from "./trial.js";
+import { drawRateTrial, drawStorageTrial, drawTrial, type Trial } from "./trial.js";
 
 // The wide differential run, on circuits and without GHDL.
 
@@ -10,16 +10,22 @@ const { values } = parseArgs({
   options: {
     seed: { type: "string", default: "1" },
     graphs: { type: "string", default: "10000" },
+    rates: { type: "boolean" },
     failures: { type: "string", default: "3" },
   },
 });
 const [first, end] = [Number(values.seed), Number(values.seed) + Number(values.graphs)];
 
-console.log(`Seeds ${first} to ${end - 1}, every other with memories.`);
+console.log(`Seeds ${first} to ${end - 1}, a half with the choices of rates and a quarter with memories.`);
+function drawn(seed: number): Trial {
+  const half = seed >> 1;
+  if (seed % 2 === 1 || values.rates) return drawRateTrial(values.rates ? seed : half);
+  return half % 2 === 0 ? drawStorageTrial(half) : drawTrial(half, half % 3 === 0, half % 4 === 1 ? DENSE : AWKWARD);
+}
+
 const counts = { passed: 0, failed: 0, "too large": 0 };
 for (let seed = first; seed < end && counts.failed < Number(values.failures); seed++) {
-  const trial =
-    seed % 2 === 0 ? drawStorageTrial(seed) : drawTrial(seed, seed % 3 === 0, seed % 4 === 1 ? DENSE : AWKWARD);
+  const trial = drawn(seed);
   try {
     counts[runCircuitTrial(trial) ? "passed" : "too large"]++;
   } catch {

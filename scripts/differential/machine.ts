@@ -60,7 +60,7 @@ export class Machine {
   /** The part of its beats that the output furthest behind has given. */
   get progress(): number {
     return Math.min(
-      ...this.circuit.outputs.map(({ node }) => this.channel(node).moved / this.channel(node).beats.length),
+      ...this.circuit.outputs.map(({ node }) => (this.channel(node).moved + 1) / (this.channel(node).beats.length + 1)),
     );
   }
 

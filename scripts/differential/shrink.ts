@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { validate } from "../../src/index.js";
 import type { NodeDocument } from "../../src/model/graph/document.js";
+import { LAYOUT_FIELDS } from "../../src/transform/layout.js";
 import type { Trial } from "./trial.js";
 
 const idOf = (reference: string): string => reference.split(".")[0] ?? "";
@@ -31,7 +32,7 @@ function* simplerThan(trial: Trial): Generator<Trial> {
   const withNodes = (nodes: NodeDocument[]): Trial => ({ ...trial, graph: { ...graph, nodes } });
   yield trial;
   yield { ...trial, resend: undefined };
-  yield { ...trial, plan: { ...plan, clockNs: undefined } };
+  for (const name of ["clockNs", ...LAYOUT_FIELDS]) yield { ...trial, plan: { ...plan, [name]: undefined } };
   for (const output of graph.nodes.filter(({ kind }) => kind === "output"))
     yield withNodes(graph.nodes.filter((node) => node.kind !== "output" || node === output));
   for (const gone of graph.nodes) yield withNodes(graph.nodes.filter((node) => node !== gone));

@@ -11,16 +11,19 @@ import {
   vhdl,
 } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
+import { conditionOf } from "../../src/model/graph/graph.js";
 import { seededStimulus } from "../../src/model/simulation/stimulus.js";
-import { sure } from "../../src/model/support/collections.js";
+import { at, sure } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
-import { type Numbers, toJson } from "../../src/model/values/data.js";
-import { analyse, checkNetlist, lint, type PortValues, runBench, runIcarus } from "../flow/simulators.js";
+import { type Numbers, nestAll, toJson } from "../../src/model/values/data.js";
+import { analyse, checkNetlist, elementsOf, lint, type PortValues, runBench, runIcarus } from "../flow/simulators.js";
 import { inWorkspace, type Workspace } from "../flow/workspace.js";
 import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
+import { randomChain } from "../random/chains.js";
 import type { Profile } from "../random/draft.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
 import { randomProgram } from "../random/programs.js";
+import { RATE_CHOICES, withChoices, withDecisions } from "../random/rates.js";
 
 /** One graph and plan, on which the simulator, the rewrites and the hardware must all agree. */
 export interface Trial {
@@ -57,8 +60,35 @@ export function drawStorageTrial(seed: number): Trial {
   return { seed, graph, plan, target: random.chance(0.8) ? "ice40" : "xc4000" };
 }
 
-export function stimulusOf({ seed, graph }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {
-  const steps = graph.nodes.some(({ depth = 1 }) => depth > 5) ? 40 : 5;
+/** A trial with one of the choices of docs/rates.md, which take turns, and every other time with more of them. */
+export function drawRateTrial(seed: number): Trial {
+  const random = new Random(~seed ^ 0x5a5a5a);
+  const own = at(RATE_CHOICES, seed % RATE_CHOICES.length);
+  const choices = RATE_CHOICES.filter((choice) => choice === own || (seed % 2 === 0 && random.chance(0.4)));
+  const chain = (): Trial => {
+    const graph = randomChain(seed);
+    return {
+      seed,
+      graph,
+      plan: { ...randomStoragePlan(random, graph), ...interfaceFor(seed) },
+      target: random.chance(0.8) ? "ice40" : "xc4000",
+    };
+  };
+  const needsChain = own === "overlap" || own === "share";
+  const plain = random.chance(needsChain ? 0.6 : 0.2)
+    ? chain()
+    : random.chance(0.4)
+      ? drawStorageTrial(seed)
+      : drawTrial(seed, random.chance(0.3));
+  const graph = choices.includes("decisions") ? withDecisions(random, plain.graph) : plain.graph;
+  const plan = withChoices(random, graph, plain.plan, choices);
+  if (plan.slowLoops) plan.clockNs = random.between(65, 120) / (plain.target === "ice40" ? 10 : 3);
+  return { ...plain, graph, plan, resend: undefined };
+}
+
+export function stimulusOf({ seed, graph, plan }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {
+  // Links fill up only after a few steps.
+  const steps = (plan.rootFactor ?? 1) * (graph.nodes.some(({ depth = 1 }) => depth > 5) ? 40 : plan.overlap ? 8 : 5);
   const streams = seededStimulus(graphOf(graph), steps, seed).inputs;
   return { inputs: Object.fromEntries([...streams].map(([{ id }, values]) => [id, values.map(toJson)])), steps };
 }
@@ -76,19 +106,28 @@ function withSpareBits({ seed, graph }: Trial, inputs: PortValues): PortValues {
   );
 }
 
+/** The same numbers, as values of the types that a graph gives its ports. Those of widened ports are larger. */
+function regrouped(values: PortValues, graph: GraphDocument): Record<string, Numbers[]> {
+  const shapes = new Map(graphOf(graph).nodes.map(({ id, value }) => [id, value.shape]));
+  return Object.fromEntries(
+    Object.entries(values).map(([id, own]) => [id, nestAll(own.flatMap(elementsOf), sure(shapes.get(id))).map(toJson)]),
+  );
+}
+
 /** Throws at the first disagreement. Gives the design, for those who count what was tried. */
 export async function runTrial(trial: Trial): Promise<Vhdl> {
   const { seed, graph, plan, target, resend } = trial;
   const { inputs, steps } = stimulusOf(trial);
   const { outputs } = simulate({ graph, inputs, steps });
+  const groups = steps / (plan.rootFactor ?? 1);
   const rewritten = {
     unfolded: defactorize({ graph, plan }).graph,
     expanded: defactorize({ graph, plan, expand: true }).graph,
   };
   for (const [name, other] of Object.entries(rewritten))
     deepStrictEqual(
-      simulate({ graph: other, inputs, steps }).outputs,
-      outputs,
+      simulate({ graph: other, inputs: regrouped(inputs, other), steps: groups }).outputs,
+      regrouped(outputs, other),
       `The ${name} graph computes something else`,
     );
 
@@ -108,12 +147,15 @@ export async function runTrial(trial: Trial): Promise<Vhdl> {
     design = vhdl(request);
   }
   const { cycles, interval } = sure(design.estimate);
-  const values = { ...withSpareBits(trial, inputs), ...outputs };
+  const values = regrouped({ ...withSpareBits(trial, inputs), ...outputs }, rewritten.unfolded);
+  const isTimed = !graphOf(graph).nodes.some(conditionOf);
   const checkExport = async (workspace: Workspace): Promise<void> => {
     await workspace.exportVerilog();
     await checkNetlist(workspace, plan.clockNs !== undefined);
-    const patience = 100 * (steps + 2) * cycles;
-    deepStrictEqual(await runIcarus(workspace, design, values, steps, patience), { cycles, interval });
+    const patience = 100 * (steps + 2) * Math.max(cycles, interval);
+    const counts = await runIcarus(workspace, design, values, groups, patience);
+    // Only the generated bench knows in which step a withheld value would have come.
+    if (isTimed) deepStrictEqual(counts, { cycles, interval });
   };
   await inWorkspace(design, async (workspace) => {
     deepStrictEqual(await runBench(workspace, seed % 2 ? "93" : "08"), { cycles, interval });

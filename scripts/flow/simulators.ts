@@ -101,10 +101,10 @@ export async function runIcarus(
     const count = beats.length;
     await workspace.write(`${n}.hex`, beats.join("\n"));
     lines.push(
-      `reg [${width - 1}:0] m${n} [0:${count - 1}]; initial $readmemh("${n}.hex", m${n});`,
+      `reg [${width - 1}:0] m${n} [0:${Math.max(0, count - 1)}]; initial $readmemh("${n}.hex", m${n});`,
       `integer p${n}; reg go${n}; wire v${n}, r${n}; wire [${width - 1}:0] d${n};`,
       `always @(posedge clk) p${n} <= rst ? 0 : p${n} + (v${n} && r${n});`,
-      direction === "in" ? sourceText(n, port, count) : sinkText(n, port, count, count / stream.length),
+      direction === "in" ? sourceText(n, port, count) : sinkText(n, port, count, count / stream.length || 1),
     );
     if (direction === "in") continue;
     finished.push(`p${n} >= ${count}`);
@@ -144,5 +144,5 @@ export async function runIcarus(
   const ends = [...(await workspace.run("vvp", ["-n", "tb.vvp"])).matchAll(/^step (\d+)/gm)].map(([, edge]) =>
     Number(edge),
   );
-  return { cycles: sure(ends[0]), interval: sure(ends.at(-1)) - (ends.at(-2) ?? 0) };
+  return { cycles: ends[0] ?? 0, interval: (ends.at(-1) ?? 0) - (ends.at(-2) ?? 0) };
 }

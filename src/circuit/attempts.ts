@@ -1,7 +1,8 @@
 import type { Design } from "../model/analysis/design.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import type { Meter } from "../model/support/meter.js";
-import { arrange, stream } from "../transform/arrange.js";
+import { arrange, pace } from "../transform/arrange.js";
+import { overlapped, runsWithoutGaps } from "../transform/overlap/workers.js";
 import { lower } from "./build.js";
 import type { Draft } from "./draft.js";
 import type { Fabric } from "./netlist.js";
@@ -15,11 +16,16 @@ const MOST_ATTEMPTS = 24;
  * does not, it starts again with that array in registers.
  */
 export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, complete: (draft: Draft) => T): T {
-  const streamed = stream(unfolded, meter);
+  const paced = pace(unfolded, meter);
+  let divided = overlapped(paced, true);
   const unfit = new Set<GraphNode>();
   const hasBlockRam = fabric.blockRamShapes.length > 0;
   for (let attempt = 1; ; attempt++) {
-    const { design, storage } = arrange(streamed, { hasBlockRam, unfit });
+    const { design, storage } = arrange(divided, { hasBlockRam, unfit });
+    if (!runsWithoutGaps(design, storage)) {
+      divided = overlapped(paced, false);
+      continue;
+    }
     // Where cycles may be added, a read takes a stage of its own. That is quicker than working out its address ahead.
     const isPipelined = fabric.isPipelined || (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
     try {

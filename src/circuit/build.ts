@@ -1,8 +1,9 @@
 import type { Design } from "../model/analysis/design.js";
 import { Neighbourhood } from "../model/analysis/neighbourhood.js";
-import { type Instance, type Schedule, scheduleOf } from "../model/analysis/schedule.js";
+import { type Instance, type Schedule, scheduleOf, type Unit } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
+import { enclosing } from "../model/graph/graph.js";
 import type { StoragePlan } from "../model/storage/plan.js";
 import { at, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
@@ -12,6 +13,7 @@ import { starter } from "./control/inputs.js";
 import { buildControls, runsUnfed } from "./control/units.js";
 import { openDelay } from "./delays.js";
 import type { Draft } from "./draft.js";
+import { Links } from "./links.js";
 import { Lowering, live } from "./lowering.js";
 import type { Fabric, Net } from "./netlist.js";
 import { buildParallel } from "./parallel.js";
@@ -26,6 +28,9 @@ class DraftBuilder {
   private readonly lowering: Lowering;
   private readonly sharing: PortSharing;
   private readonly ports: Ports;
+  private readonly links: Links;
+  /** The units that run alone: the root, or else its workers in their order. */
+  private readonly roots: readonly Unit[];
 
   constructor(
     design: Design,
@@ -35,31 +40,45 @@ class DraftBuilder {
   ) {
     this.lowering = new Lowering(design, builder, storage, schedule.root.unit);
     this.sharing = new PortSharing(this.lowering, schedule.units);
-    this.ports = new Ports(this.lowering, this.sharing, schedule.units, this.lowering.clearing?.isDone);
+    this.links = new Links(this.lowering, schedule.units);
+    const inputs = schedule.units.flatMap(({ region }) => region.inputs).filter((input) => !this.links.has(input));
+    this.ports = new Ports(this.lowering, this.sharing, inputs, this.lowering.clearing?.isDone);
+    const { unit: root } = schedule.root;
+    const workers = new Map(root.children.map((unit) => [unit.region.frontier?.id, unit]));
+    this.roots = design.overlap?.workers.map((id) => sure(workers.get(id))) ?? [root];
   }
 
   /** Builds the control units, and gives the wire that would freeze them. */
   private control(): Net | undefined {
-    const { lowering, ports } = this;
+    const { lowering, ports, links, roots } = this;
     const { builder, design, gate } = lowering;
-    const { unit: root } = this.schedule.root;
-    const inputs = [...ports.inputs.values()];
-    const start = inputs.length > 0 && root.children.some(runsUnfed) ? starter(builder, inputs) : undefined;
+    const first = at(roots, 0);
+    const isFirst = ({ value }: GraphNode): boolean =>
+      (enclosing(value.region).at(-1) ?? null) === first.region.frontier || !design.overlap;
+    const inputs = [...ports.inputs].filter(([node]) => isFirst(node)).map(([, handshake]) => handshake);
+    // A rest, too, must not begin before the step does.
+    const mayStartEarly = design.layout.slowLoops || first.children.some(runsUnfed);
+    const start = inputs.length > 0 && mayStartEarly ? starter(builder, inputs) : undefined;
     const signal = (name: string, build: () => Net): Net =>
       builder.within(gate, () => builder.named(name, build, GLUE_ZONE));
     const run = builder.fabric.isPipelined ? signal("run", () => builder.wire()) : undefined;
-    const open = signal("running", () => all(builder, start?.hasStarted, run, lowering.clearing?.isDone));
-    const fullOf = (input: GraphNode): Net => sure(ports.inputs.get(input)).full;
-    lowering.controls = buildControls(builder, design, root, { open, run, fullOf });
+    const openOf = (unit: Unit): Net =>
+      signal("running", () =>
+        all(builder, unit === first ? start?.hasStarted : undefined, run, lowering.clearing?.isDone),
+      );
+    const fullOf = (input: GraphNode): Net => ports.inputs.get(input)?.full ?? builder.constant(1n);
+    lowering.controls = buildControls(builder, design, roots, { openOf, gatesOf: links.gatesOf, run, fullOf });
+    links.start();
     // A frontier that finishes, or drains an output, could otherwise give a whole step's values before their inputs.
-    if (lowering.stores.plan.isPaced) start?.restartAt(lowering.controlOf(root).enable);
+    if (lowering.stores.plan.isPaced || design.layout.slowLoops) start?.restartAt(lowering.controlOf(first).enable);
     return run;
   }
 
   // Frontiers come back here, so the recursion follows their nesting, which is limited.
   private readonly region = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>): void => {
-    const { lowering, ports } = this;
+    const { lowering, ports, links } = this;
     const { unit } = instance;
+    links.open(region, unit);
     const delays = live(region.delays).map((node) => {
       lowering.turnTo(node);
       const delay = openDelay(lowering, node, unit);
@@ -74,7 +93,9 @@ class DraftBuilder {
         else buildSequential(lowering, item, at(lanes.instances, 0), this.region, this.sharing);
       } else if (item.kind === "input" || item.kind === "output") {
         lowering.turnTo(item);
-        if (item.kind === "input") lowering.bind(item.value, ports.input(item, unit));
+        if (item.kind === "input")
+          lowering.bind(item.value, links.has(item) ? links.receive(item, unit) : ports.input(item, unit));
+        else if (links.has(item)) links.send(item, unit);
         else ports.output(item, unit);
       } else if (item.live && !item.frontier && item.kind !== "delay" && !skipped.has(item)) lowering.compute(item);
     }
@@ -89,7 +110,10 @@ class DraftBuilder {
     const { design, builder } = lowering;
     const run = this.control();
     for (const node of live(design.graph.constants)) lowering.compute(node);
-    this.region(design.graph.root, schedule.root, NOTHING_SKIPPED);
+    const { root } = design.graph;
+    const workers = this.roots.flatMap(({ region }) => region.frontier ?? []);
+    this.region(design.overlap ? { ...root, items: workers } : root, schedule.root, NOTHING_SKIPPED);
+    lowering.shared.build();
     const storage = new MemoryBuilder(lowering);
     storage.build();
     const byPosition = (a: { node: GraphNode }, b: { node: GraphNode }): number => a.node.index - b.node.index;
@@ -106,7 +130,11 @@ class DraftBuilder {
       handovers: storage.handovers,
       kept: lowering.seams,
       clearing: lowering.clearing?.cycles ?? 0,
+      openings: lowering.openings,
+      lags: [],
+      linked: storage.linked,
       settling: new Map(),
+      rests: new Map(),
       stages: undefined,
     };
   }

@@ -20,8 +20,9 @@ interface OpenDelay {
 }
 
 /** A ring of RAM with one word for each run. A reset cannot clear it, so `initial` stands in until it is full. */
-function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, enable: Net): OpenDelay {
+function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, unit: Unit): OpenDelay {
   const { builder } = lowering;
+  const { enable } = lowering.controlOf(unit);
   const range = lowering.rangeOf(node);
   const { count: address, last } = counter(builder, depth, enable);
   const following = sure(address.cell.kind === "register" ? address.cell : undefined);
@@ -30,6 +31,7 @@ function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, 
   connect(address, "register", { next: ahead, restart: undefined });
   const memory = builder.fresh({ kind: "memory", words: depth, address, enable }, initial.count, range);
   const oldest = builder.fresh({ kind: "fetch", memory, address: ahead, enable }, initial.count, range);
+  lowering.openings.set(memory, { writers: [unit], spareCycles: depth - 2 });
   const primed = builder.named(`${builder.tag.label}_primed`, () => flipFlop(builder, enable));
   connect(primed, "register", { next: any(builder, primed, last) });
   lowering.memories.push({ kind: "ring", nodes: [sure(builder.tag.node)], banks: [oldest] });
@@ -46,8 +48,9 @@ function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
     depth > DEEPEST_IN_REGISTERS && depth * initial.count * lowering.formatOf(node).width >= FEWEST_RAM_BITS;
   const { storage, storageOf } = lowering.design.layout;
   if (isDeep && (storageOf.get(sure(builder.tag.node)) ?? storage) !== "registers")
-    return line(lowering, node, depth, initial, enable);
+    return line(lowering, node, depth, initial, unit);
   const past = builder.fresh({ kind: "delay", depth, enable, initial }, initial.count, lowering.rangeOf(node));
+  lowering.openings.set(past, { writers: [unit] });
   return { past, close: (value) => connect(past, "delay", { value }) };
 }
 

@@ -1,8 +1,9 @@
 import type { Design } from "../model/analysis/design.js";
 import type { Schedule, Unit } from "../model/analysis/schedule.js";
+import type { Slack } from "../model/analysis/timing.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import type { Builder } from "./builder.js";
-import type { Finish } from "./control/units.js";
+import type { Finish, Resting } from "./control/units.js";
 import type { InputPort, Memory, Net, OutputPort } from "./netlist.js";
 
 /** The beats of an output, before they have a handshake. */
@@ -14,6 +15,8 @@ export interface Offer {
   readonly value: Net;
   /** Whether it is a value's last beat, if a value has several. */
   readonly last: Net | undefined;
+  /** Whether the beat is given, if the output has a condition. It comes at the same time as `value`. */
+  readonly condition: Net | undefined;
   /** High when a beat is started, and when it has come through any pipeline. */
   readonly start: Net;
   readonly load: Net;
@@ -27,6 +30,7 @@ export interface Offer {
 export interface OpenWires {
   readonly space: Net;
   readonly finish: Finish | undefined;
+  readonly resting: Resting | undefined;
 }
 
 /** A memory whose readers wait for its writers to finish, so that the two may lie in different stages. */
@@ -37,8 +41,24 @@ export interface Handover {
   readonly lag: number;
 }
 
+/** State at which a pipeline may open a loop, by reading it in an earlier stage than it is written. */
+export interface Opening {
+  /** They then rest in each repetition, until their last write has come round. */
+  readonly writers: readonly Unit[];
+  /** Whether it is read only once they have finished, so that they need no rests. */
+  readonly isResult?: boolean;
+  /** The cycles that pass in any case between a write and its first reading. */
+  readonly spareCycles?: number;
+}
+
+/** An opening that a pipeline has used. */
+export interface Lag extends Opening {
+  readonly node: GraphNode | undefined;
+  readonly cycles: number;
+}
+
 /** A circuit on its way through the passes. */
-export interface Draft {
+export interface Draft extends Slack {
   readonly design: Design;
   readonly builder: Builder;
   readonly schedule: Schedule;
@@ -53,8 +73,10 @@ export interface Draft {
   /** Nets that stay although nothing reads them. */
   readonly kept: readonly Net[];
   readonly clearing: number;
-  /** The cycles that each unit waits for its writes, after it has finished. */
-  readonly settling: ReadonlyMap<Unit, number>;
+  readonly openings: ReadonlyMap<Net, Opening>;
+  readonly lags: readonly Lag[];
+  /** The memories of links. No word is read until the cycle after its repetition has ended. */
+  readonly linked: ReadonlySet<Net>;
   readonly stages: Stages | undefined;
 }
 
@@ -69,9 +91,17 @@ export function rootsOf({ inputs, offers, outputs, wires, run, kept }: Draft): N
   const roots: (Net | undefined)[] = [...inputs.map(({ ready }) => ready), ...kept];
   for (const { data, valid, last } of outputs) roots.push(data, valid, last);
   if (outputs.length === 0) {
-    for (const { value, last, start, load } of offers) roots.push(value, last, start, load);
-    for (const { space, finish } of wires.values())
-      roots.push(space, finish?.finished, finish?.settled, finish?.release);
+    for (const { value, last, condition, start, load } of offers) roots.push(value, last, condition, start, load);
+    for (const { space, finish, resting } of wires.values())
+      roots.push(
+        space,
+        finish?.finished,
+        finish?.settled,
+        finish?.release,
+        resting?.isDue,
+        resting?.rested,
+        resting?.moves,
+      );
     roots.push(run);
   }
   return roots.filter((net) => net !== undefined);

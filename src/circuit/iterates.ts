@@ -57,7 +57,7 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
   const relay = lent ?? relayFrom(lowering, iterate, control);
   const { first, controls, holding } = relay;
   controls.push(control);
-  const finalFrom = (next: Net): Net => (holding && !lent ? sure(relay.register) : next);
+  const finalFrom = (next: Net): Net => (holding && !lent ? lowering.kept(sure(relay.register), unit) : next);
 
   const borrower = borrowerOf(lowering, iterate);
   if (borrower) {
@@ -70,6 +70,9 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
   const inAll = (flagOf: (one: Control) => Net): Net => allOf(builder, controls.map(flagOf));
   // Going back to a constant `first` after the last repetition spares the multiplexer, but loses the final value.
   const reloads = first && isConstant(first) && (holding || lent || !sharing.keepsFinal(iterate));
+  const shared =
+    first && isConstant(first) && !holding && !lent ? lowering.shared.open(iterate, unit, first, nextOf) : undefined;
+  if (shared) return shared;
   const reloading = () =>
     holding
       ? { enable: any(builder, enable, holding.release), restart: holding.release }
@@ -82,6 +85,7 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
   } as const;
   const register = builder.fresh(cell, count, range);
   relay.register = register;
+  lowering.openings.set(register, { writers: [unit] });
   const close = (): Net => {
     const next = nextOf();
     connect(register, "register", { next });

@@ -1,4 +1,5 @@
 import type { Design } from "../model/analysis/design.js";
+import { keptRange } from "../model/analysis/design.js";
 import type { Unit } from "../model/analysis/schedule.js";
 import type { Frontier, GraphNode, Region, Value } from "../model/graph/graph.js";
 import { enclosing } from "../model/graph/graph.js";
@@ -13,9 +14,11 @@ import { concat, slice, wrapEach } from "./arrays.js";
 import { shiftRight, wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
 import type { Control } from "./control/units.js";
+import type { Opening } from "./draft.js";
 import type { Relay } from "./iterates.js";
 import { isConstant, type Memory, type Net, type Scope } from "./netlist.js";
 import { HARDWARE } from "./operations.js";
+import { SharedOperators } from "./shared-operators.js";
 import { sizeOf } from "./storage/carriers.js";
 import { Clearing } from "./storage/clearing.js";
 import { fixedIndex } from "./storage/indices.js";
@@ -40,6 +43,9 @@ export class Lowering {
   inRolledChain = false;
   readonly views: Views;
   readonly stores: Stores;
+  readonly shared: SharedOperators;
+  /** The state through which a pipeline may open a loop. */
+  readonly openings = new Map<Net, Opening>();
   readonly clearing: Clearing | undefined;
   /** For each iterate that goes on from one around it, in the copy being built. */
   readonly relays = new Map<GraphNode, Relay>();
@@ -61,6 +67,7 @@ export class Lowering {
     this.gate = builder.newControl("gate", "What all the control units and inputs wait for.", undefined);
     this.views = new Views(builder, () => this.unit);
     this.stores = new Stores(this, plan, (node) => sizeOf(node, plan, builder.fabric, this.formatOf(node).width));
+    this.shared = new SharedOperators(this, plan.classes);
     const isCleared = (node: GraphNode): boolean =>
       node.kind === "delay" && plan.keepings.get(node)?.form === "in-place";
     const cycles = maxOf([...plan.keepings.keys()].filter(isCleared), ({ value }) => countOf(value));
@@ -79,6 +86,15 @@ export class Lowering {
     return sure(this.controls.get(unit));
   }
 
+  /** The registers in which a unit that has finished keeps a result. A loop through them need wait only that once. */
+  kept(registers: Net, unit: Unit): Net {
+    const { builder, design } = this;
+    if (!design.layout.slowLoops || isConstant(registers)) return registers;
+    const result = builder.fresh({ kind: "wire", source: registers }, registers.count, registers.range);
+    this.openings.set(result, { writers: [unit], isResult: true });
+    return result;
+  }
+
   /** Makes a node the owner of the nets that follow. */
   turnTo(node: GraphNode): void {
     const origin = at(this.design.nodeOrigins, node.index).node;
@@ -89,12 +105,8 @@ export class Lowering {
     return at(this.design.facts.zones.ofNode, at(this.design.nodeOrigins, node.index).node.index);
   }
 
-  /** The range in which a node's value is kept: its own, or all of its low bits that matter. */
   rangeOf(node: GraphNode): Range {
-    const { index } = at(this.design.nodeOrigins, node.index).node;
-    const [range, bits] = [at(this.design.facts.ranges, index), at(this.design.facts.bits, index)];
-    const { width, signed } = formatOf(range);
-    return bits >= width ? range : rangeOf({ width: Math.max(1, bits), signed });
+    return keptRange(this.design, node);
   }
 
   formatOf(node: GraphNode): Format {
@@ -106,12 +118,12 @@ export class Lowering {
   fit(node: GraphNode, value: Lowered): Lowered;
   fit(node: GraphNode, net: Lowered): Lowered {
     const { node: origin, role } = at(this.design.nodeOrigins, node.index);
-    if (role !== "copy") return net;
+    if (role !== "copy" && role !== "part") return net;
     if (isStored(net)) return this.views.each(net, (element) => this.fit(node, element));
     const range = this.rangeOf(node);
     if (range.lo === range.hi) return this.builder.constant(range.lo, net.count);
     const format = formatOf(range);
-    const isWhole = range === this.design.facts.ranges[origin.index];
+    const isWhole = role === "part" || range === this.design.facts.ranges[origin.index];
     return isWhole || net.width > format.width ? wrapEach(this.builder, net, format) : net;
   }
 
@@ -219,8 +231,12 @@ export class Lowering {
       );
       return;
     }
-    const needed = at(this.design.nodeOrigins, node.index).role === "copy" ? this.formatOf(node) : undefined;
-    const net = this.fit(node, isPure(kind) ? HARDWARE[kind](builder, operands, node, needed) : this.literal(node));
+    const { role } = at(this.design.nodeOrigins, node.index);
+    const needed = role === "copy" || role === "part" ? this.shared.formatOf(node) : undefined;
+    const net = this.fit(
+      node,
+      isPure(kind) ? HARDWARE[kind](builder, this.shared.operandsOf(node, operands), node, needed) : this.literal(node),
+    );
     this.bind(node.value, this.stores.plan.keepings.has(node) ? this.stores.table(node, net) : net);
   }
 }

@@ -91,6 +91,12 @@ export interface Memory {
   readonly banks: readonly Net[];
 }
 
+/** An iterate or a delay of the user's whose loop takes more than a cycle, and the cycles that each run rests for it. */
+export interface SlowLoop {
+  readonly node: GraphNode;
+  readonly cycles: number;
+}
+
 export interface Circuit {
   readonly design: Design;
   readonly top: Scope;
@@ -100,6 +106,7 @@ export interface Circuit {
   readonly inputs: readonly InputPort[];
   readonly outputs: readonly OutputPort[];
   readonly memories: readonly Memory[];
+  readonly slowLoops: readonly SlowLoop[];
   /** The cycles after a reset in which memories are cleared. No input is ready, and `cycles` does not count them. */
   readonly clearing: number;
   readonly cycles: number;

@@ -11,6 +11,7 @@ import { bitwise, equal, extreme, flip, invert, less, nonzero, saturate, select 
 import { multiply } from "./multiply.js";
 import { lookup, update } from "./mux.js";
 import type { Axis, Net } from "./netlist.js";
+import { shiftBy } from "./shifter.js";
 import { balanced, sumOfNets } from "./sums.js";
 
 export type Associative = "add" | "mul" | "min" | "max" | "and" | "or" | "xor";
@@ -39,6 +40,12 @@ const many =
   (kind: Associative): Hardware =>
   (builder, operands, _, needed) =>
     combine(builder, kind, operands, needed);
+const shift =
+  (kind: "shl" | "shr"): Hardware =>
+  (builder, [value, distance], { fields }, needed) => {
+    if (distance) return shiftBy(builder, kind, sure(value), distance, needed);
+    return (kind === "shl" ? shiftLeft : shiftRight)(builder, sure(value), sure(fields.by), needed);
+  };
 const same: Hardware = (_, operands) => at(operands, 0);
 
 /** Where the elements of a reverse, a slice, a window or a transpose lie in its operand. */
@@ -73,8 +80,8 @@ export const HARDWARE: Readonly<Record<PureKind, Hardware>> = {
   neg: one((builder, a, _, needed) => negate(builder, a, needed)),
   abs: one(absolute),
   not: one((builder, a, _, needed) => invert(builder, a, needed)),
-  shl: one((builder, a, { fields }, needed) => shiftLeft(builder, a, sure(fields.by), needed)),
-  shr: one((builder, a, { fields }) => shiftRight(builder, a, sure(fields.by))),
+  shl: shift("shl"),
+  shr: shift("shr"),
   eq: two(equal),
   ne: two((builder, a, b) => flip(builder, equal(builder, a, b))),
   lt: two(less),

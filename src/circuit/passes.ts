@@ -1,9 +1,11 @@
-import { timingOf } from "../model/analysis/schedule.js";
+import { timingOf } from "../model/analysis/timing.js";
+import type { GraphNode } from "../model/graph/graph.js";
 import { maxOf } from "../model/support/collections.js";
-import { type Draft, rootsOf } from "./draft.js";
-import type { Circuit, Net } from "./netlist.js";
+import { type Draft, type Lag, rootsOf } from "./draft.js";
+import type { Circuit, Net, SlowLoop } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
 import { handOutputs } from "./passes/outputs.js";
+import { restUnits } from "./passes/rest.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
 import { dropWires, inOrder } from "./passes/tidy.js";
@@ -15,6 +17,7 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
   ["stage", (draft, cuts) => (cuts ? stagePipeline(draft, cuts) : draft)],
   ["outputs", handOutputs],
   ["settle", settleWrites],
+  ["rest", restUnits],
   ["fetch", fetchReads],
   [
     "wires",
@@ -28,6 +31,13 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
 /** The nets of a draft that matter, each after its operands. */
 export const netsOf = (draft: Draft): Net[] => inOrder(draft.builder.nets, rootsOf(draft));
 
+function slowLoopsOf(lags: readonly Lag[]): SlowLoop[] {
+  const rests = new Map<GraphNode, number>();
+  for (const { node, cycles, isResult } of lags)
+    if (node && !isResult) rests.set(node, Math.max(cycles, rests.get(node) ?? 0));
+  return [...rests].map(([node, cycles]) => ({ node, cycles })).sort((a, b) => a.node.index - b.node.index);
+}
+
 /** The circuit of a draft. `cuts` is for a draft that was lowered to be pipelined. */
 export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, pass: string) => void): Circuit {
   let draft = lowered;
@@ -35,13 +45,13 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
     draft = pass(draft, cuts);
     afterPass?.(draft, name);
   }
-  const { design, builder, schedule, inputs, offers, outputs, clearing, settling, stages } = draft;
+  const { design, builder, schedule, inputs, offers, outputs, clearing, lags, stages } = draft;
   const nets = netsOf(draft);
   for (const [position, net] of nets.entries()) net.id = position;
   const memories = draft.memories
     .map((memory) => ({ ...memory, banks: memory.banks.filter((bank) => nets[bank.id] === bank) }))
     .filter(({ banks }) => banks.length > 0);
-  const { interval, lastMoveOf } = timingOf(schedule, settling);
+  const { interval, lastMoveOf } = timingOf(schedule, draft, design.overlap?.crew);
   const cycles = maxOf(offers, ({ unit, idle }) => lastMoveOf(unit, idle)) + (stages?.last ?? 0);
   return {
     design,
@@ -51,6 +61,7 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
     inputs,
     outputs,
     memories,
+    slowLoops: slowLoopsOf(lags),
     clearing,
     cycles,
     interval,

@@ -3,6 +3,7 @@ import { elementsPerBeat } from "../model/analysis/layout.js";
 import type { Unit } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode } from "../model/graph/graph.js";
+import { conditionOf } from "../model/graph/graph.js";
 import { countOf } from "../model/storage/sizes.js";
 import { at, sure } from "../model/support/collections.js";
 import { BIT, rangeOf } from "../model/values/numbers.js";
@@ -12,7 +13,7 @@ import { counter } from "./control/counters.js";
 import { all, allOf, not, type Term } from "./control/flags.js";
 import { type InputHandshake, inputHandshake } from "./control/inputs.js";
 import type { Offer } from "./draft.js";
-import { equal, less, select } from "./logic.js";
+import { equal, less, nonzero, select } from "./logic.js";
 import type { Lowering } from "./lowering.js";
 import { mux } from "./mux.js";
 import type { Net, Scope } from "./netlist.js";
@@ -39,7 +40,7 @@ export class Ports {
   constructor(
     private readonly lowering: Lowering,
     private readonly sharing: PortSharing,
-    units: readonly Unit[],
+    inputs: readonly GraphNode[],
     /** Whether the memories have been cleared, if any must be. */
     isCleared: Net | undefined,
   ) {
@@ -47,8 +48,7 @@ export class Ports {
     const reset = builder.fresh({ kind: "reset" }, 1, BIT);
     const accepts = (): Net => all(builder, not(reset), isCleared);
     const isOpen = builder.within(lowering.gate, () => builder.named("accepting", accepts, GLUE_ZONE));
-    for (const node of units.flatMap(({ region }) => region.inputs))
-      this.inputs.set(node, inputHandshake(builder, this.userOf(node), isOpen));
+    for (const node of inputs) this.inputs.set(node, inputHandshake(builder, this.userOf(node), isOpen));
   }
 
   private userOf(port: GraphNode): GraphNode {
@@ -154,6 +154,7 @@ export class Ports {
       unit,
       value,
       last: beats?.isLast,
+      condition: conditionOf(node) && nonzero(builder, lowering.operand(node, 1)),
       start,
       load: start,
       idle: beats?.idle ?? [],

@@ -32,7 +32,7 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
       { count: unit.repeat, stride: 0 },
       { count: net.count, stride: 1 },
     ]);
-  if (unit.finishes) return latest(unit.repeat);
+  if (unit.finishes) return lowering.kept(latest(unit.repeat), unit);
   const earlier = latest(unit.repeat - 1);
   const hold = (): Net => {
     const outer = builder.tag;

@@ -61,7 +61,15 @@ export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, langu
     sourceFile(language, top, "design", at(texts, 1)),
   ];
   const { cycles, interval, clearing } = circuit;
-  const subject = { graph: circuit.design.facts.graph, top, pins, cycles, interval, clearing };
+  const subject = {
+    graph: circuit.design.facts.graph,
+    rootFactor: circuit.design.layout.rootFactor,
+    top,
+    pins,
+    cycles,
+    interval,
+    clearing,
+  };
   return {
     ...outside,
     files: [...sources, ...(vectors ? benchFiles(subject, vectors, sources, language) : [])],

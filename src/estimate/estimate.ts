@@ -1,16 +1,8 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import { type Circuit, type Memory, wordsOf } from "../circuit/netlist.js";
 import { elementsPerBeat, hasLast, type Layout, slotWidth } from "../model/analysis/layout.js";
-import {
-  BeatsSchema,
-  Closed,
-  FactorsSchema,
-  InterfaceSchema,
-  OneOf,
-  StorageSchema,
-  StyleSchema,
-} from "../model/graph/document.js";
-import { enclosing, type Frontier, type GraphNode, workplace } from "../model/graph/graph.js";
+import { Closed, FactorsSchema, LayoutProperties, OneOf, StyleSchema } from "../model/graph/document.js";
+import { enclosing, type Frontier, type GraphNode, isPort, workplace } from "../model/graph/graph.js";
 import { at, groupBy, remember, sumOf } from "../model/support/collections.js";
 import { type Share, wholeCells } from "./area.js";
 import { deviceFor, type Fitting } from "./devices.js";
@@ -56,9 +48,7 @@ export const EstimateSchema = Closed(
         style: StyleSchema,
         factors: FactorsSchema,
         clockNs: Type.Optional(Type.Number()),
-        elementsPerBeat: Type.Optional(BeatsSchema),
-        storage: Type.Optional(StorageSchema),
-        interface: Type.Optional(InterfaceSchema),
+        ...LayoutProperties,
       },
       "It can be sent back unchanged.",
     ),
@@ -78,12 +68,22 @@ export const EstimateSchema = Closed(
     periodNs: Ns("The clock if one was given, and else the longest path."),
     latencyNs: Ns("cycles x periodNs"),
     intervalNs: Ns("interval x periodNs"),
+    stepNs: Ns("intervalNs over the plan's rootFactor"),
     device: OrNull(
       Type.String(),
       "The smallest device that holds the area, the block RAMs and the pins, with room for placement if any has it.",
     ),
     pins: Type.Integer(),
     memories: Type.Array(MemorySchema),
+    slowLoops: Type.Optional(
+      Type.Array(
+        Closed({
+          node: Type.String({ description: "The iterate or the delay that closes it." }),
+          restCycles: Type.Integer({ description: "What each run of that node's region takes longer for it." }),
+        }),
+        { description: "The loops that take several cycles to meet the clock, if any do." },
+      ),
+    ),
     criticalPath: PathSchema,
     breakdown: Type.Array(
       Closed({
@@ -121,6 +121,7 @@ export interface Figures {
   readonly periodNs: number;
   readonly latencyNs: number;
   readonly intervalNs: number;
+  readonly stepNs: number;
 }
 
 export interface TimingDetail {
@@ -132,7 +133,7 @@ export interface TimingDetail {
 export const durationNs = (cycles: number, periodNs: number): number => Number((cycles * periodNs).toPrecision(15));
 
 export function figuresOf(
-  { circuit: { cycles, interval }, area, criticalPathNs }: Priced,
+  { circuit: { cycles, interval, design }, area, criticalPathNs }: Priced,
   clockNs: number | undefined,
 ): Figures {
   const periodNs = clockNs ?? criticalPathNs;
@@ -146,12 +147,13 @@ export function figuresOf(
     periodNs,
     latencyNs,
     intervalNs,
+    stepNs: intervalNs / design.layout.rootFactor,
   };
 }
 
 /** The clock, the reset, and each channel's data, valid, ready and last. */
 export function pinsOf(nodes: readonly GraphNode[], layout: Layout): number {
-  const ports = nodes.filter(({ kind }) => kind === "input" || kind === "output");
+  const ports = nodes.filter(isPort);
   const flags = (port: GraphNode): number => (hasLast(layout, port) ? 3 : 2);
   return 2 + sumOf(ports, (port) => flags(port) + slotWidth(layout, port) * elementsPerBeat(layout, port));
 }
@@ -199,7 +201,7 @@ function breakdownOf(
     node
       ? enclosing(workplace(node)).reduce(
           (copies, { id, parallel, repeat }) => copies * (parallel ? repeat : (factors.get(id) ?? 1)),
-          1,
+          design.layout.rootFactor,
         )
       : (unitCounts.get(frontier) ?? 0);
   const position = ({ node, frontier }: Row): number =>
@@ -270,7 +272,7 @@ export function estimateOf(
   }));
   const estimate: Estimate = {
     target: target.name,
-    plan,
+    plan: circuit.design.layout.slowLoops ? { ...plan, slowLoops: true } : plan,
     area,
     ...times,
     device: deviceFor(target, { ...all, pins }, fitting)?.name ?? null,
@@ -279,6 +281,8 @@ export function estimateOf(
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
   };
+  if (circuit.slowLoops.length > 0)
+    estimate.slowLoops = circuit.slowLoops.map(({ node, cycles }) => ({ node: node.id, restCycles: cycles }));
   if (detail.paths) estimate.paths = paths;
   if (detail.slack) {
     const slack = [...slackOfNodes(timer, all.periodNs)].sort(([a], [b]) => a.index - b.index);

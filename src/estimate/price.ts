@@ -5,7 +5,7 @@ import type { Cuts } from "../circuit/passes/stage.js";
 import { finish, netsOf } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
 import type { Design } from "../model/analysis/design.js";
-import { mayAddCycles } from "../model/analysis/layout.js";
+import { type Layout, mayAddCycles } from "../model/analysis/layout.js";
 import { remember } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { type Area, areaOf } from "./area.js";
@@ -26,7 +26,11 @@ export interface Priced {
 }
 
 /** Without a clock, a stage ends only before a block RAM and after a multiplier or a divider. */
-export const NO_CUTS: Cuts = { delays: { arcsOf: () => [], points: 0, launchNs: 0, captureNs: 0 }, budgetNs: Infinity };
+export const NO_CUTS: Cuts = {
+  delays: { arcsOf: () => [], points: 0, launchNs: 0, captureNs: 0 },
+  budgetNs: Infinity,
+  loopNs: Infinity,
+};
 const SHORTEST_CARRY = 4;
 /** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
 const PIPELINE_ATTEMPTS = 5;
@@ -100,7 +104,9 @@ function cellDelays(draft: Draft, target: Target, meter: Meter): CellDelays {
 
 /** A design's circuit without a clock. */
 export const circuitOf = (design: Design, target: Target, meter: Meter): Circuit =>
-  withMemories(design, fabricOf(target), meter, (draft) => finish(draft, draft.run && NO_CUTS));
+  withMemories({ ...design, layout: { ...design.layout, slowLoops: false } }, fabricOf(target), meter, (draft) =>
+    finish(draft, draft.run && NO_CUTS),
+  );
 
 function pricePipeline(unstaged: Draft, target: Target, clockNs: number, meter: Meter): Priced {
   const delays = cellDelays(unstaged, target, meter);
@@ -108,7 +114,8 @@ function pricePipeline(unstaged: Draft, target: Target, clockNs: number, meter: 
   let best: Priced | undefined;
   for (let attempt = 1; ; attempt++) {
     const before = meter.spent;
-    const priced = priceCircuit(finish(unstaged, { delays, budgetNs }), target, meter);
+    const loopNs = unstaged.design.layout.slowLoops ? budgetNs / target.pipelineMargin : Infinity;
+    const priced = priceCircuit(finish(unstaged, { delays, budgetNs, loopNs }), target, meter);
     const isStuck = best !== undefined && attempt > 2 && priced.criticalPathNs >= best.criticalPathNs;
     if (!best || priced.criticalPathNs < best.criticalPathNs) best = priced;
     const isHopeless = meter.spent - before > LARGE_PIPELINE && best.criticalPathNs > NEAR_MISS * clockNs;
@@ -118,20 +125,30 @@ function pricePipeline(unstaged: Draft, target: Target, clockNs: number, meter: 
   }
 }
 
+/** A RAM inside a loop is slower than a register. `auto` must not be why a clock is missed, where nothing asked for RAM. */
+function withoutRam({ memories }: Circuit, { layout, facts }: Design): Layout | undefined {
+  const stored = memories.flatMap(({ nodes }) => nodes).filter(({ fields }) => (fields.depth ?? 1) === 1);
+  if (stored.length === 0 || mayAddCycles(facts.graph, layout)) return undefined;
+  return {
+    ...layout,
+    storageOf: new Map([...layout.storageOf, ...stored.map((node) => [node, "registers"] as const)]),
+  };
+}
+
 /** Builds a design for a target and prices it. With a clock, `criticalPathNs` is above it only if no pipeline could meet it. */
 export function priceDesign(design: Design, target: Target, clockNs: number | undefined, meter: Meter): Priced {
+  const { layout } = design;
   if (clockNs === undefined) return priceCircuit(circuitOf(design, target, meter), target, meter);
-  const pipelined = (one: Design): Priced =>
-    withMemories(one, fabricOf(target, clockNs), meter, (draft) => pricePipeline(draft, target, clockNs, meter));
-  const priced = pipelined(design);
-  const { layout, facts } = design;
-  if (priced.criticalPathNs <= clockNs || mayAddCycles(facts.graph, layout)) return priced;
-  // A RAM inside a loop is slower than a register. `auto` must not be why a clock is missed, where nothing asked for RAM.
-  const stored = priced.circuit.memories
-    .flatMap(({ nodes }) => nodes)
-    .filter(({ fields }) => (fields.depth ?? 1) === 1);
-  if (stored.length === 0) return priced;
-  const storageOf = new Map([...layout.storageOf, ...stored.map((node) => [node, "registers"] as const)]);
-  const plain = pipelined({ ...design, layout: { ...layout, storageOf } });
-  return plain.criticalPathNs < priced.criticalPathNs ? plain : priced;
+  const pipelined = (own: Layout): Priced =>
+    withMemories({ ...design, layout: own }, fabricOf(target, clockNs), meter, (draft) =>
+      pricePipeline(draft, target, clockNs, meter),
+    );
+  let best = pipelined(layout);
+  if (layout.slowLoops) return best;
+  const mayRest = layout.slowLoops === undefined && (best.unstaged?.openings.size ?? 0) + (layout.share - 1) > 0;
+  for (const other of [withoutRam(best.circuit, design), mayRest ? { ...layout, slowLoops: true } : undefined]) {
+    const priced = other && best.criticalPathNs > clockNs ? pipelined(other) : best;
+    if (priced.criticalPathNs < best.criticalPathNs) best = priced;
+  }
+  return best;
 }

@@ -19,9 +19,12 @@ function builderOf(sketch: Sketch): GraphBuilder {
     ((id: string, ...over: unknown[]) => loopOf(sketch, id, over, parallel)) as unknown as GraphBuilder["loop"];
   const builder = entryPoints({
     input: (id: string, type: string) => signalOf(addInput(sketch, readId(id), readType(type))),
-    output(id: string, value: unknown, type?: string) {
+    output(id: string, value: unknown, options: string | { type?: string; when?: unknown } = {}) {
+      const { type, when } =
+        typeof options === "object" ? readKeys(options, ["type", "when"]) : { type: options, when: undefined };
       const term = termOf(sketch, value);
-      addOutput(sketch, readId(id), type === undefined ? typeOf(term) : typeFor(type, term.shape), term);
+      const condition = when === undefined ? undefined : termOf(sketch, when);
+      addOutput(sketch, readId(id), type === undefined ? typeOf(term) : typeFor(type, term.shape), term, condition);
     },
     value: (operand: unknown) => signalOf(termOf(sketch, operand)),
     delay(type: string, options?: DelayOptions) {

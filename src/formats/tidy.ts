@@ -16,7 +16,7 @@ const TIME_EXPONENTS = new Map([["ps", -3], ["ns", 0], ["us", 3], ["µs", 3], ["
 const RATE_EXPONENTS = new Map([["hz", 9], ["khz", 6], ["mhz", 3], ["ghz", 0]]);
 
 export const isTime = (key: string): boolean => key.endsWith("Ns");
-export const isPeriod = (key: string): boolean => key === "clockNs" || key === "intervalNs";
+export const isPeriod = (key: string): boolean => key === "clockNs" || key === "intervalNs" || key === "stepNs";
 
 /** A whole number that JSON can hold. */
 function readSmall(text: string): number | undefined {
@@ -35,6 +35,8 @@ function readQuantity(text: string, key: string): number | undefined {
   if (unit === "") return scaled(0);
   if (time !== undefined && isTime(key)) return scaled(time);
   if (rate === undefined || !isPeriod(key)) return undefined;
+  // A step is a fraction of a clock that was rounded already, so its limit must not be.
+  if (key === "stepNs") return 1 / scaled(-rate);
   // Rounded down to a femtosecond, so that the rate is met.
   return Math.floor(1e6 / scaled(-rate) + 1e-6) / 1e6;
 }

@@ -2,9 +2,10 @@ import { pinsOf } from "../estimate/estimate.js";
 import { DEFAULT_LAYOUT, elementsPerBeat, type Interface, type Layout, slotWidth } from "../model/analysis/layout.js";
 import type { Plan } from "../model/graph/document.js";
 import type { Graph, GraphNode } from "../model/graph/graph.js";
+import { isPort } from "../model/graph/graph.js";
 import { runsPerStep } from "../model/simulation/simulate.js";
 import { maxOf, sure } from "../model/support/collections.js";
-import { isPort, numbersIn } from "../transform/layout.js";
+import { numbersIn } from "../transform/layout.js";
 
 // The widths that a search tries for its ports, when whole ones need too many pins.
 

@@ -12,6 +12,7 @@ export const ConstraintsSchema = Closed(
     cycles: Limit("The same, in cycles."),
     interval: Limit("Cycles between steps."),
     intervalNs: Limit("Time between steps."),
+    stepNs: Limit("Time for each step, of which several may travel in a beat. Only this lets a search widen ports."),
     clockNs: Type.Optional(
       Type.Number({
         exclusiveMinimum: 0,
@@ -30,10 +31,10 @@ export const ConstraintsSchema = Closed(
 export type Constraints = Static<typeof ConstraintsSchema>;
 export type Objective = "area" | "latencyNs";
 
-const TIMES = ["latencyNs", "intervalNs", "cycles", "interval"] as const;
+const TIMES = ["latencyNs", "intervalNs", "stepNs", "cycles", "interval"] as const;
 
 /** Figures for a plan, or for the least that several plans can have. */
-export function figuresFrom(area: number, cycles: number, periodNs: number): Figures {
+export function figuresFrom(area: number, cycles: number, periodNs: number, rootFactor = 1): Figures {
   const latencyNs = durationNs(cycles, periodNs);
   return {
     area,
@@ -44,6 +45,7 @@ export function figuresFrom(area: number, cycles: number, periodNs: number): Fig
     periodNs,
     latencyNs,
     intervalNs: latencyNs,
+    stepNs: latencyNs / rootFactor,
   };
 }
 

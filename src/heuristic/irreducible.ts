@@ -98,16 +98,22 @@ export function neededValues(
     const pass = (operands: readonly (Value | undefined)[], need: number): void => {
       for (const operand of operands) if (operand) needs.set(operand, Math.max(needs.get(operand) ?? UNKNOWN, need));
     };
+    // A condition or a distance may turn out to be fixed.
+    const operands = node.kind === "output" || node.kind === "shr" ? node.operands.slice(0, 1) : node.operands;
     const range = at(ranges, node.index);
     if (own === UNKNOWN) continue;
     const width = irreducible.get(value)?.width;
     if (width !== undefined) {
-      for (const operand of part === "final" ? [addendOf(node)] : node.operands) {
+      for (const operand of part === "final" ? [addendOf(node)] : operands) {
         const isCut = !operand || (irreducible.get(operand)?.width ?? 0) > width;
         pass([operand], isCut ? SOME_BITS : node.kind === "mul" ? ALL_BITS : own);
       }
-    } else if (node.kind === "output" || node.kind === "join" || KEEP_ALIVE.has(node.kind)) {
-      if (range.lo < range.hi && at(bits, node.index) >= formatOf(range).width) pass(node.operands, SOME_BITS);
+    } else if (
+      node.kind === "output" ||
+      node.kind === "join" ||
+      (KEEP_ALIVE.has(node.kind) && node.operands.length === 1)
+    ) {
+      if (range.lo < range.hi && at(bits, node.index) >= formatOf(range).width) pass(operands, SOME_BITS);
     }
   }
   return needs;

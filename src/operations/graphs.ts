@@ -4,9 +4,9 @@ import type { Design } from "../model/analysis/design.js";
 import type { Layout } from "../model/analysis/layout.js";
 import { type End, Neighbourhood, wavesOf } from "../model/analysis/neighbourhood.js";
 import { cyclesOfFrontiers, scheduleOf } from "../model/analysis/schedule.js";
-import type { Plan } from "../model/graph/document.js";
+import type { Plan, Style } from "../model/graph/document.js";
 import { type GraphNode, referenceTo } from "../model/graph/graph.js";
-import { operationsPerStep, refuseCalls, runsPerStep, simulateSteps } from "../model/simulation/simulate.js";
+import { operationsPerStep, refuseCalls, runsPerStep, simulateSteps, WITHHELD } from "../model/simulation/simulate.js";
 import type { Stimulus } from "../model/simulation/stimulus.js";
 import { sumOf, sure } from "../model/support/collections.js";
 import { enforce } from "../model/support/limits.js";
@@ -17,6 +17,7 @@ import { elementsIn, typeText } from "../model/values/value-type.js";
 import { defactorize, expand } from "../transform/defactorize.js";
 import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
 import { idleStorage, type LayoutFields, readLayout } from "../transform/layout.js";
+import { checkWidening } from "../transform/widening.js";
 import type { NeighbourhoodAnswer, Simulation, Validation } from "./answers.js";
 import type { Job } from "./job.js";
 
@@ -32,11 +33,19 @@ export function layoutOf({ graph, warnings }: Job, fields: LayoutFields = {}, po
   return layout;
 }
 
+/** The choices of the request's own plan, checked. */
+function choicesOf(job: Job): { style: Style; factors: Factors; layout: Layout } {
+  const { plan } = job.request;
+  const [style, factors, layout] = [plan?.style ?? "lanes", factorsOf(job, plan), layoutOf(job, plan)];
+  checkWidening(job.graph, layout, factors, style, job.limits, { factors: "/plan/factors", layout: "/plan" });
+  return { style, factors, layout };
+}
+
 /** The graph after the request's plan. */
 export function unfolded(job: Job): Design {
   const { graph, request, limits } = job;
-  const { plan } = request;
-  const design = defactorize(graph, plan?.style ?? "lanes", factorsOf(job, plan), limits, layoutOf(job, plan));
+  const { style, factors, layout } = choicesOf(job);
+  const design = defactorize(graph, style, factors, limits, layout);
   return request.expand ? expand(design, limits) : design;
 }
 
@@ -46,8 +55,7 @@ function typeOf({ type, value, operator }: GraphNode): string {
 }
 
 export function describeNodes(job: Job): Validation["nodes"] {
-  factorsOf(job, job.request.plan);
-  layoutOf(job, job.request.plan);
+  choicesOf(job);
   return job.graph.nodes.map((node) => ({
     id: node.id,
     type: typeOf(node),
@@ -102,7 +110,11 @@ export function simulateRequest(job: Job): Simulation {
   enforce(limits, "operations", steps * operationsPerStep(graph), pointer);
   enforce(limits, "answerBytes", steps * bytesPerStep(graph.nodes.filter(({ kind }) => kind === "output")), pointer);
   const outputs = [...simulateSteps(graph, inputs, steps)];
-  return { outputs: Object.fromEntries(outputs.map(([{ id }, values]) => [id, values.map(toJson)])) };
+  return {
+    outputs: Object.fromEntries(
+      outputs.map(([{ id }, values]) => [id, values.filter((value) => value !== WITHHELD).map(toJson)]),
+    ),
+  };
 }
 
 export const exportDot = (job: Job): string => graphDot(unfolded(job).graph);

@@ -28,7 +28,7 @@ function writeHdl(
   language: LanguageName,
 ): Omit<Vhdl, "estimate"> {
   meter.spend("writtenPort", circuit.inputs.length + circuit.outputs.length);
-  const vectors = vectorsFor(job, stimulus, circuit.interval);
+  const vectors = vectorsFor(job, stimulus, circuit);
   const hdl = writeFiles(circuit, vectors, LANGUAGES[language]);
   const { top, files, pins, operators } = hdl;
   job.warnings.push(...respellings(job, hdl));

@@ -12,7 +12,7 @@ export type Topic = "source" | "target" | "plan" | "search" | "timing" | "steps"
 export interface Option {
   readonly topics: readonly Topic[];
   /** What its value looks like. A flag has none, and one with "=" may be given for several names. */
-  readonly value?: string;
+  readonly value?: string | undefined;
   /** Whether it takes one value for all, or else a list of `id=value` with commas between. */
   readonly isOneOrList?: boolean;
   readonly description: string;
@@ -26,12 +26,26 @@ const constraint = (name: string, value: string, description: string): [string, 
   { topics: ["search"], value, description, field: `constraints.${name}` },
 ];
 
+/** A field of a plan that a search keeps as given. */
+const choice = (name: string, value: string | undefined, description: string): [string, Option] => [
+  name,
+  {
+    topics: ["plan", "search"],
+    value,
+    isOneOrList: value?.includes("="),
+    description,
+    field: `plan.${name}`,
+    fieldInSearch: `search.${name}`,
+  },
+];
+
 // biome-ignore format: a table reads better than a column
 export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["target", { topics: ["target"], value: "name", description: "xc4000 (the default) or ice40", field: "target" }],
   constraint("latencyNs", "time", "the longest latency, such as 800 or 1.2us"),
   constraint("cycles", "count", "the longest latency, in cycles"),
   constraint("intervalNs", "time", "the longest time between steps, such as 50 or 20MHz"),
+  constraint("stepNs", "time", "the longest time for each step, such as 148.5MHz; ports may get wider"),
   constraint("interval", "count", "the most cycles between steps"),
   constraint("area", "count", "the largest area, in CLBs or logic cells"),
   constraint("pins", "count", "the most pins, with the clock and the reset"),
@@ -40,9 +54,15 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["clockNs", { topics: ["target"], value: "time", description: "pipeline to this clock, such as 12.5 or 80MHz", field: "plan.clockNs", fieldInSearch: "constraints.clockNs" }],
   ["style", { topics: ["plan", "search"], value: "style", description: "lanes (the default) or split", field: "plan.style", fieldInSearch: "search.style" }],
   ["factor", { topics: ["plan", "search"], value: "frontier=factor", description: "unfold a frontier by a factor, which a search keeps", field: "plan.factors", fieldInSearch: "search.fixed" }],
-  ["elementsPerBeat", { topics: ["plan", "search"], value: "count|port=count", isOneOrList: true, description: "the numbers that a port moves at once, such as 1 or A=2,B=1", field: "plan.elementsPerBeat", fieldInSearch: "search.elementsPerBeat" }],
-  ["storage", { topics: ["plan", "search"], value: "storage|node=storage", isOneOrList: true, description: "where arrays are kept: auto (the default), registers or ram, or such as A=ram,B=registers", field: "plan.storage", fieldInSearch: "search.storage" }],
-  ["interface", { topics: ["plan", "search"], value: "form", description: "plain (the default), or axi for a vendor's block design", field: "plan.interface", fieldInSearch: "search.interface" }],
+  choice("elementsPerBeat", "count|port=count", "the numbers that a port moves at once, such as 1 or A=2,B=1"),
+  choice("storage", "storage|node=storage", "where arrays are kept: auto (the default), registers or ram, or such as A=ram,B=registers"),
+  choice("interface", "form", "plain (the default), or axi for a vendor's block design"),
+  choice("rootFactor", "count", "compute so many steps side by side, with ports that much wider"),
+  choice("widenPorts", undefined, "let frontiers that hold ports be unfolded"),
+  choice("overlap", "true|false|cycles", "let frontiers in a chain work at once, as far as can be or down to an interval"),
+  choice("share", "count", "how many uses may take turns on one multiplier, divider or loop body"),
+  choice("bitsPerCycle", "count|node=count", "the bits that multipliers and dividers work through in a cycle"),
+  choice("slowLoops", "true|false", "whether a loop may take several cycles to meet the clock"),
   ["fixed", { topics: ["search"], value: "frontier=factor", description: "a factor that the search must keep", field: "search.fixed" }],
   ["strategy", { topics: ["search"], value: "strategy", description: "exact (the default) or greedy", field: "search.strategy" }],
   ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],

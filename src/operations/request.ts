@@ -5,16 +5,14 @@ import { SyndexOptionsProperties } from "../formats/syndex.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
 import { DEFAULT_EFFORT } from "../heuristic/search.js";
 import {
-  BeatsSchema,
   Closed,
   Count,
   Dictionary,
   FactorsSchema,
   GraphSchema,
-  InterfaceSchema,
+  LayoutProperties,
   OneOf,
   PlanSchema,
-  StorageSchema,
   StyleSchema,
 } from "../model/graph/document.js";
 import type { Numbers } from "../model/values/data.js";
@@ -41,9 +39,7 @@ export const SearchSchema = Closed(
     strategy: Type.Optional(OneOf(["exact", "greedy"], "The proven best plan (the default), or the AAA heuristic's.")),
     style: Type.Optional(StyleSchema),
     fixed: Type.Optional(FactorsSchema),
-    elementsPerBeat: Type.Optional(BeatsSchema),
-    storage: Type.Optional(StorageSchema),
-    interface: Type.Optional(InterfaceSchema),
+    ...LayoutProperties,
     fill: Type.Optional(
       Fill("The part of a `device`'s area to keep within, if a plan can (the target's: 0.9 on ice40)."),
     ),

@@ -4,12 +4,13 @@ import { priceDesign } from "../estimate/price.js";
 import type { Device } from "../estimate/target.js";
 import { leastPins } from "../heuristic/beats.js";
 import type { Plan } from "../model/graph/document.js";
+import { isPort } from "../model/graph/graph.js";
 import { maxOf, sumOf } from "../model/support/collections.js";
 import { plural, quote, warning } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { defactorize } from "../transform/defactorize.js";
-import { holdsArray, isPort, readLayout } from "../transform/layout.js";
+import { holdsArray, readLayout } from "../transform/layout.js";
 import { factorsOf } from "./graphs.js";
 import type { Job } from "./job.js";
 

@@ -1,11 +1,14 @@
+import type { Circuit } from "../circuit/netlist.js";
 import type { Vectors } from "../codegen/bench/beats.js";
 import { nodePointer } from "../model/graph/graph.js";
-import { type Allowance, exercise } from "../model/simulation/exercise.js";
+import { type Allowance, type Exercise, exercise } from "../model/simulation/exercise.js";
 import { historySteps } from "../model/simulation/history.js";
 import { firstCall, operationsPerStep, simulateSteps } from "../model/simulation/simulate.js";
 import type { Stimulus } from "../model/simulation/stimulus.js";
+import { at, times } from "../model/support/collections.js";
 import { plural, quote, warning } from "../model/support/diagnostic.js";
 import { pastLimit } from "../model/support/limits.js";
+import type { Data } from "../model/values/data.js";
 import { bytesPerStep, stimulusOf } from "./graphs.js";
 import type { Job } from "./job.js";
 
@@ -32,7 +35,7 @@ export function givenStimulus(job: Job): Stimulus | undefined {
   return stimulus?.steps ? stimulus : undefined;
 }
 
-function allowanceFor({ graph, request, limits, warnings }: Job, step: Cost): Allowance {
+function allowanceFor({ graph, request, limits, warnings }: Job, step: Cost, rootFactor: number): Allowance {
   const history = historySteps(graph);
   const within = ({ operations, bytes, cycles }: Cost): number =>
     Math.floor(
@@ -48,6 +51,7 @@ function allowanceFor({ graph, request, limits, warnings }: Job, step: Cost): Al
     1,
     Math.min(PLENTY.steps, within(PLENTY)),
     Math.min(QUICK.steps, within(QUICK)),
+    Math.min(BEARABLE.steps * rootFactor, within(UTMOST)),
     Math.min(BEARABLE.steps + 3 * history, within(BEARABLE)),
     Math.min(UTMOST.steps + history + Math.ceil(history / 8), within(UTMOST)),
   );
@@ -58,8 +62,16 @@ function allowanceFor({ graph, request, limits, warnings }: Job, step: Cost): Al
   return { history, least, forEvents: within(QUICK), forEntries: within(BEARABLE), forTrials };
 }
 
+/** Inputs for whole groups of steps. If the last group lacks some, it goes on with the first steps again. */
+function inGroups({ inputs, steps }: Stimulus, size: number): Stimulus {
+  const padded = size * Math.ceil(steps / size);
+  const repeated = (values: readonly Data[]): Data[] =>
+    times((values.length / steps) * padded, (index) => at(values, index % values.length));
+  return { inputs: new Map([...inputs].map(([port, values]) => [port, repeated(values)])), steps: padded };
+}
+
 /** The values for a test bench, from the simulator on the user's own graph. Undefined, with a warning, if there can be none. */
-export function vectorsFor(job: Job, given: Stimulus | undefined, interval: number): Vectors | undefined {
+export function vectorsFor(job: Job, given: Stimulus | undefined, { interval, design }: Circuit): Vectors | undefined {
   const { graph, request, limits, warnings } = job;
   const call = firstCall(graph);
   if (call) {
@@ -74,7 +86,8 @@ export function vectorsFor(job: Job, given: Stimulus | undefined, interval: numb
   }
   const operations = operationsPerStep(graph);
   const bytes = bytesPerStep(graph.nodes.filter(({ kind }) => kind === "input" || kind === "output"));
-  const needed = given?.steps ?? (request.steps || 1);
+  const { rootFactor } = design.layout;
+  const needed = rootFactor * Math.ceil((given?.steps ?? (request.steps || 1)) / rootFactor);
   const refusal =
     pastLimit(limits, "operations", needed * operations, "/steps") ??
     pastLimit(limits, "answerBytes", needed * bytes, "/steps");
@@ -84,8 +97,19 @@ export function vectorsFor(job: Job, given: Stimulus | undefined, interval: numb
     );
     return undefined;
   }
-  const { steps, streams } = given
-    ? { steps: given.steps, streams: [...given.inputs, ...simulateSteps(graph, given.inputs, given.steps)] }
-    : exercise(graph, SEED, allowanceFor(job, { operations, bytes, cycles: interval }));
+  const simulated = (stimulus: Stimulus): Exercise => {
+    const { inputs, steps } = inGroups(stimulus, rootFactor);
+    return { steps, streams: new Map([...inputs, ...simulateSteps(graph, inputs, steps)]) };
+  };
+  const seeded = (): Exercise => {
+    const run = exercise(
+      graph,
+      SEED,
+      allowanceFor(job, { operations, bytes, cycles: interval / rootFactor }, rootFactor),
+    );
+    const inputs = new Map([...run.streams].filter(([{ kind }]) => kind === "input"));
+    return run.steps % rootFactor === 0 ? run : simulated({ inputs, steps: run.steps });
+  };
+  const { steps, streams } = given ? simulated(given) : seeded();
   return { steps, values: new Map([...streams].map(([{ id }, values]) => [id, values])) };
 }

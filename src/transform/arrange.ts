@@ -1,6 +1,5 @@
 import type { Design } from "../model/analysis/design.js";
 import { mayAddCycles } from "../model/analysis/layout.js";
-import { oneZone } from "../model/analysis/zones.js";
 import type { Graph } from "../model/graph/graph.js";
 import { planStorage, type StoragePlan, type StorageRules } from "../model/storage/plan.js";
 import { countOf } from "../model/storage/sizes.js";
@@ -8,6 +7,8 @@ import { at, sumOf, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { Editor } from "./editor.js";
+import { serializeOperators } from "./operators/serial.js";
+import { takeTurns } from "./operators/turns.js";
 import { drainOnce, loadOnce } from "./streaming/beats.js";
 import { fuseOnce } from "./streaming/fusion.js";
 import { serializeOnce } from "./streaming/maps.js";
@@ -22,12 +23,14 @@ export function countCheck({ nodes }: Graph, meter: Meter): void {
   meter.spend("rewrittenNumber", numbers);
 }
 
+/** Rewrites a design so that its work is dealt out over time as the plan says, but for overlap. */
+export const pace = (unfolded: Design, meter: Meter): Design => takeTurns(serializeOperators(stream(unfolded, meter)));
+
 /** Rewrites a design so that its narrow ports are taps, and so that what is made and used in one order flows straight through. */
-export function stream(unfolded: Design, meter: Meter): Design {
+function stream(unfolded: Design, meter: Meter): Design {
   const { facts, layout } = unfolded;
   if (!mayAddCycles(facts.graph, layout)) return unfolded;
-  // Memories and fused frontiers belong to several zones at once.
-  let design: Design = { ...unfolded, facts: { ...facts, zones: oneZone(facts.graph) } };
+  let design = unfolded;
   for (let checked = 0; ; checked += design.graph.nodes.length) {
     countCheck(design.graph, meter);
     const isHurried = checked >= MOST_CHECKED_NODES;

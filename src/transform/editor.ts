@@ -1,10 +1,8 @@
 import type { Design, Origin, Span } from "../model/analysis/design.js";
-import { graphOf } from "../model/check/check.js";
 import type { FrontierDocument, NodeDocument } from "../model/graph/document.js";
-import { type Frontier, type GraphNode, type Region, referenceTo } from "../model/graph/graph.js";
+import { type Frontier, type GraphNode, type Region, referenceTo, type Value } from "../model/graph/graph.js";
 import { at, sure } from "../model/support/collections.js";
-import { NO_LIMITS } from "../model/support/limits.js";
-import { Ids } from "./rewriter.js";
+import { checkRewritten, Ids } from "./rewriter.js";
 
 export type Fields = Omit<NodeDocument, "id">;
 
@@ -55,6 +53,12 @@ export class Editor {
     Object.assign(sure(this.nodes.get(id)), { document: { id, ...fields }, spans: undefined });
   }
 
+  /** Changes some of a node's fields. */
+  amend(node: GraphNode, fields: Partial<Fields>): void {
+    const entry = sure(this.nodes.get(node.id));
+    entry.document = { ...entry.document, ...fields };
+  }
+
   remove(node: GraphNode): void {
     this.nodes.delete(node.id);
   }
@@ -65,24 +69,37 @@ export class Editor {
     entry.document = { ...entry.document, in: sure(entry.document.in).with(position, operand) };
   }
 
+  /** Has all that read a value read another operand instead. */
+  redirectReaders(value: Value, operand: string): void {
+    for (const reader of new Set(value.readers))
+      for (const [position, own] of reader.operands.entries())
+        if (own === value) this.redirect(reader, position, operand);
+  }
+
   operand(node: GraphNode, position = 0): string {
     return referenceTo(at(node.operands, position));
   }
 
   /** A loop of our own, which is booked to the user's frontier around it. */
   addLoop(of: GraphNode, name: string, region: Region, repeat: number): string {
-    const id = this.frontierIds.derive(at(this.design.nodeOrigins, of.index).node.id, `_${name}`);
-    const around = region.frontier ?? undefined;
-    this.frontiers.set(id, {
-      document: { id, repeat, parent: around?.id },
-      origin: around && this.design.frontierOrigins[around.index],
-    });
+    return this.addFrontier(`${at(this.design.nodeOrigins, of.index).node.id}_${name}`, region.frontier?.id, repeat);
+  }
+
+  /** `like` is the frontier to which it is booked. */
+  addFrontier(name: string, parent: string | undefined, repeat: number, like = parent): string {
+    const id = this.frontierIds.unused(name);
+    const origin = like === undefined ? undefined : sure(this.frontiers.get(like)).origin;
+    this.frontiers.set(id, { document: { id, repeat, parent }, origin });
     return id;
   }
 
   reshapeFrontier({ id }: Frontier, fields: Partial<FrontierDocument>): void {
     const entry = sure(this.frontiers.get(id));
     entry.document = { ...entry.document, ...fields };
+  }
+
+  removeFrontier({ id }: Frontier): void {
+    this.frontiers.delete(id);
   }
 
   /** Moves all of one frontier into another. */
@@ -101,11 +118,12 @@ export class Editor {
       nodes: nodes.map((entry) => entry.document),
       frontiers: frontiers.map((entry) => entry.document),
     };
-    const graph = graphOf(document, NO_LIMITS);
+    const nodeOrigins = nodes.map(({ origin }) => origin);
+    const graph = checkRewritten(document, nodeOrigins, this.design.facts);
     return {
       ...this.design,
       graph,
-      nodeOrigins: nodes.map(({ origin }) => origin),
+      nodeOrigins,
       frontierOrigins: frontiers.map(({ origin }) => origin),
       taps: new Map(nodes.flatMap(({ spans }, index) => (spans ? [[at(graph.nodes, index), spans]] : []))),
     };

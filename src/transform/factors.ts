@@ -7,15 +7,8 @@ export type Factors = readonly number[];
 export const canUnfold = ({ parallel, pinnedBy }: Frontier): boolean => !parallel && !pinnedBy;
 
 function checkFactor(frontier: Frontier, factor: number, pointer: string): Diagnostic | undefined {
-  const { id, repeat, parallel, pinnedBy } = frontier;
+  const { id, repeat, parallel } = frontier;
   if (factor === 1) return undefined;
-  if (pinnedBy) {
-    const message = `The frontier ${quote(id)} is pinned at factor 1, because it holds the ${pinnedBy.kind} ${quote(pinnedBy.id)}.`;
-    return fault("pinned", pointer, message, {
-      node: pinnedBy.id,
-      hint: "Unfolding would change its ports or its order of effects. Unfold a frontier inside it instead.",
-    });
-  }
   if (parallel) {
     return fault("bad-factor", pointer, `The frontier ${quote(id)} is parallel already, so it takes no factor.`, {
       hint: 'Remove the factor, or remove "parallel".',

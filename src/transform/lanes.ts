@@ -5,12 +5,15 @@ import { filled, type Numbers } from "../model/values/data.js";
 import { writePortion, writeWhole } from "./portion.js";
 import type { Place, Rewriter } from "./rewriter.js";
 
-/** The `lanes` style: a frontier of ceil(d / k) runs around a parallel frontier of k lanes. */
-export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place, lanes: number, parallel = true): void {
-  if (lanes === frontier.repeat) {
-    writeWhole(rewriter, frontier, place, true);
-    return;
-  }
+/** The `lanes` style: a frontier of ceil(d / k) runs around a parallel frontier of k lanes. Gives the inner one's id. */
+export function writeLanes(
+  rewriter: Rewriter,
+  frontier: Frontier,
+  place: Place,
+  lanes: number,
+  parallel = true,
+): string {
+  if (lanes === frontier.repeat) return writeWhole(rewriter, frontier, place, parallel);
   const runs = Math.ceil(frontier.repeat / lanes);
   const spare = runs * lanes - frontier.repeat;
   const outer = rewriter.addFrontier(frontier, place, place.suffix, runs, false);
@@ -57,7 +60,7 @@ export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place,
     const low = helper(of, "low", "lt", [indexOf(of, "position", inner), constant(of, "last_lanes", lanes - spare)]);
     return helper(of, "real", "or", [helper(of, "early_lane", "diffuse", [early], { frontier: inner }), low]);
   };
-  writePortion(
+  const ofLanes = writePortion(
     rewriter,
     frontier,
     { frontier: outer, suffix: place.suffix },
@@ -103,4 +106,5 @@ export function writeLanes(rewriter: Rewriter, frontier: Frontier, place: Place,
           };
     rewriter.bind(join.value, rewriter.add(join, "copy", place.suffix, fields).id);
   }
+  return ofLanes;
 }

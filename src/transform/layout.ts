@@ -1,6 +1,8 @@
 import type { Layout, Storage } from "../model/analysis/layout.js";
 import type { Plan } from "../model/graph/document.js";
+import { LayoutProperties } from "../model/graph/document.js";
 import type { Graph, GraphNode } from "../model/graph/graph.js";
+import { isPort } from "../model/graph/graph.js";
 import { sure } from "../model/support/collections.js";
 import {
   type Diagnostic,
@@ -14,14 +16,13 @@ import {
 import { elementsIn } from "../model/values/value-type.js";
 
 /** A layout as a plan or a search writes it. */
-export type LayoutFields = Pick<Plan, (typeof LAYOUT_FIELDS)[number]>;
+export type LayoutFields = Pick<Plan, keyof typeof LayoutProperties>;
 
-export const LAYOUT_FIELDS = ["elementsPerBeat", "storage", "interface"] as const;
+export const LAYOUT_FIELDS = Object.keys(LayoutProperties) as (keyof LayoutFields)[];
 
 const MOST_HINTS = 50;
 const KEEPERS = new Set(["input", "output", "join", "iterate", "delay", "update"]);
 
-export const isPort = ({ kind }: GraphNode): boolean => kind === "input" || kind === "output";
 export const numbersIn = (port: GraphNode): number => elementsIn(sure(port.type).shape);
 
 /** How many numbers a node keeps from one cycle to the next, or as a table. Wiring and arithmetic keep none. */
@@ -72,12 +73,29 @@ function countsOf(
   return counts;
 }
 
+const isIterative = ({ kind }: GraphNode): boolean => kind === "mul" || kind === "div" || kind === "rem";
+
+function bitsOf(
+  graph: Graph,
+  given: Plan["bitsPerCycle"],
+  pointer: string,
+  faults: Diagnostic[],
+): [GraphNode, number][] {
+  const counts = typeof given === "object" ? byNode(graph, given, pointer, isIterative, faults) : [];
+  for (const [{ id, kind }] of counts.filter(([node]) => !isIterative(node))) {
+    const message = `Only a mul, a div or a rem can work a few bits a cycle, and the ${kind} ${quote(id)} is none of them.`;
+    faults.push(fault("wrong-value", pointer + pointerStep(id), message, { node: id, hint: "Remove it." }));
+  }
+  return counts;
+}
+
 /** Checks a layout given by ids. `pointer` is where the object that has these fields stands in the request. */
 export function readLayout(graph: Graph, fields: LayoutFields, pointer: string): Layout {
-  const { elementsPerBeat, storage = "auto" } = fields;
+  const { elementsPerBeat, storage = "auto", overlap = false, bitsPerCycle } = fields;
   const faults: Diagnostic[] = [];
   const counts = countsOf(graph, elementsPerBeat, `${pointer}/elementsPerBeat`, faults);
   const own = typeof storage === "string" ? [] : byNode(graph, storage, `${pointer}/storage`, holdsArray, faults);
+  const bits = bitsOf(graph, bitsPerCycle, `${pointer}/bitsPerCycle`, faults);
   refuseIfWrong(faults);
   return {
     interface: fields.interface ?? "plain",
@@ -85,6 +103,14 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     hasBeats: elementsPerBeat !== undefined,
     storage: typeof storage === "string" ? storage : "auto",
     storageOf: new Map<GraphNode, Storage>(own.filter(([node]) => holdsArray(node))),
+    rootFactor: fields.rootFactor ?? 1,
+    widenPorts: fields.widenPorts ?? false,
+    widened: new Map(),
+    overlap: typeof overlap === "number" ? overlap : overlap ? 0 : Infinity,
+    share: fields.share ?? 1,
+    bitsPerCycle: typeof bitsPerCycle === "number" ? bitsPerCycle : Infinity,
+    bitsPerCycleOf: new Map(bits),
+    slowLoops: fields.slowLoops,
   };
 }
 

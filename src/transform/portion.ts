@@ -19,8 +19,8 @@ export interface Portion {
   carried?(iterate: GraphNode, next: string, current: string, frontier: string): string;
 }
 
-/** Writes a portion and binds the frontier's joins and finals to the portion's own. */
-export function writePortion(rewriter: Rewriter, frontier: Frontier, place: Place, portion: Portion): void {
+/** Writes a portion and binds the frontier's joins and finals to the portion's own. Gives its id. */
+export function writePortion(rewriter: Rewriter, frontier: Frontier, place: Place, portion: Portion): string {
   const id = rewriter.addFrontier(frontier, place, portion.suffix, portion.repeat, portion.parallel);
   const iterates: NodeDocument[] = [];
   for (const entry of frontier.entries) {
@@ -54,11 +54,18 @@ export function writePortion(rewriter: Rewriter, frontier: Frontier, place: Plac
       rewriter.add(join, "copy", portion.suffix, { kind: "join", in: [rewriter.operand(join, 0)], frontier: id }).id,
     );
   }
+  return id;
 }
 
 /** Writes a frontier as it is, or with all its repetitions side by side. */
-export function writeWhole(rewriter: Rewriter, frontier: Frontier, place: Place, parallel = frontier.parallel): void {
+export function writeWhole(rewriter: Rewriter, frontier: Frontier, place: Place, parallel = frontier.parallel): string {
   const { suffix } = place;
   const entering = (entry: GraphNode): string => rewriter.operand(entry, 0);
-  writePortion(rewriter, frontier, place, { repeat: frontier.repeat, parallel, suffix, bodySuffix: suffix, entering });
+  return writePortion(rewriter, frontier, place, {
+    repeat: frontier.repeat,
+    parallel,
+    suffix,
+    bodySuffix: suffix,
+    entering,
+  });
 }

@@ -1,7 +1,16 @@
-import type { Design, Origin, Span } from "../model/analysis/design.js";
+import type { Design, Facts, Origin, Span } from "../model/analysis/design.js";
 import { graphOf } from "../model/check/check.js";
-import type { FrontierDocument, NodeDocument } from "../model/graph/document.js";
-import { type Frontier, type GraphNode, isEntry, type Region, referenceTo, type Value } from "../model/graph/graph.js";
+import type { FrontierDocument, GraphDocument, NodeDocument } from "../model/graph/document.js";
+import {
+  type Frontier,
+  type Graph,
+  type GraphNode,
+  isEntry,
+  isPort,
+  type Region,
+  referenceTo,
+  type Value,
+} from "../model/graph/graph.js";
 import { at, sure } from "../model/support/collections.js";
 import { NO_LIMITS } from "../model/support/limits.js";
 
@@ -30,11 +39,25 @@ export class Ids {
       this.claimed.add(id);
       return id;
     }
-    let candidate = id + suffix;
-    for (let attempt = 2; this.taken.has(candidate); attempt++) candidate = `${id}${suffix}_v${attempt}`;
+    return this.unused(id + suffix);
+  }
+
+  unused(id: string): string {
+    let candidate = id;
+    for (let attempt = 2; this.taken.has(candidate); attempt++) candidate = `${id}_v${attempt}`;
     this.taken.add(candidate);
     return candidate;
   }
+}
+
+/** The graph of a document that a rewrite has made. */
+export function checkRewritten(document: GraphDocument, origins: readonly Origin[], { zones }: Facts): Graph {
+  // What enters a zone stays live under every plan, or one zone's factors could change another's area.
+  const kept = new Set<number>();
+  for (const [index, { node }] of origins.entries()) {
+    if (node.live && isEntry(node) && zones.numbers.has(sure(node.frontier))) kept.add(index);
+  }
+  return graphOf(document, NO_LIMITS, { kept });
 }
 
 /** Copies a graph region by region, leaving each frontier to a rule. */
@@ -66,12 +89,7 @@ export class Rewriter {
     this.copyRegion(graph.root, top);
     const document = { ...graph.document, frontiers: this.frontiers, nodes: this.nodes };
     const { nodeOrigins, frontierOrigins } = this;
-    // What enters a zone stays live under every plan, or one zone's factors could change another's area.
-    const kept = new Set<number>();
-    for (const [index, { node }] of nodeOrigins.entries()) {
-      if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
-    }
-    const rewritten = graphOf(document, NO_LIMITS, { kept });
+    const rewritten = checkRewritten(document, nodeOrigins, facts);
     const taps = new Map([...this.spans].map(([index, spans]) => [at(rewritten.nodes, index), spans]));
     return { graph: rewritten, facts, layout, nodeOrigins, frontierOrigins, taps };
   }
@@ -124,8 +142,7 @@ export class Rewriter {
     const { id: _id, meta: _meta, ...fields } = node.fields;
     if (node.kind !== "delay" && fields.in)
       fields.in = node.operands.map((_, position) => this.operand(node, position));
-    const isPort = node.kind === "input" || node.kind === "output" || node.kind === "delay";
-    if (isPort && place.frontier !== undefined) fields.frontier = place.frontier;
+    if ((isPort(node) || node.kind === "delay") && place.frontier !== undefined) fields.frontier = place.frontier;
     const copy = this.add(node, "copy", place.suffix, fields);
     const spans = this.source.taps.get(node);
     if (spans) this.spans.set(this.nodes.length - 1, spans);

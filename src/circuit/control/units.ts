@@ -8,7 +8,7 @@ import type { Builder, Counter } from "../builder.js";
 import { connect } from "../cells.js";
 import type { Net, Scope } from "../netlist.js";
 import { counter, isZero } from "./counters.js";
-import { all, allOf, any, flipFlop, not } from "./flags.js";
+import { all, allOf, any, flipFlop, not, type Term } from "./flags.js";
 
 // The control units. Requests (rsu, rsd) flow with the data, and `en` flows back. See docs/hardware.md.
 
@@ -24,6 +24,18 @@ export interface Control extends Counter {
   readonly space: Net;
   /** Only for a unit that finishes. */
   readonly finish: Finish | undefined;
+  /** Only where loops may be slow. */
+  readonly resting: Resting | undefined;
+}
+
+/** What a pipeline needs to make a unit rest between two repetitions. */
+export interface Resting {
+  /** Whether a repetition could begin, but for the rest. */
+  readonly isDue: Net;
+  /** A wire: whether the rest is over. */
+  readonly rested: Net;
+  /** The unit's `en`. */
+  readonly moves: Net;
 }
 
 export interface Finish {
@@ -37,8 +49,10 @@ export interface Finish {
 
 /** What the units wait for, beside each other. */
 export interface Surroundings {
-  /** Whether anything may move. */
-  readonly open: Net;
+  /** Whether a unit that runs alone may move. */
+  openOf(unit: Unit): Net;
+  /** What its links ask of a unit. */
+  gatesOf(unit: Unit): readonly Term[];
   /** 0 while a stalled output freezes the pipeline. */
   readonly run: Net | undefined;
   fullOf(input: GraphNode): Net;
@@ -105,7 +119,12 @@ class ControlBuilder {
       // A sibling's results already imply that the parent is open.
       const operands = [...(unit.after.length > 0 ? [] : [open]), ...[...unit.after, ...unit.needs].map(this.hasCome)];
       const rsu = signal("rsu", () => allOf(builder, operands));
-      const isOpen = signal("open", () => all(builder, rsu, finished && not(finished), ...pauses.map(not)));
+      const due = (): Net =>
+        all(builder, rsu, finished && not(finished), ...pauses.map(not), ...this.around.gatesOf(unit));
+      const resting = this.design.layout.slowLoops
+        ? { isDue: signal("due", due), rested: signal("rested", () => builder.wire()), moves: enable }
+        : undefined;
+      const isOpen = signal("open", () => (resting ? all(builder, resting.isDue, resting.rested) : due()));
       for (const child of unit.children) this.build(child, isOpen, enable);
 
       const space = signal("space", () => builder.wire());
@@ -124,7 +143,7 @@ class ControlBuilder {
       // Unless it finishes, a unit stays in its last repetition until its results are taken.
       const moves = (): Net => all(builder, rfu, release && !finish ? any(builder, not(last), release) : undefined);
       connect(enable, "wire", { source: signal("moves", moves) });
-      this.controls.set(unit, { count, last, enable, restart, first, isFed: rsu, pauses, space, finish });
+      this.controls.set(unit, { count, last, enable, restart, first, isFed: rsu, pauses, space, finish, resting });
     });
   }
 
@@ -139,8 +158,14 @@ class ControlBuilder {
   }
 }
 
-export function buildControls(builder: Builder, design: Design, root: Unit, around: Surroundings): Map<Unit, Control> {
+/** `roots` are the units that run alone. */
+export function buildControls(
+  builder: Builder,
+  design: Design,
+  roots: readonly Unit[],
+  around: Surroundings,
+): Map<Unit, Control> {
   const control = new ControlBuilder(builder, design, around);
-  control.build(root, around.open, undefined);
+  for (const root of roots) control.build(root, around.openOf(root), undefined);
   return control.controls;
 }

@@ -1,10 +1,11 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { COMMON_ZONE, GLUE_ZONE } from "../../model/analysis/zones.js";
-import { at, remember, times } from "../../model/support/collections.js";
+import { at, remember } from "../../model/support/collections.js";
 import { BIT } from "../../model/values/numbers.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { all, allOf, any, flipFlop, not } from "../control/flags.js";
+import { countOn, tally } from "../control/tally.js";
 import type { Draft, Offer, Stages } from "../draft.js";
 import { select } from "../logic.js";
 import { isConstant, type Net, type OutputPort } from "../netlist.js";
@@ -36,60 +37,54 @@ class OutputBuilder {
     this.scope = builder.newControl(`${node.id}_port`, purpose, node.value.region?.frontier ?? undefined);
   }
 
-  private signal(role: string, build: () => Net, zone = GLUE_ZONE): Net {
+  private readonly signal = (role: string, build: () => Net, zone = GLUE_ZONE): Net => {
     const { builder } = this;
     return builder.within(this.scope, () => builder.named(`${this.offer.node.id}_${role}`, build, zone));
-  }
+  };
 
   /** A reset takes a beat back at once, and not only at the next edge. */
-  private offered(isFull: Net): Net {
+  private offered(isFull: Net, isGiven: Net | undefined): Net {
     const { builder } = this;
     const reset = builder.fresh({ kind: "reset" }, 1, BIT, builder.top);
-    return this.signal("offered", () => all(builder, isFull, not(reset)));
+    return this.signal("offered", () => all(builder, isFull, isGiven, not(reset)));
+  }
+
+  /** A beat whose condition failed takes its turn like any other, and leaves unseen. So no count of cycles depends on data. */
+  private mayLeave(isGiven: Net | undefined): Net {
+    return isGiven ? this.signal("may_leave", () => any(this.builder, this.ready, not(isGiven))) : this.ready;
   }
 
   /** For a beat that already lies in registers. */
   held(): Handshake {
-    const { builder, ready } = this;
-    const { node, value, last, load } = this.offer;
+    const { builder } = this;
+    const { node, value, last, condition, load } = this.offer;
+    const hold = (flag: Net): Net =>
+      builder.fresh({ kind: "register", use: "state", next: flag, enable: load }, 1, BIT);
+    const isGiven = condition && this.signal("given", () => hold(condition));
+    const ready = this.mayLeave(isGiven);
     const valid = this.signal("valid", () => flipFlop(builder), COMMON_ZONE);
     const next = this.signal("offering", () => any(builder, load, all(builder, valid, not(ready))));
     connect(valid, "register", { next });
-    const hold = (flag: Net): Net =>
-      builder.fresh({ kind: "register", use: "state", next: flag, enable: load }, 1, BIT);
     const space = this.signal("space", () => any(builder, not(valid), ready));
     return {
       node,
       data: value,
-      valid: this.offered(valid),
+      valid: this.offered(valid, isGiven),
       last: last && this.signal("last", () => hold(last)),
       space,
     };
   }
 
-  /** A count up to `length` as that many flags, of which the lowest are set. */
-  private tally(role: string, length: number): Net[] {
-    return times(length, (place) => this.signal(`${role}_${place}`, () => flipFlop(this.builder)));
-  }
-
-  private count(role: string, flags: readonly Net[], comes: Net, leaves: Net): void {
-    const { builder } = this;
-    const changes = (): Net => any(builder, all(builder, comes, not(leaves)), all(builder, leaves, not(comes)));
-    const enable = this.signal(`${role}_changes`, changes);
-    for (const [place, flag] of flags.entries()) {
-      const below = (): Net => all(builder, comes, flags[place - 1]);
-      connect(flag, "register", { enable, next: this.signal(role, () => any(builder, below(), flags[place + 1])) });
-    }
-  }
-
   /** For a pipeline: registers of which the first is on the port, and the rest catch beats during a stall. */
   queued({ last: lastStage, backPressure }: Stages): Handshake {
-    const { builder, ready } = this;
-    const { node, unit, value, last, start, load } = this.offer;
+    const { builder } = this;
+    const { node, unit, value, last, condition, start, load } = this.offer;
     const depth = backPressure === "freeze" ? FROZEN_QUEUE : queueDepth(unit, lastStage);
-    const filled = this.tally("filled", depth);
+    const filled = tally(builder, this.signal, "filled", depth);
+    const isGiven = condition && this.signal("given", () => builder.wire());
+    const ready = this.mayLeave(isGiven);
     const leaves = this.signal("leaves", () => all(builder, filled[0], ready));
-    this.count("filled", filled, load, leaves);
+    countOn(builder, this.signal, "filled", filled, load, leaves);
     const enables = filled.map((flag) => this.signal("moves", () => any(builder, leaves, not(flag))));
     const queue = (beat: Net, role: string): Net => {
       builder.tag = { node, label: `${node.id}_${role}`, zone: GLUE_ZONE };
@@ -101,14 +96,15 @@ class OutputBuilder {
       }
       return behind ?? beat;
     };
+    if (isGiven) connect(isGiven, "wire", { source: queue(condition, "condition") });
     // Credits count the beats that have started and not yet left, so that they never outnumber the queue.
-    const spent = backPressure === "credits" ? this.tally("spent", depth) : filled;
-    if (spent !== filled) this.count("spent", spent, start, leaves);
+    const spent = backPressure === "credits" ? tally(builder, this.signal, "spent", depth) : filled;
+    if (spent !== filled) countOn(builder, this.signal, "spent", spent, start, leaves);
     const space = this.signal("space", () => all(builder, not(at(spent, depth - 1))));
     return {
       node,
       data: queue(value, "queue"),
-      valid: this.offered(at(filled, 0)),
+      valid: this.offered(at(filled, 0), isGiven),
       last: last && queue(last, "last"),
       space,
     };

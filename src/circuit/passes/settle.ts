@@ -2,13 +2,20 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import { connect } from "../cells.js";
 import { flipFlop } from "../control/flags.js";
 import type { Draft } from "../draft.js";
+import { finishingAround } from "../storage/turns.js";
 
-/** Has each unit that finishes wait until a fetch would see its last write. */
+/** Has each unit that finishes wait until its last write can be read. */
 export function settleWrites(draft: Draft): Draft {
-  const { builder, wires, handovers, run } = draft;
+  const { builder, wires, handovers, lags, run } = draft;
   const settling = new Map<Unit, number>();
   for (const { writers, lag } of handovers) {
     for (const unit of writers) settling.set(unit, Math.max(settling.get(unit) ?? 0, 1 + lag));
+  }
+  for (const { writers, cycles } of lags) {
+    for (const writer of writers) {
+      const unit = finishingAround(writer);
+      if (unit) settling.set(unit, Math.max(settling.get(unit) ?? 0, cycles + writer.pause));
+    }
   }
   for (const [unit, { finish }] of wires) {
     if (!finish) continue;

@@ -5,7 +5,8 @@ import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
 import { type Draft, rootsOf } from "../draft.js";
 import { type Circuit, isControl, isState, type Net } from "../netlist.js";
-import { groupsOf } from "../pipeline/groups.js";
+import { type Group, type Grouping, groupsOf } from "../pipeline/groups.js";
+import { lagsOf, openLoops } from "../pipeline/loops.js";
 import { type CellDelays, Staging } from "../pipeline/staging.js";
 import { FROZEN_QUEUE, queueDepth } from "./outputs.js";
 import { inOrder } from "./tidy.js";
@@ -20,6 +21,8 @@ const GATES_PER_REGISTER = 16;
 export interface Cuts {
   readonly delays: CellDelays;
   readonly budgetNs: number;
+  /** A loop that takes longer is opened. */
+  readonly loopNs: number;
 }
 
 /** Copies a draft's nets, with registers wherever one is read in a later stage than its own. */
@@ -34,6 +37,8 @@ class Retimer {
     /** The nets that make things happen. A reset must clear them on their way, or that work would still be done. */
     private readonly strobes: ReadonlySet<Net>,
     run: Net | undefined,
+    /** The memories that are written a stage before they are read. */
+    private readonly early: ReadonlySet<Net>,
   ) {
     // Its readers are found only on the way, so it comes first.
     if (run) this.run = this.copy(run, { kind: "wire" });
@@ -56,7 +61,7 @@ class Retimer {
   }
 
   private cellOf(net: Net): Cell {
-    const stage = this.stageOf(net) ?? 0;
+    const stage = (this.stageOf(net) ?? 0) - Number(this.early.has(net));
     return mapOperands(net.cell, (operand, name) => {
       if (name === "memory") return this.same(operand);
       return name === "enable" && isState(net) ? this.strobeAt(stage, operand) : this.seenFrom(stage, operand);
@@ -73,7 +78,8 @@ class Retimer {
   seenFrom(stage: number, net: Net): Net {
     const { builder } = this;
     const chain = sure(this.copies.get(net));
-    const lag = stage - (this.stageOf(net) ?? stage);
+    // The state of an opened loop is read as it is by the stages before its own.
+    const lag = Math.max(0, stage - (this.stageOf(net) ?? stage));
     while (chain.length <= lag) {
       builder.tag = isControl(net) ? { ...NO_TAG, label: net.tag.label } : net.tag;
       const initial = this.strobes.has(net) ? builder.constant(0n) : undefined;
@@ -108,24 +114,45 @@ function strobesOf(nets: readonly Net[], { offers }: Draft): Set<Net> {
   return strobes;
 }
 
+/** The links' block RAMs whose writes can come a stage before their reads. A fetch then sees each word in time. */
+function writtenEarly({ linked, builder }: Draft, groupOf: ReadonlyMap<Net, Group>): Set<Net> {
+  const early = new Set<Net>();
+  for (const memory of builder.fabric.blockRamShapes.length > 0 ? linked : []) {
+    const group = groupOf.get(memory);
+    const sources = memory.operands.flatMap((operand) => groupOf.get(operand) ?? []);
+    if (!group || sources.length === 0 || sources.includes(group)) continue;
+    for (const source of sources) group.earlier.add(source);
+    early.add(memory);
+  }
+  return early;
+}
+
 /** Cuts the paths of a draft, so that none is longer than the budget unless it is a loop or one cell. */
-export function stagePipeline(draft: Draft, { delays, budgetNs }: Cuts): Draft {
+export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts): Draft {
   const { offers } = draft;
   const { fabric, meter, top } = draft.builder;
   const nets = inOrder(draft.builder.nets, rootsOf(draft));
-  meter.spend("stagedNet", nets.length);
-  const { groups, groupOf } = groupsOf(
-    nets,
-    new Set(draft.handovers.map(({ memory }) => memory)),
-    fabric.blockRamShapes.length > 0,
-  );
+  const stagingOf = ({ groups, groupOf }: Grouping): Staging => new Staging(groups, groupOf, delays, budgetNs, meter);
+  const slowAmong = (grouping: Grouping): Group[] => {
+    if (loopNs === Infinity) return [];
+    const staging = stagingOf(grouping);
+    return grouping.groups.filter(
+      (group) => group.nets.length > 1 && !group.isFirst && staging.longestIn(group) > loopNs,
+    );
+  };
+  const { opened, ...grouping } = openLoops(draft, nets, slowAmong);
+  const { groupOf } = grouping;
+  const early = writtenEarly(draft, groupOf);
   let gates = 0;
   const spend = (crossing: ReadonlySet<Net>): void => {
     gates += sumOf(crossing, ({ width }) => GATES_PER_REGISTER + 2 * width);
     enforceSoFar(meter.limits, "gates", gates, "/plan/clockNs");
   };
-  const results = offers.flatMap(({ value, last, load }) => (last ? [value, last, load] : [value, load]));
-  const last = new Staging(groups, groupOf, delays, budgetNs, meter).assign(results, spend);
+  const results = offers.flatMap(({ value, last, condition, load }) =>
+    [value, last, condition, load].filter((net) => net !== undefined),
+  );
+  const last = stagingOf(grouping).assign(results, spend);
+  const lagging = lagsOf(draft, nets, groupOf, opened);
 
   const readStages = new Map<Net, number[]>();
   for (const net of nets) {
@@ -145,7 +172,7 @@ export function stagePipeline(draft: Draft, { delays, budgetNs }: Cuts): Draft {
   const freezes = haveOnePace && maxOf(offers, ({ unit }) => queueDepth(unit, last)) > FROZEN_QUEUE;
   const builder = new Builder(fabric, meter, top);
   const stageOf = (net: Net): number | undefined => groupOf.get(net)?.stage;
-  const retimer = new Retimer(builder, nets, stageOf, strobesOf(nets, draft), freezes ? draft.run : undefined);
+  const retimer = new Retimer(builder, nets, stageOf, strobesOf(nets, draft), freezes ? draft.run : undefined, early);
   const { same } = retimer;
   return {
     ...draft,
@@ -155,14 +182,16 @@ export function stagePipeline(draft: Draft, { delays, budgetNs }: Cuts): Draft {
       ...offer,
       value: retimer.seenFrom(last, offer.value),
       last: offer.last && retimer.seenFrom(last, offer.last),
+      condition: offer.condition && retimer.seenFrom(last, offer.condition),
       start: same(offer.start),
       load: retimer.strobeAt(last, offer.load),
     })),
     wires: new Map(
-      [...draft.wires].map(([unit, { space, finish }]) => [
+      [...draft.wires].map(([unit, { space, finish, resting }]) => [
         unit,
         {
           space: same(space),
+          resting: resting && { isDue: same(resting.isDue), rested: same(resting.rested), moves: same(resting.moves) },
           finish: finish && {
             finished: same(finish.finished),
             settled: same(finish.settled),
@@ -176,10 +205,15 @@ export function stagePipeline(draft: Draft, { delays, budgetNs }: Cuts): Draft {
       ...memory,
       banks: memory.banks.filter((bank) => retimer.has(bank)).map(same),
     })),
-    handovers: draft.handovers.flatMap(({ memory, writers }) => {
-      const lag = lags.get(memory);
-      return lag === undefined ? [] : [{ memory: same(memory), writers, lag }];
-    }),
+    handovers: [
+      ...draft.handovers.flatMap(({ memory, writers }) => {
+        const lag = lags.get(memory);
+        return lag === undefined ? [] : [{ memory: same(memory), writers, lag }];
+      }),
+      // No read meets a write in these either, and nobody has to finish for that.
+      ...[...early, ...opened.keys()].map((memory) => ({ memory: same(memory), writers: [], lag: 0 })),
+    ],
+    lags: lagging,
     kept: draft.kept.map(same),
     stages: { last, backPressure: freezes ? "freeze" : "credits" },
   };
@@ -190,7 +224,7 @@ export function loopThrough(circuit: Circuit, net: Net): Net[] {
   const nets =
     groupsOf(
       circuit.nets.filter((one) => !isControl(one)),
-      new Set(),
+      { handedOver: new Set() },
     ).groupOf.get(net)?.nets ?? [];
   return nets.length > 1 ? nets.toSorted((a, b) => a.id - b.id) : [];
 }

@@ -1,22 +1,27 @@
-import { at, groupBy, sure } from "../../model/support/collections.js";
+import { groupBy, sure } from "../../model/support/collections.js";
+import { componentsOf } from "../../model/support/components.js";
 import { isControl, isRegister, isState, type Net } from "../netlist.js";
 
 /** Nets that must lie in one stage: a single net, or a loop through registers. */
 export interface Group {
   readonly nets: Net[];
+  /** What they read that would need registers on its way from an earlier stage. */
+  readonly operands: readonly Net[];
   readonly sources: Set<Group>;
   readonly readers: Set<Group>;
   /** The sources that must lie in an earlier stage: the address of a block RAM, and a macro, which is a stage by itself. */
   readonly earlier: Set<Group>;
   /** The control and the inputs' registers are the first stage by definition. */
-  isFirst: boolean;
+  readonly isFirst: boolean;
+  /** On a loop that was opened, everything comes as late as it can, so that the loop spans the fewest stages. */
+  isLate: boolean;
   stage: number;
 }
 
 const isInFirstStage = (net: Net): boolean =>
   isControl(net) || isRegister(net, "input") || ["pin", "reset", "rotator"].includes(net.cell.kind);
 
-const memoryOf = ({ cell }: Net): Net | undefined =>
+export const memoryOf = ({ cell }: Net): Net | undefined =>
   cell.kind === "read" || cell.kind === "fetch" ? cell.memory : undefined;
 
 /** The nets that change with time. The others are the same in every stage, and need no register. */
@@ -39,70 +44,56 @@ function markAddress(read: Net, address: Net, groupOf: ReadonlyMap<Net, Group>):
   }
 }
 
-/**
- * The strongly connected components of the nets (Kosaraju), each after those that it reads. A memory lies with its
- * readers, unless it is `handedOver`.
- */
-export function groupsOf(
-  nets: readonly Net[],
-  handedOver: ReadonlySet<Net>,
-  hasClockedReads = false,
-): { groups: Group[]; groupOf: Map<Net, Group> } {
+/** How state is tied to its readers, where that is not just by coming no later. */
+export interface Ties {
+  /** Memories that may lie in any stage, whatever their readers'. All others lie with theirs. */
+  readonly handedOver: ReadonlySet<Net>;
+  /** Registers that may come after the readers on their own loops. Each has the nets of that loop. */
+  readonly opened?: ReadonlyMap<Net, ReadonlySet<Net>>;
+  readonly hasClockedReads?: boolean;
+}
+
+export interface Grouping {
+  /** Each after those that it reads. */
+  readonly groups: readonly Group[];
+  readonly groupOf: ReadonlyMap<Net, Group>;
+}
+
+/** The strongly connected components of the nets. */
+export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedReads }: Ties): Grouping {
   const timed = timedNets(nets);
   const reads = groupBy(nets.filter(memoryOf), memoryOf);
-  const sourcesOf = (net: Net): readonly Net[] => {
-    if (net.cell.kind === "memory")
-      return handedOver.has(net) ? net.operands : [...net.operands, ...(reads.get(net) ?? [])];
-    return memoryOf(net) ? net.operands.filter((operand) => !handedOver.has(operand)) : net.operands;
-  };
-  const readers = new Map([...timed].map((net): [Net, Net[]] => [net, []]));
-  for (const net of timed) for (const operand of sourcesOf(net)) readers.get(operand)?.push(net);
+  const operandsOf = (net: Net): readonly Net[] =>
+    net.operands.filter((operand) => timed.has(operand) && !handedOver.has(operand) && !opened?.get(operand)?.has(net));
+  const sourcesOf = (net: Net): readonly Net[] =>
+    net.cell.kind === "memory" && !handedOver.has(net)
+      ? [...operandsOf(net), ...(reads.get(net) ?? [])]
+      : operandsOf(net);
 
-  const finished: Net[] = [];
-  const seen = new Set<Net>();
-  for (const start of timed) {
-    const stack = seen.has(start) ? [] : [{ net: start, next: 0 }];
-    seen.add(start);
-    for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      const reader = sure(readers.get(top.net))[top.next++];
-      if (!reader) finished.push(sure(stack.pop()).net);
-      else if (!seen.has(reader)) {
-        seen.add(reader);
-        stack.push({ net: reader, next: 0 });
-      }
-    }
-  }
-
-  const groups: Group[] = [];
   const groupOf = new Map<Net, Group>();
-  for (const start of finished.reverse()) {
-    if (groupOf.has(start)) continue;
+  const groups = componentsOf(timed, sourcesOf).map((members) => {
+    const operands = members.flatMap(operandsOf).filter(({ cell }) => cell.kind !== "memory");
+    const isFirst = members.some(isInFirstStage);
     const group: Group = {
-      nets: [start],
+      nets: members,
+      operands,
       sources: new Set(),
       readers: new Set(),
       earlier: new Set(),
-      isFirst: false,
+      isFirst,
+      isLate: false,
       stage: 0,
     };
-    groups.push(group);
-    groupOf.set(start, group);
-    for (let position = 0; position < group.nets.length; position++) {
-      const net = at(group.nets, position);
-      group.isFirst ||= isInFirstStage(net);
-      for (const operand of sourcesOf(net).filter((candidate) => timed.has(candidate))) {
-        const source = groupOf.get(operand);
-        if (!source) {
-          groupOf.set(operand, group);
-          group.nets.push(operand);
-        } else if (source !== group) {
-          group.sources.add(source);
-          source.readers.add(group);
-          if (operand.cell.kind === "macro") group.earlier.add(source);
-        }
-      }
+    for (const net of members) groupOf.set(net, group);
+    for (const operand of operands) {
+      const source = sure(groupOf.get(operand));
+      if (source === group) continue;
+      group.sources.add(source);
+      source.readers.add(group);
+      if (operand.cell.kind === "macro") group.earlier.add(source);
     }
-  }
+    return group;
+  });
   for (const net of hasClockedReads ? timed : [])
     if (net.cell.kind === "read") markAddress(net, net.cell.address, groupOf);
   return { groups, groupOf };

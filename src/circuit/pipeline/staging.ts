@@ -24,6 +24,8 @@ export interface CellDelays {
   readonly captureNs: number;
 }
 
+const UNTIMED = -1;
+
 /** The flip-flops that one stage of a net takes. */
 function bitsOf(net: Net): number {
   const { cell } = net;
@@ -53,7 +55,7 @@ export class Staging {
     private readonly meter: Meter,
   ) {
     this.times = new Float64Array(delays.points);
-    this.stages = new Int32Array(delays.points);
+    this.stages = new Int32Array(delays.points).fill(UNTIMED);
     for (const group of groups)
       this.arcs.set(
         group,
@@ -74,7 +76,7 @@ export class Staging {
       const placed = this.cheapestOf(this.fitting(ready, unplacedReaders, stage), needed, stage);
       for (const group of placed) {
         group.stage = stage;
-        for (const operand of this.operandsOf(group)) needed.add(operand);
+        for (const operand of group.operands) needed.add(operand);
         for (const source of group.sources) {
           unplacedReaders.set(source, sure(unplacedReaders.get(source)) - 1);
           if (unplacedReaders.get(source) === 0) ready.push(source);
@@ -86,11 +88,12 @@ export class Staging {
     return last;
   }
 
-  /** What a group reads that would need registers on its way from an earlier stage. */
-  private operandsOf({ nets }: Group): Net[] {
-    return nets.flatMap(({ operands }) =>
-      operands.filter((net) => this.groupOf.has(net) && net.cell.kind !== "memory"),
-    );
+  /** The longest path inside a group, if all that it reads came from registers. */
+  longestIn(group: Group): number {
+    const arcs = sure(this.arcs.get(group));
+    const longest = this.forward(arcs, 0);
+    for (const { to } of arcs) this.stages[to] = UNTIMED;
+    return longest;
   }
 
   /** Times some arcs as if they lay in a stage, and returns the longest path that they then make. */
@@ -155,6 +158,7 @@ export class Staging {
     this.meter.spend("stagedNet", fitting.size);
     const network = new Network(this.meter);
     const vertices = new Map([...fitting].map((group) => [group, group.stage === stage ? SINK : network.addVertex()]));
+    for (const [{ isLate }, vertex] of vertices) if (isLate && vertex !== SINK) network.addEdge(vertex, SINK, Infinity);
     const vertexOf = (net: Net): number => vertices.get(sure(this.groupOf.get(net))) ?? SOURCE;
     // A net is paid for once, however many of its readers lie after the cut.
     const crossings = new Map<Net, number>();
@@ -170,7 +174,7 @@ export class Staging {
     };
     for (const net of needed) readAt(net, SINK);
     for (const [group, vertex] of vertices) {
-      for (const operand of this.operandsOf(group)) readAt(operand, vertex);
+      for (const operand of group.operands) readAt(operand, vertex);
     }
     const isAfter = network.cut();
     return new Set([...fitting].filter((group) => isAfter(sure(vertices.get(group)))));

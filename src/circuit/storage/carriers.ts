@@ -37,6 +37,7 @@ const rowsOf = (node: GraphNode, { fresh, history }: RingKeeping): number =>
 /** How many elements the memory of a node holds. */
 export function sizeOf(node: GraphNode, plan: StoragePlan, { blockRamShapes }: Fabric, width: number): number {
   const keeping = sure(plan.keepings.get(node));
+  if (keeping.form === "link") return keeping.slots * countOf(node.value);
   if (keeping.form !== "ring") return countOf(node.value);
   const row = countOf(keeping.fresh);
   // A row that comes element by element must not overwrite the oldest while that is still read.

@@ -35,6 +35,7 @@ interface Writer {
 export class MemoryBuilder {
   readonly memories: Memory[] = [];
   readonly handovers: Handover[] = [];
+  readonly linked = new Set<Net>();
   private readonly turns: Turns;
   private readonly arranger: Arranger;
 
@@ -180,9 +181,15 @@ export class MemoryBuilder {
     const { enable, address: written, value, isAimed } = this.writerOf(store, arrangement, column);
     const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
     const memory = builder.fresh({ kind: "memory", words, enable, address: written, value }, count, range);
-    const writers = at(column.writes, 0).map(({ access }) => finishingAround(access.unit));
-    if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
-      this.handovers.push({ memory, writers: writers.map(sure), lag: 0 });
+    const writers = at(column.writes, 0).map(({ access }) => access.unit);
+    if (store.form === "link") this.linked.add(memory);
+    else if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
+      this.handovers.push({ memory, writers: writers.map((unit) => sure(finishingAround(unit))), lag: 0 });
+    else if (stores.plan.isPaced || store.form === "ring")
+      this.lowering.openings.set(memory, {
+        writers: writers.filter((unit) => unit !== undefined),
+        isResult: !store.isUrgent,
+      });
     return addresses.map((address) => {
       const read = builder.fresh({ kind: "read", memory, address }, count, range);
       banks.push(read);

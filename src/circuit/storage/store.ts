@@ -1,5 +1,6 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { GraphNode } from "../../model/graph/graph.js";
+import type { Keeping } from "../../model/storage/plan.js";
 import type { Range } from "../../model/values/numbers.js";
 import type { Memory, Net, Scope, Tag } from "../netlist.js";
 import type { Index } from "./indices.js";
@@ -44,6 +45,8 @@ export interface Store {
   readonly lifetime: Unit | undefined;
   /** Whether an element may be read in the cycle after it is written. */
   isUrgent: boolean;
+  /** How its holder keeps it. */
+  readonly form: Keeping["form"];
   readonly reads: Map<string, Read>;
   readonly writes: Write[];
 }

@@ -68,8 +68,12 @@ export class Stores {
       tag: { node: holder, label: node.id + lowering.suffix, zone: builder.tag.zone },
       scope: builder.top,
       contents,
-      lifetime: node.kind === "delay" ? undefined : node.frontier && lowering.unitOf(node.frontier.outside),
-      isUrgent: !this.plan.isPaced || keeping.form === "in-place",
+      form: keeping.form,
+      lifetime:
+        node.kind === "delay" || keeping.form === "link"
+          ? undefined
+          : node.frontier && lowering.unitOf(node.frontier.outside),
+      isUrgent: !this.plan.isPaced || keeping.form === "in-place" || keeping.form === "link",
       reads: new Map(),
       writes: [],
     };

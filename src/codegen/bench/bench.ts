@@ -4,7 +4,7 @@ import { at, maxOf, sumOf } from "../../model/support/collections.js";
 import { type Channel, type Pins, portsOf } from "../design/ports.js";
 import { prefixOf } from "../names.js";
 import { asFlag, bits, choice, compare, HIGH, LOW, logic, named, not, quoted, word } from "../rtl/expressions.js";
-import { INTEGER, integer } from "../rtl/integers.js";
+import { INTEGER, integer, quotient, sum } from "../rtl/integers.js";
 import { assign, byName, comment, instance, parameter, registers, signals } from "../rtl/statements.js";
 import type { Declaration, Expression, Module, Name, Statement } from "../rtl/syntax.js";
 import { type Traffic, trafficOf, type Vectors } from "./beats.js";
@@ -16,6 +16,7 @@ import { sequencer } from "./sequencer.js";
 export interface Subject extends Timing {
   /** The user's own. */
   readonly graph: Graph;
+  readonly rootFactor: number;
   readonly top: string;
   readonly pins: Pins;
 }
@@ -54,6 +55,46 @@ const [inputPace, outputPace] = [integer("input_pace"), integer("output_pace")];
 const movesOf = (number: number): Name => named(`moves_${number}`);
 const stepsOf = (number: number): Name => integer(`steps_${number}`);
 
+const step = integer("step");
+
+/** A table with an entry for each step, and one for after the last. */
+function bySteps(name: string, values: readonly number[]): { table: Declaration; entry: Expression } {
+  const words = { name, type: INTEGER, depth: values.length + 1 };
+  return { table: { kind: "table", words, values: [...values, 0].map(BigInt) }, entry: word(words, step) };
+}
+
+/** Counts the steps that an output has ended. With a condition, it tells only whether the present step is among them. */
+function stepsPiece({ ends, stepBeats }: Traffic, number: number, taken: Name): Piece {
+  const steps = stepsOf(number);
+  const due =
+    ends &&
+    bySteps(
+      `DUE_${number}`,
+      ends.map(({ beats }) => beats),
+    );
+  return {
+    declarations: [...(due ? [due.table] : []), ...signals(taken, steps)],
+    body: [
+      assign(steps, due ? choice(compare(taken, ">=", due.entry), sum(step, 1), step) : quotient(taken, stepBeats)),
+    ],
+  };
+}
+
+/** Whether the present step ends with a beat that can be seen. */
+function timingPiece(traffic: readonly Traffic[], isTimed: Name): Piece {
+  const ends = traffic.flatMap((one) => (one.ends ? [one.ends] : []));
+  const timed =
+    ends[0] &&
+    bySteps(
+      "TIMED_LIST",
+      ends[0].map((_, index) => Number(ends.every((own) => at(own, index).isGiven))),
+    );
+  return {
+    declarations: [...(timed ? [timed.table] : []), ...signals(isTimed, step)],
+    body: [assign(isTimed, timed ? asFlag(compare(timed.entry, "=", 1)) : HIGH)],
+  };
+}
+
 function beatsPiece({ beats }: Traffic, number: number, position: Name, target: Name, file: string | undefined): Piece {
   if (file !== undefined) {
     const label = `u_reader_${number}`;
@@ -62,9 +103,10 @@ function beatsPiece({ beats }: Traffic, number: number, position: Name, target: 
       body: [{ kind: "file", label, folder: DATA_FOLDER, file, count: beats.length, position, target }],
     };
   }
-  const words = { name: `VALUES_${number}`, type: target.type, depth: beats.length };
+  const values = beats.length > 0 ? beats.map((beat) => BigInt(`0x${beat}`)) : [0n];
+  const words = { name: `VALUES_${number}`, type: target.type, depth: values.length };
   return {
-    declarations: [{ kind: "table", words, values: beats.map((beat) => BigInt(`0x${beat}`)) }],
+    declarations: [{ kind: "table", words, values }],
     body: [assign(target, word(words, position))],
   };
 }
@@ -127,7 +169,7 @@ class BenchBuilder {
     };
   }
 
-  sequencer(steps: number): Piece {
+  sequencer(steps: number, traffic: readonly Traffic[]): Piece {
     const { inputs, outputs, programme } = this;
     const { cycles, interval, clearing } = this.subject;
     const [pass, done, inputMoves, outputMoves] = [
@@ -137,6 +179,8 @@ class BenchBuilder {
       named("output_moves"),
     ];
     const passes = this.passes(pass);
+    const isTimed = named("is_timed");
+    const timing = timingPiece(traffic, isTimed);
     const fewest = outputs.map((number) => integer(`fewest_steps_${number}`));
     const fewestUpTo = (place: number): Expression => {
       const [own, before] = [stepsOf(at(outputs, place)), fewest[place - 1]];
@@ -148,10 +192,14 @@ class BenchBuilder {
       ...{ STEPS: steps, CYCLES: cycles, INTERVAL: interval, CLEARING: clearing },
       ...{ PATIENCE: programme.patience, INPUTS: inputs.length, PASSES: programme.passes.length },
     };
-    const actuals = { ...byName(clk, rst, feeding, clears, pass, done, inputMoves, outputMoves), ...passes.actuals };
+    const actuals = {
+      ...byName(clk, rst, feeding, clears, pass, done, inputMoves, outputMoves, isTimed, step),
+      ...passes.actuals,
+    };
     return {
       declarations: [
         ...passes.declarations,
+        ...timing.declarations,
         ...registers(clk),
         ...signals(rst, feeding, clears, pass, done, inputMoves, outputMoves),
         ...fewest.flatMap((count) => signals(count)),
@@ -163,6 +211,7 @@ class BenchBuilder {
           steps_done: at(fewest, fewest.length - 1),
         }),
         ...passes.body,
+        ...timing.body,
         assign(inputMoves, anyMoves(inputs)),
         assign(outputMoves, anyMoves(outputs)),
         ...fewest.map((count, place) => assign(count, fewestUpTo(place))),
@@ -174,7 +223,8 @@ class BenchBuilder {
     const { channel, beats, valueBeats, stepBeats } = traffic;
     const { data, valid, ready, last, width, direction } = channel;
     const [value, position] = [named(`value_${number}`, bits(width)), integer(`position_${number}`)];
-    const [moves, steps] = [movesOf(number), stepsOf(number)];
+    const [moves, taken] = [movesOf(number), integer(`taken_${number}`)];
+    const counting = direction === "out" ? stepsPiece(traffic, number, taken) : { declarations: [], body: [] };
     const sizes = {
       ...{ NAME: quoted(stemOf(channel)), WIDTH: width, SHOWN: Math.min(width, MOST_SHOWN_BITS), COUNT: beats.length },
       // A stream that needs no input may run ahead into the next step, but cannot finish it.
@@ -189,7 +239,7 @@ class BenchBuilder {
     };
     const actuals = {
       ...byName(clk, rst, dirtying, feeding, clears),
-      ...{ pace: direction === "in" ? inputPace : outputPace, value, expected: value, position, moves, steps },
+      ...{ pace: direction === "in" ? inputPace : outputPace, value, expected: value, position, moves, beats: taken },
       ...{
         tdata: named(data, value.type),
         tvalid: named(valid),
@@ -199,9 +249,10 @@ class BenchBuilder {
     };
     const { declarations, body } = beatsPiece(traffic, number, position, value, file);
     return {
-      declarations: [...declarations, ...signals(value, position, moves, ...(direction === "out" ? [steps] : []))],
+      declarations: [...declarations, ...signals(value, position, moves), ...counting.declarations],
       body: [
         ...body,
+        ...counting.body,
         instance(`u_channel_${number}`, (direction === "in" ? source : sink)(this.prefix), sizes, actuals),
       ],
     };
@@ -210,24 +261,29 @@ class BenchBuilder {
 
 /** A self-checking test bench. It reports PASS, or stops at the first fault with FAIL. */
 export function describeBench(subject: Subject, vectors: Vectors): Bench {
-  const { graph, top, pins } = subject;
+  const { graph, rootFactor, top, pins, interval } = subject;
   const prefix = prefixOf(top);
-  const traffic = trafficOf(graph, pins.channels, vectors);
+  const traffic = trafficOf(graph, rootFactor, pins.channels, vectors);
   const isLong = sumOf(traffic, inlineLength) > INLINE.bench;
   const files = traffic.map((one) =>
     isLong && inlineLength(one) > INLINE.port ? `${prefix}${stemOf(one.channel)}.hex` : undefined,
   );
   const data = traffic.flatMap(({ beats }, number) => (files[number] ? [{ name: files[number], beats }] : []));
-  const programme = programmeFor(
+  const steps = vectors.steps / rootFactor;
+  const hasInputs = pins.channels.some(({ direction }) => direction === "in");
+  const usual = programmeFor(
     subject,
-    vectors.steps,
-    historySteps(graph),
+    steps,
+    Math.ceil(historySteps(graph) / rootFactor),
     maxOf(traffic, ({ stepBeats }) => stepBeats),
   );
+  // Without inputs, nothing moves for as long as conditions fail.
+  const mayFallSilent = !hasInputs && traffic.some(({ ends }) => ends);
+  const programme = { ...usual, patience: usual.patience + (mayFallSilent ? steps * interval : 0) };
   const builder = new BenchBuilder(subject, programme);
   const pieces = [
     builder.design(),
-    builder.sequencer(vectors.steps),
+    builder.sequencer(vectors.steps, traffic),
     ...traffic.map((one, number) => builder.channel(one, number, files[number])),
   ];
   const bench: Module = {
@@ -242,7 +298,6 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     declarations: pieces.flatMap(({ declarations }) => declarations),
     body: pieces.flatMap(({ body }) => body),
   };
-  const hasInputs = pins.channels.some(({ direction }) => direction === "in");
   const parts = [pacer, ...(hasInputs ? [source] : []), sink, sequencer].map((part) => part(prefix));
   return { name: bench.name, modules: [...parts, bench], data, cycles: cyclesOf(programme.passes, subject) };
 }

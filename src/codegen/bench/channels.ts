@@ -142,7 +142,7 @@ export function source(prefix: string): Module {
 export function sink(prefix: string): Module {
   const [SHOWN, MOST, VALUE_BEATS] = [parameter("SHOWN"), parameter("MOST"), parameter("VALUE_BEATS")];
   const [tdata, expected] = [input("tdata", bits(WIDTH)), input("expected", bits(WIDTH))];
-  const [tvalid, tlast, tready, steps] = [input("tvalid"), input("tlast"), output("tready"), output("steps", INTEGER)];
+  const [tvalid, tlast, tready, beats] = [input("tvalid"), input("tlast"), output("tready"), output("beats", INTEGER)];
   const [taken, counts] = [integer("taken"), named("counts")];
   const [isWaiting, offered, isLast] = [named("is_waiting"), named("offered", tdata.type), named("is_last")];
   const checkAt = (condition: Expression, messageAt: (place: Message) => Message): Action =>
@@ -187,7 +187,7 @@ export function sink(prefix: string): Module {
       ),
     ],
     parameters: [NAME, WIDTH, SHOWN, COUNT, MOST, VALUE_BEATS, ...PACING],
-    ports: [clk, rst, dirtying, pace, expected, position, steps, moves, tdata, tvalid, tready, tlast],
+    ports: [clk, rst, dirtying, pace, expected, position, beats, moves, tdata, tvalid, tready, tlast],
     declarations: [...signals(taken, awake, moved, counts, isLast, offered), ...registers(isWaiting)],
     body: [
       pacing(prefix, counts, taken),
@@ -196,8 +196,8 @@ export function sink(prefix: string): Module {
       assign(tready, awake),
       assign(moved, all(tvalid, awake)),
       assign(moves, choice(compare(taken, "<", COUNT), moved, LOW)),
-      assign(position, remainder(taken, COUNT)),
-      assign(steps, quotient(taken, STEP_BEATS)),
+      assign(position, choice(compare(taken, "<", COUNT), taken, 0)),
+      assign(beats, taken),
       assign(isLast, asFlag(compare(remainder(sum(taken, 1), VALUE_BEATS), "=", 0))),
       onEdge(clk, [
         when(rst, [check(not(tvalid), "tvalid of ", NAME, " is not 0 during a reset")], checkBeat),

@@ -28,6 +28,7 @@ export function sequencer(prefix: string): Module {
     input("steps_done", INTEGER),
   ];
   const [steps, linger, measures] = [input("pass_steps", INTEGER), input("linger", INTEGER), input("measures")];
+  const [isTimed, step] = [input("is_timed"), output("step", INTEGER)];
   const [pass, rst, feeding, clears, done] = [
     output("pass", INTEGER),
     output("rst"),
@@ -37,6 +38,7 @@ export function sequencer(prefix: string): Module {
   ];
   const [current, edges, quiet, seen] = [integer("current"), integer("edges"), integer("quiet"), integer("seen")];
   const [mark, lingered, elapsed] = [integer("mark"), integer("lingered"), integer("elapsed")];
+  const due = integer("due");
   const [isRunning, hasBegun, hasPassed] = [named("is_running"), named("has_begun"), named("has_passed")];
 
   const restart = [
@@ -52,7 +54,12 @@ export function sequencer(prefix: string): Module {
   );
   const countSteps = [
     check(compare(quiet, "<=", PATIENCE), "the design hangs in step ", stepsDone),
-    when(compare(stepsDone, ">", seen), [when(measures, [measure]), assign(seen, sum(seen, 1)), assign(mark, edges)]),
+    // Nothing shows the end of a step whose last beat was withheld, so it counts as ended once that is due.
+    when(all(compare(stepsDone, ">", seen), any(isTimed, all(hasBegun, compare(elapsed, ">=", due)))), [
+      when(measures, [measure]),
+      assign(seen, sum(seen, 1)),
+      assign(mark, edges),
+    ]),
   ];
   const endPass = when(
     compare(sum(current, 1), "<", PASSES),
@@ -79,14 +86,31 @@ export function sequencer(prefix: string): Module {
       ),
     ],
     parameters: [STEPS, CYCLES, INTERVAL, CLEARING, PATIENCE, INPUTS, PASSES],
-    ports: [clk, inputMoves, outputMoves, stepsDone, steps, linger, measures, pass, rst, feeding, clears, done],
+    ports: [
+      clk,
+      inputMoves,
+      outputMoves,
+      stepsDone,
+      steps,
+      linger,
+      measures,
+      isTimed,
+      step,
+      pass,
+      rst,
+      feeding,
+      clears,
+      done,
+    ],
     declarations: [
       ...registers(current, edges, quiet, seen, mark, lingered, isRunning, hasBegun, hasPassed),
-      ...signals(elapsed),
+      ...signals(elapsed, due),
     ],
     body: [
       onEdge(clk, [when(isRunning, run, restart)]),
       assign(elapsed, difference(edges, mark)),
+      assign(due, choice(compare(seen, "=", 0), CYCLES, INTERVAL)),
+      assign(step, seen),
       assign(pass, current),
       assign(rst, not(isRunning)),
       assign(clears, choice(compare(edges, "<", CLEARING), isRunning, LOW)),

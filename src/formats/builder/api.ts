@@ -34,9 +34,14 @@ export interface Signal extends Iterable<Signal> {
   abs(): Signal;
   /** Every bit inverted, wrapped into `type`. */
   not(type: string): Signal;
-  shl(by: number): Signal;
-  /** Divided by 2^by, and rounded down. */
-  shr(by: number): Signal;
+  /** Times 2^by, and wrapped into `type` if one is given. A signal that is negative counts as 0. */
+  shl(by: number | Signal, type?: string): Signal;
+  /** Divided by 2^by, and rounded down. Otherwise like `shl`. */
+  shr(by: number | Signal, type?: string): Signal;
+  /** The bits of its type, turned toward the top. A signal counts modulo the width, so a negative one turns the other way. */
+  rotl(by: number | Signal): Signal;
+  /** Likewise, toward the bottom. */
+  rotr(by: number | Signal): Signal;
 
   eq(other: Operand): Signal;
   ne(other: Operand): Signal;
@@ -124,6 +129,8 @@ export interface GraphBuilder {
   input(id: string, type: string): Signal;
   /** A port, of the value's own type unless one is given. Inside a loop it gives a value in each repetition. */
   output(id: string, value: Operand, type?: string): void;
+  /** The same, but it gives a value only where `when` is not 0. */
+  output(id: string, value: Operand, options: { type?: string; when?: Operand }): void;
   /** An operand as a signal: a constant, or an array of signals. */
   value(operand: Operand): Signal;
   delay(type: string, options?: DelayOptions): Delay;

@@ -25,8 +25,16 @@ function effect(sketch: Sketch, id: string, fields: Fields, type: ValueType, ope
 export const addInput = (sketch: Sketch, id: string, type: ValueType): Term =>
   effect(sketch, id, { kind: "input" }, type, []);
 
-export function addOutput(sketch: Sketch, id: string, type: ValueType, value: Term): void {
-  effect(sketch, id, { kind: "output" }, type, [sketch.bring(value)]);
+export function addOutput(sketch: Sketch, id: string, type: ValueType, value: Term, condition: Term | undefined): void {
+  if (condition && condition.shape.length > 0)
+    mistake("shape", `An output's condition is a scalar, but this is ${describeShape(condition.shape)}.`);
+  effect(
+    sketch,
+    id,
+    { kind: "output" },
+    type,
+    [value, ...(condition ? [condition] : [])].map((term) => sketch.bring(term)),
+  );
 }
 
 /** A delay that still lacks its operand. */

@@ -28,9 +28,38 @@ const operation = (kind: PureKind) =>
   };
 
 const shift = (kind: "shl" | "shr") =>
-  function (this: Signal, by: number): Signal {
-    return apply(this, { kind, by: readInteger(by, "The distance of a shift", 0) });
+  function (this: Signal, by: number | Signal, type?: string): Signal {
+    const term = usable(this);
+    const declared = type === undefined ? undefined : typeFor(type, term.shape);
+    return signalOf(
+      typeof by === "number"
+        ? compute(term.sketch, { kind, by: readInteger(by, "The distance of a shift", 0) }, [term], declared)
+        : compute(term.sketch, { kind }, [term, termOf(term.sketch, by)], declared),
+    );
   };
+
+/** Two copies of the bits lie side by side, and a shift picks the rotated ones out of them. */
+const rotation = (direction: "left" | "right") =>
+  function (this: Signal, by: number | Signal): Signal {
+    const term = usable(this);
+    const { width } = typeOf(term);
+    const bits = this.cast(`u${width}`);
+    const twice = bits.shl(width).or(bits);
+    const turn =
+      typeof by === "number"
+        ? readInteger(by, "The distance of a rotation", 0) % width
+        : withinTurn(signalOf(termOf(term.sketch, by)), width);
+    return (direction === "left" ? twice.shl(turn).shr(width) : twice.shr(turn)).cast(this.type);
+  };
+
+/** A distance modulo a width. */
+function withinTurn(distance: Signal, width: number): Signal {
+  const { lo, hi } = own(distance).range;
+  if (lo >= 0n && hi < width) return distance;
+  if ((width & (width - 1)) === 0) return distance.and(width - 1);
+  const turns = lo < 0n ? -lo / BigInt(width) + 1n : 0n;
+  return (turns > 0n ? distance.add(turns * BigInt(width)) : distance).rem(width);
+}
 
 const conversion = (kind: "cast" | "saturate" | "not") =>
   function (this: Signal, type: string): Signal {
@@ -73,6 +102,8 @@ const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPo
   not: conversion("not"),
   shl: shift("shl"),
   shr: shift("shr"),
+  rotl: rotation("left"),
+  rotr: rotation("right"),
   eq: operation("eq"),
   ne: operation("ne"),
   lt: operation("lt"),

@@ -1,4 +1,4 @@
-import { PURE, type PureKind } from "../../model/graph/kinds.js";
+import { distancesOf, PURE, type PureKind } from "../../model/graph/kinds.js";
 import { remember } from "../../model/support/collections.js";
 import { DEFAULT_LIMITS, NO_LIMITS } from "../../model/support/limits.js";
 import { type Literal, type Numbers, readLiteral, toJson } from "../../model/values/data.js";
@@ -41,7 +41,17 @@ export function compute(
     const hint = shape.startsWith("takes scalars") ? "Take one element at a time with a loop." : rule.summary;
     mistake("shape", `This ${kind} ${shape}.`, hint);
   }
-  if (kind === "shl") readWidth(fields.by ?? 0);
+  if (kind === "shl")
+    readWidth(
+      fields.by ??
+        Number(
+          distancesOf(
+            kind,
+            operands.map((operand) => operand.range),
+            applied,
+          ).hi,
+        ),
+    );
   const range = rule.range(
     operands.map((operand) => operand.range),
     applied,

@@ -5,6 +5,7 @@ import { formatOf, type Range } from "../values/numbers.js";
 
 function bitsRead(node: GraphNode, position: number, bits: number): number {
   if (isPure(node.kind)) return PURE[node.kind].reads(position, bits, node);
+  if (node.kind === "output" && position === 1) return Infinity;
   return node.kind === "call" ? at(sure(node.operator).inputs, position).type.width : bits;
 }
 

@@ -6,7 +6,7 @@ export type Storage = "auto" | "registers" | "ram";
 
 export type Interface = "plain" | "axi";
 
-/** How a plan has arrays moved and kept. Its nodes are the user's. */
+/** How a plan has values moved and kept, and work dealt out over time. Its nodes are the user's. */
 export interface Layout {
   readonly interface: Interface;
   /** The numbers in a beat of each port that is narrower than its value. */
@@ -16,6 +16,18 @@ export interface Layout {
   /** For the nodes that `storageOf` leaves out. */
   readonly storage: Storage;
   readonly storageOf: ReadonlyMap<GraphNode, Storage>;
+  readonly rootFactor: number;
+  readonly widenPorts: boolean;
+  /** The whole values in a beat of each port that has several. Unfolding fills this in. */
+  readonly widened: ReadonlyMap<GraphNode, number>;
+  /** The interval that overlapping aims at: 0 for the shortest, and Infinity for no overlap. */
+  readonly overlap: number;
+  readonly share: number;
+  /** For the costly nodes that `bitsPerCycleOf` leaves out. */
+  readonly bitsPerCycle: number;
+  readonly bitsPerCycleOf: ReadonlyMap<GraphNode, number>;
+  /** Undefined leaves it to the clock. */
+  readonly slowLoops: boolean | undefined;
 }
 
 export const DEFAULT_LAYOUT: Layout = {
@@ -24,10 +36,18 @@ export const DEFAULT_LAYOUT: Layout = {
   hasBeats: false,
   storage: "auto",
   storageOf: new Map(),
+  rootFactor: 1,
+  widenPorts: false,
+  widened: new Map(),
+  overlap: Infinity,
+  share: 1,
+  bitsPerCycle: Infinity,
+  bitsPerCycleOf: new Map(),
+  slowLoops: undefined,
 };
 
-export const elementsPerBeat = ({ beats }: Layout, port: GraphNode): number =>
-  beats.get(port) ?? elementsIn(sure(port.type).shape);
+export const elementsPerBeat = ({ beats, widened }: Layout, port: GraphNode): number =>
+  beats.get(port) ?? (widened.get(port) ?? 1) * elementsIn(sure(port.type).shape);
 
 /** The bits that one number takes in a port's `tdata`. */
 export function slotWidth(layout: Layout, port: GraphNode): number {
@@ -39,8 +59,18 @@ export const hasLast = (layout: Layout, port: GraphNode): boolean =>
   port.kind === "output" && (layout.interface === "axi" || layout.beats.has(port));
 
 /** Whether memories may cost cycles. If not, a design takes the cycles that it would take in registers. */
-export const mayAddCycles = (graph: Graph, { hasBeats, storage, storageOf }: Layout): boolean =>
+export const mayAddCycles = (graph: Graph, { hasBeats, storage, storageOf, overlap, share }: Layout): boolean =>
   hasBeats ||
+  overlap < Infinity ||
+  share > 1 ||
   storage === "ram" ||
   [...storageOf.values()].includes("ram") ||
   graph.nodes.some(({ kind, live }) => live && kind === "update");
+
+/** Whether a design's cycles follow from its factors alone, and its zones stay apart. The search's sharp floors need that. */
+export const isPlain = (graph: Graph, layout: Layout): boolean =>
+  !mayAddCycles(graph, layout) &&
+  layout.rootFactor === 1 &&
+  !layout.widenPorts &&
+  layout.bitsPerCycle === Infinity &&
+  layout.bitsPerCycleOf.size === 0;

@@ -49,13 +49,15 @@ export interface Schedule {
   readonly cycles: number;
 }
 
-/** What memories ask of the regions that use them. */
+/** What memories and shared operators ask of the regions that use them. */
 export interface Pacing {
   readonly finishing: ReadonlySet<Region>;
   readonly pauses: ReadonlyMap<Region, number>;
+  /** The siblings that a frontier waits for, though it may read nothing of theirs. */
+  readonly awaited: ReadonlyMap<Frontier, ReadonlySet<Frontier>>;
 }
 
-const UNHURRIED: Pacing = { finishing: new Set(), pauses: new Map() };
+const UNHURRIED: Pacing = { finishing: new Set(), pauses: new Map(), awaited: new Map() };
 
 export type Wait = Unit | GraphNode;
 type Waits = Map<Value, readonly Wait[]>;
@@ -98,12 +100,13 @@ export function essential(waits: Iterable<Wait>): Wait[] {
 }
 
 /** The cycles from a unit's start to the one in which its results are there. */
-const untilResults = ({ finishes, pause }: Unit, cycles: number, settling: number): number =>
+export const untilResults = ({ finishes, pause }: Unit, cycles: number, settling: number): number =>
   finishes ? cycles + Math.max(0, settling - pause) : cycles - 1;
 
 class Scheduler {
   readonly units: Unit[] = [];
   private readonly shared = new Map<string, Instance>();
+  private readonly latest = new Map<Frontier, Unit>();
   private instances = 0;
 
   constructor(
@@ -167,12 +170,15 @@ class Scheduler {
   }
 
   private inTurn(frontier: Frontier, parent: Unit, known: Waits): Lanes {
-    const waits = this.waitsFor(
+    const read = this.waitsFor(
       frontier.entries.filter(isLive).map((entry) => at(entry.operands, 0)),
       known,
     );
+    const awaited = this.pacing.awaited.get(frontier);
+    const waits = awaited ? essential([...read, ...[...awaited].map((other) => sure(this.latest.get(other)))]) : read;
     const key = `${parent.index} ${frontier.index} ${signature(waits)}`;
     const instance = remember(this.shared, key, () => this.sequential(frontier.body, parent, waits));
+    this.latest.set(frontier, instance.unit);
     for (const join of frontier.joins) known.set(join.value, [instance.unit]);
     for (const iterate of frontier.iterates) known.set(finalOf(iterate), [instance.unit]);
     return { instances: [instance], loopFrom: 0 };
@@ -214,43 +220,6 @@ export function scheduleOf(neighbourhood: Neighbourhood, meter: Meter, pacing = 
   const scheduler = new Scheduler(neighbourhood, meter, pacing);
   const root = scheduler.sequential(neighbourhood.graph.root, null, []);
   return { root, units: scheduler.units, cycles: root.unit.cycles };
-}
-
-export interface Timing {
-  readonly interval: number;
-  /**
-   * The cycle of a step, counted from 1, in which a unit moves on for the last time that counts. `idle` is how many of its
-   * last repetitions do not, and then of those of each unit around it.
-   */
-  lastMoveOf(unit: Unit, idle: readonly number[]): number;
-}
-
-/** The cycles of a schedule whose units also wait, once they have finished, for their writes to settle. */
-export function timingOf({ root, units }: Schedule, settling: ReadonlyMap<Unit, number>): Timing {
-  const times = new Map<Unit, { start: number; finish: number }>();
-  const bodies = new Map<Unit, number>();
-  const cyclesOf = (unit: Unit): number => unit.repeat * (sure(bodies.get(unit)) + unit.pause);
-  // A unit comes after its parent and after the siblings that it waits for.
-  for (const unit of units.toReversed()) {
-    for (const child of unit.children) {
-      const start = maxOf(child.after, (sibling) => sure(times.get(sibling)).finish);
-      times.set(child, { start, finish: start + untilResults(child, cyclesOf(child), settling.get(child) ?? 0) });
-    }
-    bodies.set(unit, 1 + maxOf(unit.children, (child) => sure(times.get(child)).finish));
-  }
-  const lastMoveOf = (innermost: Unit, idle: readonly number[]): number => {
-    const nest: Unit[] = [];
-    for (let unit: Unit | null = innermost; unit; unit = unit.parent) nest.push(unit);
-    let [begin, move] = [0, 0];
-    for (const [level, unit] of [...nest.entries()].reverse()) {
-      const [body, skipped] = [sure(bodies.get(unit)), idle[level] ?? 0];
-      begin += (times.get(unit)?.start ?? 0) + (unit.repeat - 1 - skipped) * (body + unit.pause);
-      // Otherwise it stays in its last repetition until its parent moves on.
-      if (!unit.parent || unit.finishes || skipped > 0) move = begin + body;
-    }
-    return move;
-  };
-  return { interval: cyclesOf(root.unit), lastMoveOf };
 }
 
 /** The cycles that each frontier takes for one run of its parent's region. One that reaches no output takes none. */

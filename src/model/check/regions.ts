@@ -3,6 +3,7 @@ import {
   type Frontier,
   type GraphNode,
   isEntry,
+  isPort,
   isResult,
   type Region,
   referenceTo,
@@ -149,7 +150,8 @@ function checkOperands(draft: Draft, node: GraphNode, placed: Set<Step>): void {
   }
   if (node.kind !== "input" && node.kind !== "output" && node.kind !== "delay") return;
   for (const frontier of enclosing(node.value.region)) {
-    frontier.pinnedBy ??= node;
+    frontier.effect ??= node;
+    if (isPort(node)) frontier.pinnedBy ??= node;
     if (frontier.parallel) {
       const hint = 'Move it outside and cross with a fork or a join, or remove "parallel".';
       blame(draft, node, "parallel-effect", "", `is inside the parallel frontier ${quote(frontier.id)}`, hint);

@@ -48,6 +48,7 @@ function declareFrontier(draft: Draft, fields: FrontierDocument, index: number):
     entries: [],
     iterates: [],
     joins: [],
+    effect: undefined,
     pinnedBy: undefined,
     live: false,
   };
@@ -87,7 +88,8 @@ function checkSignature(draft: Draft, node: GraphNode): void {
   const given = node.fields.in?.length ?? 0;
   const [least, most] = node.operator ? [node.operator.inputs.length, node.operator.inputs.length] : arity;
   if (given < least || given > most) {
-    const wanted = most > least ? `${least} or more operands` : plural(least, "operand");
+    const wanted =
+      most === least ? plural(least, "operand") : `${least} or ${most === Infinity ? "more" : most} operands`;
     blame(
       draft,
       node,
@@ -97,6 +99,15 @@ function checkSignature(draft: Draft, node: GraphNode): void {
       SIGNATURES[node.kind].summary,
     );
   }
+}
+
+/** A shift has its distance as a field or as an operand, and not both. */
+function checkDistance(draft: Draft, node: GraphNode): void {
+  const { by, in: operands = [] } = node.fields;
+  if (by === undefined && operands.length === 1)
+    blame(draft, node, "missing-key", "", 'has no "by"', "Give it one, or the distance as a second operand.");
+  if (by !== undefined && operands.length === 2)
+    blame(draft, node, "arity", "/in", 'has both "by" and a distance among its operands', "Keep one.");
 }
 
 function readFields(draft: Draft, node: GraphNode, operators: Map<string, Operator | undefined>): void {
@@ -209,6 +220,7 @@ export function resolve(draft: Draft, unreadable: ReadonlyMap<number, string>): 
     else nodesById.set(node.id, node);
     readFields(draft, node, operators);
     checkSignature(draft, node);
+    if (node.kind === "shl" || node.kind === "shr") checkDistance(draft, node);
     if (draft.diagnostics.length > before) draft.broken.add(node);
   };
   for (const [index, fields] of draft.document.nodes.entries()) if (!unreadable.has(index)) declare(fields, index);

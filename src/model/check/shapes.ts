@@ -1,6 +1,6 @@
 import { rangeFrom } from "../analysis/ranges.js";
-import { type GraphNode, nodePointer, referenceTo, type Value } from "../graph/graph.js";
-import { isPure, PURE } from "../graph/kinds.js";
+import { conditionOf, type GraphNode, nodePointer, referenceTo, type Value } from "../graph/graph.js";
+import { distancesOf, isPure, PURE } from "../graph/kinds.js";
 import { at, sure } from "../support/collections.js";
 import { type Diagnostic, quote } from "../support/diagnostic.js";
 import { pastLimit } from "../support/limits.js";
@@ -53,9 +53,15 @@ function shapeOf(draft: Draft, value: Value): Shape | undefined {
 /** Refuses a product or a shift by its operands' widths, since even working out its range could take too long. */
 function refuseWideWork(draft: Draft, node: GraphNode): Diagnostic | undefined {
   if (node.kind !== "mul" && node.kind !== "shl") return undefined;
-  let bits = node.fields.by ?? 0;
-  for (const { range } of node.operands) bits += formatOf(range).width - 1;
-  return bits > 2 * draft.limits.width ? pastLimit(draft.limits, "width", bits, nodePointer(node), node.id) : undefined;
+  const ranges = node.operands.map(ownRange);
+  const isVariable = node.kind === "shl" && ranges.length > 1;
+  let bits = isVariable ? Number(distancesOf("shl", ranges, node).hi) : (node.fields.by ?? 0);
+  for (const range of isVariable ? ranges.slice(0, 1) : ranges) bits += formatOf(range).width - 1;
+  const refusal =
+    bits > 2 * draft.limits.width ? pastLimit(draft.limits, "width", bits, nodePointer(node), node.id) : undefined;
+  return refusal && isVariable
+    ? { ...refusal, hint: 'Give the shift a "type", or make its distance narrower.' }
+    : refusal;
 }
 
 function settle(draft: Draft, value: Value): boolean {
@@ -89,6 +95,12 @@ function checkDeclared(draft: Draft, node: GraphNode, known: Uint8Array): void {
   const isTyped = node.kind === "iterate" || node.kind === "delay" || node.kind === "output";
   for (const [position, operand] of node.operands.entries()) {
     if (!known[operand.index]) continue;
+    if (operand === conditionOf(node) && position === 1) {
+      const predicate = `needs a scalar condition, but ${quote(referenceTo(operand))} is ${describeShape(operand.shape)}`;
+      if (operand.shape.length > 0)
+        blame(draft, node, "shape", "/in/1", predicate, "One condition decides for the whole value.");
+      continue;
+    }
     const type = isTyped ? node.type : node.operator?.inputs[position]?.type;
     if (type && !sameShape(type.shape, operand.shape)) {
       const predicate = `takes ${typeText(type, type.shape)}, but ${quote(referenceTo(operand))} is ${describeShape(operand.shape)}`;

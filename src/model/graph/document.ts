@@ -68,7 +68,7 @@ export const NodeSchema = Closed({
   count: Type.Optional(Count("How many elements a slice takes.")),
   step: Type.Optional(Count("The distance between a slice's elements, or between windows (1).")),
   size: Type.Optional(Count("How many neighbours a window holds.")),
-  by: Type.Optional(Type.Integer({ minimum: 0, description: "How many bits to shift." })),
+  by: Type.Optional(Type.Integer({ minimum: 0, description: "How many bits to shift, if no operand says so." })),
   operator: Type.Optional(Type.String({ description: "The name of the operator to call." })),
   ...notes,
 });
@@ -116,7 +116,7 @@ export const FactorsSchema = Dictionary(
   "A factor for each frontier's id.",
 );
 
-export const BeatsSchema = Type.Union(
+const BeatsSchema = Type.Union(
   [
     Count("For every port."),
     Dictionary(Count("For this port."), "For the ports with these ids. The others stay whole."),
@@ -124,7 +124,7 @@ export const BeatsSchema = Type.Union(
   { description: "How many numbers of a value a port moves at once." },
 );
 
-export const StorageSchema = Type.Union(
+const StorageSchema = Type.Union(
   [
     OneOf(["auto", "registers", "ram"], "By size and target (the default), no array in RAM, or all that can be."),
     Dictionary(OneOf(["registers", "ram"], "For this node."), "For the nodes with these ids. The others are `auto`."),
@@ -132,21 +132,45 @@ export const StorageSchema = Type.Union(
   { description: "Where arrays are kept." },
 );
 
-export const InterfaceSchema = OneOf(
+const InterfaceSchema = OneOf(
   ["plain", "axi"],
   "The form of the ports: plain (the default), or AXI4-Stream as vendors' block designs recognize it.",
 );
+
+/** All of a plan but its factors and its clock. A search keeps those of them that it is given. */
+export const LayoutProperties = {
+  elementsPerBeat: Type.Optional(BeatsSchema),
+  storage: Type.Optional(StorageSchema),
+  interface: Type.Optional(InterfaceSchema),
+  rootFactor: Type.Optional(Count("How many successive steps are computed side by side, and travel in one beat (1).")),
+  widenPorts: Type.Optional(
+    Type.Boolean({ description: "Lets a frontier that holds ports take a factor that divides its `repeat`." }),
+  ),
+  overlap: Type.Optional(
+    Type.Union([Type.Boolean(), Count("The interval to aim at, in cycles.")], {
+      description:
+        "Lets frontiers in a chain work at once: for the shortest interval, or only as far as a given one needs.",
+    }),
+  ),
+  share: Type.Optional(Count("How many uses may take turns on one multiplier, divider or loop body (1).")),
+  bitsPerCycle: Type.Optional(
+    Type.Union([Count("For every costly one."), Dictionary(Count("For this node."), "For the nodes with these ids.")], {
+      description: "How many bits of its operand a multiplier or a divider works through in a cycle. By default, all.",
+    }),
+  ),
+  slowLoops: Type.Optional(
+    Type.Boolean({ description: "Whether a loop may take several cycles to meet the clock. By default, if it must." }),
+  ),
+};
 
 export const PlanSchema = Closed(
   {
     style: Type.Optional(StyleSchema),
     factors: Type.Optional(FactorsSchema),
     clockNs: Type.Optional(Type.Number({ exclusiveMinimum: 0, maximum: 1e9, description: "Pipeline to this period." })),
-    elementsPerBeat: Type.Optional(BeatsSchema),
-    storage: Type.Optional(StorageSchema),
-    interface: Type.Optional(InterfaceSchema),
+    ...LayoutProperties,
   },
-  "How far to unfold each frontier, what the ports are like, and where arrays are kept.",
+  "How far to unfold each frontier, what the ports are like, where arrays are kept, and what works at once or in turn.",
 );
 
 export type NodeDocument = Static<typeof NodeSchema>;

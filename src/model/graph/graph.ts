@@ -32,7 +32,9 @@ export interface Frontier {
   readonly entries: GraphNode[];
   readonly iterates: GraphNode[];
   readonly joins: GraphNode[];
-  /** An input, output or delay at any depth inside it, which forbids unfolding. */
+  /** An input, output or delay at any depth inside it: something that tells how often it runs, and in what order. */
+  effect: GraphNode | undefined;
+  /** An input or an output at any depth inside it. Unfolding would widen that port. */
   pinnedBy: GraphNode | undefined;
   /** Whether it leads to an output or takes an input. */
   live: boolean;
@@ -102,6 +104,12 @@ export const nodePointer = (node: GraphNode): string => `/nodes/${node.index}`;
 export const finalOf = (iterate: GraphNode): Value => iterate.parts?.get("final") as Value;
 
 export const isEntry = ({ kind }: GraphNode): boolean => kind === "fork" || kind === "diffuse" || kind === "iterate";
+
+export const isPort = ({ kind }: GraphNode): boolean => kind === "input" || kind === "output";
+
+/** What decides whether an output gives its value in a run. */
+export const conditionOf = ({ kind, operands }: GraphNode): Value | undefined =>
+  kind === "output" ? operands[1] : undefined;
 
 /** A join, or an iterate's `.final`. */
 export const isResult = (value: Value): boolean => value.part === "final" || value.node.kind === "join";

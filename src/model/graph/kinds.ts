@@ -1,7 +1,19 @@
 import { at, sumOf, sure, times } from "../support/collections.js";
 import { type Data, filled, flatten, mapData, nest } from "../values/data.js";
 import * as interval from "../values/intervals.js";
-import { clamp, hull, least, magnitude, most, type Range, rangeOf, within, ZERO } from "../values/numbers.js";
+import {
+  clamp,
+  exactly,
+  formatOf,
+  hull,
+  least,
+  magnitude,
+  most,
+  type Range,
+  rangeOf,
+  within,
+  ZERO,
+} from "../values/numbers.js";
 import { describeShape, elementsIn, SCALAR, type Shape, sameShape, type ValueType } from "../values/value-type.js";
 import type { ArithmeticKind, Kind, NodeDocument, WiringKind } from "./document.js";
 
@@ -103,15 +115,45 @@ const binary = (
 
 const unary = (
   summary: string,
-  range: (a: Range, by: number) => Range,
-  run: (a: bigint, by: bigint) => bigint,
+  range: (a: Range) => Range,
+  run: (a: bigint) => bigint,
   rest: Partial<PureRule> = {},
 ): PureRule =>
-  arithmetic(summary, {
-    range: (operands, { fields }) => range(at(operands, 0), fields.by ?? 0),
-    run: ([a], { fields }) => run(scalar(a), BigInt(fields.by ?? 0)),
-    ...rest,
+  arithmetic(summary, { range: (operands) => range(at(operands, 0)), run: ([a]) => run(scalar(a)), ...rest });
+
+/** The distances that tell a shift's results apart. Once all of its type is shifted out, going further changes nothing. */
+export function distancesOf(
+  kind: "shl" | "shr",
+  [value, distance]: readonly Range[],
+  { fields, type }: Applied,
+): Range {
+  const { lo, hi } = distance ?? exactly(BigInt(sure(fields.by)));
+  const furthest = kind === "shr" ? formatOf(sure(value)).width : type?.width;
+  const telling = { lo: 0n, hi: furthest === undefined ? most(hi, 0n) : BigInt(furthest) };
+  return { lo: clamp(lo, telling), hi: clamp(hi, telling) };
+}
+
+const shift = (
+  kind: "shl" | "shr",
+  summary: string,
+  reads: (bits: number, by: number | undefined) => number,
+): PureRule => {
+  const range: PureRule["range"] = (operands, node) => {
+    const { lo, hi } = distancesOf(kind, operands, node);
+    const shifted = kind === "shl" ? interval.shiftedLeft : interval.shiftedRight;
+    return hull(shifted(at(operands, 0), Number(lo)), shifted(at(operands, 0), Number(hi)));
+  };
+  return arithmetic(summary, {
+    arity: [1, 2],
+    allows: ["by", "type"],
+    range,
+    run: ([a, distance], { fields, type }) => {
+      const by = most(0n, distance === undefined ? BigInt(sure(fields.by)) : scalar(distance));
+      return kind === "shr" ? scalar(a) >> by : scalar(a) << (type ? least(by, BigInt(type.width)) : by);
+    },
+    reads: (position, bits, { fields }) => (position === 0 ? reads(bits, fields.by) : Infinity),
   });
+};
 
 const associative: Partial<PureRule> = { arity: [2, MANY] };
 const modular: Partial<PureRule> = { arity: [2, MANY], reads: sameBits };
@@ -187,14 +229,9 @@ export const PURE: Readonly<Record<PureKind, PureRule>> = {
   neg: unary("Minus the operand.", interval.negated, (a) => -a, { reads: sameBits }),
   abs: unary("The operand's magnitude.", interval.absolute, magnitude),
   not: unary("Every bit inverted.", interval.inverted, (a) => ~a, { requires: ["type"], allows: [], reads: sameBits }),
-  shl: unary("The operand times 2^by.", interval.shiftedLeft, (a, by) => a << by, {
-    requires: ["by"],
-    reads: (_, bits, { fields }) => Math.max(1, bits - sure(fields.by)),
-  }),
-  shr: unary("The operand divided by 2^by, rounded down.", interval.shiftedRight, (a, by) => a >> by, {
-    requires: ["by"],
-    reads: (_, bits, { fields }) => bits + sure(fields.by),
-  }),
+  shl: shift("shl", "The operand times 2^by, or of [value, distance], times 2^distance.", (bits, by = 0) => Math.max(1, bits - by)),
+  shr: shift("shr", "The operand over 2^by, or of [value, distance], over 2^distance, rounded down.", (bits, by = Infinity) => bits + by),
+
   eq: binary("1 if the operands are equal, else 0.", equal, (a, b) => truth(a === b)),
   ne: binary("1 if the operands differ, else 0.", (a, b) => opposite(equal(a, b)), (a, b) => truth(a !== b)),
   lt: binary("1 if the first is less, else 0.", below, (a, b) => truth(a < b)),
@@ -262,7 +299,15 @@ export const SIGNATURES: Readonly<Record<Kind, Signature>> = {
   join: signature("Outside: the array of every repetition's value.", 1, ["frontier"]),
   index: signature("The number of the repetition, from 0.", 0, ["frontier"]),
   input: signature("A port that takes one value each time its region runs.", 0, ["type"], ["frontier"]),
-  output: signature("A port that gives one value each time its region runs.", 1, ["type"], ["frontier"]),
+  output: {
+    ...signature(
+      "A port that gives one value each time its region runs. Of [value, condition]: only if the condition is not 0.",
+      1,
+      ["type"],
+      ["frontier"],
+    ),
+    arity: [1, 2],
+  },
   delay: signature("Its operand's value `depth` runs of its region ago.", 1, ["type"], ["frontier", "init", "depth"]),
   const: signature("A fixed number or array.", 0, ["value"], ["type"]),
   call: { ...signature("A use of one of the graph's own `operators`.", 0, ["operator"]), arity: [0, MANY] },

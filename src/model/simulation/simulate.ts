@@ -1,4 +1,5 @@
 import {
+  conditionOf,
   enclosing,
   type Frontier,
   finalOf,
@@ -19,6 +20,9 @@ import { dataOf, elementAt, type Held, withElement, wrapped } from "./tree.js";
 
 /** The values of each port, in order. */
 export type Streams = Map<GraphNode, Data[]>;
+
+/** Stands in an output's stream for a run in which its condition did not hold. No value is an empty array. */
+export const WITHHELD: Data = [];
 
 /** How many times a region runs in one step. */
 export const runsPerStep = (region: Region | null): number =>
@@ -190,7 +194,7 @@ export class Simulation {
         return past ?? (typeof data === "bigint" ? this.filler(node, data) : data);
       }
       case "output":
-        return typed(node, this.operand(node, 0));
+        return conditionOf(node) && this.held(node, 1) === 0n ? WITHHELD : typed(node, this.operand(node, 0));
       case "iterate":
       case "join":
       case "call":

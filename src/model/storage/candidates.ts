@@ -1,4 +1,6 @@
+import { type Design, sendersOf } from "../analysis/design.js";
 import type { Graph, GraphNode, Value } from "../graph/graph.js";
+import { sure } from "../support/collections.js";
 import { historyOf } from "./patterns.js";
 import { reaches, UNPACED } from "./sizes.js";
 
@@ -14,11 +16,13 @@ const KEEPS_ALL = new Set([
   "join",
 ]);
 
-/** The arrays of which a port or an operator needs every element at once, so that no memory could serve. */
-export function neededWhole({ order }: Graph): Set<Value> {
+/** The arrays of which a port or an operator needs every element at once, so that no memory could serve. `passing` are outputs that do not. */
+export function neededWhole({ order }: Graph, passing?: ReadonlySet<GraphNode>): Set<Value> {
   const whole = new Set<Value>();
-  const needs = ({ kind, value }: GraphNode): boolean =>
-    kind === "output" || kind === "call" || (KEEPS_ALL.has(kind) && whole.has(value));
+  const needs = (reader: GraphNode): boolean => {
+    const { kind, value } = reader;
+    return (kind === "output" && !passing?.has(reader)) || kind === "call" || (KEEPS_ALL.has(kind) && whole.has(value));
+  };
   for (const value of order.toReversed()) if (value.shape.length > 0 && value.readers.some(needs)) whole.add(value);
   return whole;
 }
@@ -32,4 +36,21 @@ export function ramCandidatesOf(graph: Graph): Set<GraphNode> {
   const isInTurn = (node: GraphNode): boolean =>
     node.kind === "join" ? !node.frontier?.parallel : historyOf(node) !== undefined;
   return new Set(large.filter((node) => !whole?.has(node.value) && isInTurn(node)));
+}
+
+/** The same for a design, in which an array that is sent is needed whole if it is received so. */
+export function neededWholeIn(design: Design): Set<Value> {
+  const senders = sendersOf(design);
+  const passing = new Set(senders.keys());
+  for (;;) {
+    const whole = neededWhole(design.graph, passing);
+    const stopped = [...passing].filter((sender) =>
+      sure(senders.get(sender)).receivers.some(({ value }) => whole.has(value)),
+    );
+    if (stopped.length === 0) {
+      for (const sender of senders.keys()) if (!passing.has(sender)) whole.add(sender.value);
+      return whole;
+    }
+    for (const sender of stopped) passing.delete(sender);
+  }
 }

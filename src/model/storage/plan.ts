@@ -1,7 +1,9 @@
 import type { Design } from "../analysis/design.js";
+import { originOf, runsAlone, sendersOf } from "../analysis/design.js";
 import { mayAddCycles, type Storage } from "../analysis/layout.js";
 import { Neighbourhood } from "../analysis/neighbourhood.js";
 import type { Pacing } from "../analysis/schedule.js";
+import { type Sharing, sharingOf } from "../analysis/sharing.js";
 import {
   enclosing,
   type Frontier,
@@ -14,7 +16,7 @@ import {
 } from "../graph/graph.js";
 import { at, sure } from "../support/collections.js";
 import { rangeOf, within } from "../values/numbers.js";
-import { neededWhole } from "./candidates.js";
+import { neededWholeIn } from "./candidates.js";
 import { changesOf, type History, historyOf, nextOf } from "./patterns.js";
 import { countOf, PACED, reaches, TABLE } from "./sizes.js";
 
@@ -24,6 +26,8 @@ import { countOf, PACED, reaches, TABLE } from "./sizes.js";
 export type Keeping =
   | { readonly form: "table" }
   | { readonly form: "join" }
+  /** Both ends of a link: a slot for each repetition that it can hold. */
+  | { readonly form: "link"; readonly slots: number }
   /** Each run writes `fresh` over the oldest row. Without a history, a row is the whole array. */
   | { readonly form: "ring"; readonly fresh: Value; readonly history: History | undefined }
   /** A loop inside another that changes the same array has no memory of its own. */
@@ -35,7 +39,7 @@ export interface Destination {
   readonly as: "first" | "fresh";
 }
 
-export interface StoragePlan extends Pacing {
+export interface StoragePlan extends Pacing, Sharing {
   /** Whether memories may cost cycles. */
   readonly isPaced: boolean;
   readonly keepings: ReadonlyMap<GraphNode, Keeping>;
@@ -86,7 +90,9 @@ class Planner {
   readonly copies: [GraphNode, number][] = [];
   readonly touching = new Set<Frontier>();
   readonly insisted = new Set<GraphNode>();
-  readonly finishing = new Set<Region>();
+  readonly finishing: Set<Region>;
+  readonly awaited: Sharing["awaited"];
+  readonly classes: Sharing["classes"];
   readonly pauses = new Map<Region, number>();
   private whole: ReadonlySet<Value> | undefined;
   /** The values that may be views of a memory. */
@@ -98,9 +104,12 @@ class Planner {
   ) {
     const { graph, facts, layout } = design;
     this.isPaced = mayAddCycles(facts.graph, layout);
+    const { finishing, awaited, classes } = sharingOf(design);
+    [this.finishing, this.awaited, this.classes] = [new Set(finishing), awaited, classes];
     const arrays = graph.order.filter((value) => value.node.live && countOf(value) > 1);
     for (const { node, part } of arrays)
       if (part === undefined && (node.kind === "iterate" || node.kind === "delay")) this.carry(node);
+    for (const [sender, { receivers, places }] of sendersOf(design)) this.link(sender, receivers, places);
     // Readers first, so that a join inside another goes to the outer one's memory.
     for (const value of arrays.toReversed())
       if (isSequentialJoin(value) && !this.placed.has(value)) this.join(value.node);
@@ -119,7 +128,7 @@ class Planner {
   }
 
   private originOf(node: GraphNode): GraphNode {
-    return at(this.design.nodeOrigins, node.index).node;
+    return originOf(this.design, node);
   }
 
   /** What the plan asks for a node, or else for the wiring or the output that its array goes to. */
@@ -140,9 +149,9 @@ class Planner {
   private wants(node: GraphNode): boolean {
     const wish = this.wishOf(node);
     const { lo, hi } = at(this.design.facts.ranges, this.originOf(node).index);
-    if (lo === hi || wish === "registers") return false;
+    if (lo === hi || wish === "registers" || at(this.design.nodeOrigins, node.index).role === "part") return false;
     if (!this.isPaced) return this.design.facts.ramCandidates.has(this.originOf(node));
-    this.whole ??= neededWhole(this.design.graph);
+    this.whole ??= neededWholeIn(this.design);
     if (this.whole.has(node.value)) return false;
     if (wish === "ram") this.insisted.add(this.originOf(node));
     return wish === "ram" || reaches(node.value, PACED);
@@ -183,6 +192,16 @@ class Planner {
     this.finishing.add(sure(join.frontier).body);
   }
 
+  /** What is made in turn goes straight into a link's memory. The frontier need not finish, since no sibling reads it. */
+  private link(sender: GraphNode, receivers: readonly GraphNode[], slots: number): void {
+    const array = at(sender.operands, 0);
+    if (countOf(array) === 1 || !(this.comesInTurn(array) || this.keepings.has(array.node)) || !this.wants(sender))
+      return;
+    for (const end of [sender, ...receivers]) this.keepings.set(end, { form: "link", slots });
+    if (this.place(array)) this.destinations.set(array, { node: sender, as: "fresh" });
+    else this.copies.push([sender, 0]);
+  }
+
   private join(node: GraphNode): void {
     const { repeat, body } = sure(node.frontier);
     if (repeat === 1 || !this.wants(node)) return;
@@ -195,7 +214,7 @@ class Planner {
     const region = sure(node.value.region);
     this.keepings.set(node, { form: "in-place", outer });
     this.pauses.set(region, Math.max(this.pauses.get(region) ?? 0, writes - 1));
-    if (region.frontier && (node.kind === "iterate" || writes > 1)) this.finishing.add(region);
+    if (!runsAlone(this.design, region) && (node.kind === "iterate" || writes > 1)) this.finishing.add(region);
   }
 
   /** Whether a value is made element by element, so that holding it in registers would only take a wide multiplexer. */

@@ -54,7 +54,7 @@ export function bitsShiftedAway(holder: GraphNode): number {
     for (const reader of [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers)) {
       const isPosition = reader.kind === "lookup" && nodes.has(at(reader.operands, 1).node);
       if (HANDS_ON.has(reader.kind) || (reader.kind === "lookup" && !isPosition)) nodes.add(reader);
-      else fewest = Math.min(fewest, reader.kind === "shr" ? sure(reader.fields.by) : 0);
+      else fewest = Math.min(fewest, reader.kind === "shr" ? (reader.fields.by ?? 0) : 0);
       if (fewest === 0) return 0;
     }
   }

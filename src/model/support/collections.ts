@@ -43,3 +43,7 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   for (const item of items) remember(groups, keyOf(item), () => []).push(item);
   return groups;
 }
+
+/** A list cut into pieces of `size`, of which the last may be shorter. */
+export const chunks = <T>(items: readonly T[], size: number): T[][] =>
+  times(Math.ceil(items.length / size), (piece) => items.slice(piece * size, (piece + 1) * size));

@@ -1,5 +1,7 @@
 import type { Design, Span } from "../../model/analysis/design.js";
 import type { GraphNode } from "../../model/graph/graph.js";
+import { conditionOf, isResult, type Value } from "../../model/graph/graph.js";
+import { upstreamOf } from "../../model/storage/readers.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, sure } from "../../model/support/collections.js";
 import { filled, type Numbers } from "../../model/values/data.js";
@@ -83,6 +85,12 @@ export function loadOnce(design: Design, isHurried: boolean): Design | undefined
   return editor.done();
 }
 
+/** The condition of an output, if it has one, as an operand inside a frontier. */
+const conditionIn = (editor: Editor, output: GraphNode, frontier: string): string[] =>
+  conditionOf(output)
+    ? [editor.add(output, "helper", "condition", { kind: "diffuse", in: [editor.operand(output, 1)], frontier })]
+    : [];
+
 /** Moves an output into the frontier that makes its value row by row, and says whether there is one. */
 function sink(editor: Editor, { node, spans, size }: NarrowPort): boolean {
   const sweep = sweepOf(at(node.operands, 0), size);
@@ -91,9 +99,11 @@ function sink(editor: Editor, { node, spans, size }: NarrowPort): boolean {
   const row = at(join.operands, 0);
   const length = countOf(row);
   if (size % length !== 0 || sweep.offset % length !== 0) return false;
+  const isMadeThere = (value: Value): boolean => isResult(value) && value.node.frontier === join.frontier;
+  if ([...upstreamOf(node.operands.slice(1))].some(isMadeThere)) return false;
   const flat = editor.add(join, "helper", "row", shaped(editor, join, editor.operand(join), row.shape, [length]));
   const fields = {
-    in: [converted(editor, sweep, flat, length)],
+    in: [converted(editor, sweep, flat, length), ...conditionIn(editor, node, sure(join.frontier).id)],
     frontier: sure(join.frontier).id,
     type: typeOfPart(node, length),
   };
@@ -118,10 +128,13 @@ function drain(editor: Editor, { node, spans, size, step }: NarrowPort): void {
   }
   const beats = editor.add(node, "helper", "beats", { kind: "reshape", in: [array], shape: [rows, step] });
   const beat = editor.add(node, "helper", "drained", { kind: "fork", in: [beats], frontier });
-  editor.add(node, "copy", "beat", { kind: "output", in: [beat], frontier, type: typeOfPart(node, step) }, [
-    { from: 0, count: rows },
-    ...spans,
-  ]);
+  editor.add(
+    node,
+    "copy",
+    "beat",
+    { kind: "output", in: [beat, ...conditionIn(editor, node, frontier)], frontier, type: typeOfPart(node, step) },
+    [{ from: 0, count: rows }, ...spans],
+  );
   editor.remove(node);
 }
 

@@ -37,7 +37,7 @@ export function fusionOf(consumer: Frontier, rows: number, isMade: (value: Value
   }
   const idle = rows - consumer.repeat;
   // A port or a delay inside would notice the idle runs.
-  if (sweeps.size === 0 || idle > consumer.repeat * MOST_IDLE_PART || (idle > 0 && consumer.pinnedBy)) return undefined;
+  if (sweeps.size === 0 || idle > consumer.repeat * MOST_IDLE_PART || (idle > 0 && consumer.effect)) return undefined;
   const lead = maxOf(sweeps.values(), ({ offset, span, stride }) => Math.ceil((offset + span) / stride) - 1);
   return [...upstreamOf(others)].some(isMade) ? undefined : { consumer, sweeps, lead };
 }

@@ -1,0 +1,97 @@
+import { enclosing, type Graph, isPort, type Region } from "../../model/graph/graph.js";
+import { isPure } from "../../model/graph/kinds.js";
+import { maxOf } from "../../model/support/collections.js";
+import { type Chains, type Cluster, endOf, type Item } from "./clusters.js";
+
+// Where to cut a chain, so that no part of it takes longer than the interval that is aimed at.
+
+/** Items that one worker runs as they are. */
+export interface Stint {
+  readonly items: Item[];
+}
+
+/** A region whose chain is cut. A part is a stint, or one frontier whose own chain is cut. */
+export interface Division {
+  readonly region: Region;
+  readonly parts: readonly (Stint | Division)[];
+}
+
+export const isStint = (part: Stint | Division): part is Stint => "items" in part;
+
+/** Whether a cluster is only logic or wiring, which can be built wherever it is read. A join goes with its operand. */
+export const isLoose = ({ items: [item, other] }: Cluster): boolean =>
+  !other &&
+  item !== undefined &&
+  item.kind !== "frontier" &&
+  (isPure(item.kind) ||
+    (item.frontier !== undefined && !isPort(item) && item.kind !== "delay" && item.kind !== "iterate"));
+
+export class Cutter {
+  private readonly fed = new Set<Item>();
+
+  constructor(
+    graph: Graph,
+    private readonly chains: Chains,
+  ) {
+    for (const input of graph.nodes.filter(({ kind }) => kind === "input"))
+      for (const item of [input, ...enclosing(input.value.region)]) this.fed.add(item);
+  }
+
+  private readonly takesInput = ({ items }: Cluster): boolean => items.some((item) => this.fed.has(item));
+
+  /** `isFirst` if the region begins the design, whose first worker must take an input or it would run ahead. */
+  divide(region: Region, interval: number, isFirst = this.fed.size > 0): Division {
+    const clusters = this.chains.clustersOf(region);
+    const parts: (Stint | Division)[] = [];
+    const placed = new Set<Cluster>();
+    /** When each cluster of the last stint ends. */
+    let ends = new Map<Cluster, number>();
+    let lacksInput = isFirst;
+
+    const place = (bundle: readonly Cluster[], end: number, isFresh = false): void => {
+      const items = bundle.filter((cluster) => !isLoose(cluster)).flatMap((cluster) => cluster.items);
+      const last = parts.at(-1);
+      if (isFresh) ends = new Map();
+      if (last && isStint(last) && !isFresh) for (const item of items) last.items.push(item);
+      else if (items.length > 0) parts.push({ items });
+      for (const cluster of bundle) ends.set(cluster, end);
+      lacksInput &&= !bundle.some(this.takesInput);
+    };
+    /** A cluster and all before it that has no place yet. */
+    const claim = (start: Cluster): Cluster[] => {
+      const bundle = [start];
+      placed.add(start);
+      for (const { sources } of bundle) {
+        for (const source of sources.filter((one) => !placed.has(one))) {
+          placed.add(source);
+          bundle.push(source);
+        }
+      }
+      return bundle;
+    };
+
+    const isIdle = (cluster: Cluster): boolean => cluster.items.every((item) => item.kind === "input" && !item.live);
+    for (const cluster of clusters.filter(isIdle)) place(claim(cluster), 0);
+    const timed = clusters.filter(({ cycles }) => cycles > 0);
+    for (const cluster of timed.sort(
+      (a, b) => a.rank - b.rank || Number(this.takesInput(b)) - Number(this.takesInput(a)),
+    )) {
+      const bundle = claim(cluster);
+      const ready = maxOf(bundle, ({ sources }) => maxOf(sources, (source) => ends.get(source) ?? 0));
+      const frontier = cluster.cycles >= interval ? this.chains.divisible(cluster) : undefined;
+      const before = bundle.slice(1);
+      const leads = parts.length === 0 && before.every(isLoose) && this.takesInput(cluster);
+      if (frontier && (!lacksInput || leads || before.some(this.takesInput))) {
+        place(before, ready);
+        parts.push(this.divide(frontier.body, Math.floor(interval / frontier.repeat), lacksInput));
+        [ends, lacksInput] = [new Map(), false];
+      } else if (ready > 0 && endOf(cluster, ready) >= interval && !lacksInput) place(bundle, cluster.cycles, true);
+      else place(bundle, endOf(cluster, ready));
+    }
+    place(
+      clusters.filter((cluster) => !placed.has(cluster)),
+      0,
+    );
+    return { region, parts };
+  }
+}
