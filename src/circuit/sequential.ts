@@ -95,7 +95,7 @@ export function buildSequential(
         : lowering.fit(node, lowering.operand(node, 0));
       const [isKept, isPlaced] = [stores.plan.keepings.has(node), stores.plan.placed.has(node.value)];
       if (part && (isKept || isPlaced)) stores.place(node, part, unit);
-      if (isKept) lowering.bind(node.value, stores.arrayOf(stores.claim(node)));
+      if (isKept) lowering.bind(node.value, stores.arrayOf(stores.claimJoin(node, unit)));
       else if (!isPlaced) lowering.bind(node.value, join(lowering, sure(part), unit));
     }
   });

@@ -19,7 +19,9 @@ export interface Widths {
 }
 
 const beatsOf = (port: GraphNode, count: number): number =>
-  runsPerStep(port.value.region) * Math.ceil(numbersIn(port) / count);
+  count > numbersIn(port)
+    ? (runsPerStep(port.value.region) * numbersIn(port)) / count
+    : runsPerStep(port.value.region) * Math.ceil(numbersIn(port) / count);
 
 /** The beats that the busiest port moves in a step, one a cycle at best. */
 export const beatsPerStep = (graph: Graph, layout: Layout): number =>

@@ -2,7 +2,7 @@ import { wholeCells } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
 import { factsOf } from "../model/analysis/design.js";
-import { mayAddCycles } from "../model/analysis/layout.js";
+import { isPlain } from "../model/analysis/layout.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
 import { at, sumOf } from "../model/support/collections.js";
 import { AreaFloor } from "./area-floor.js";
@@ -26,7 +26,7 @@ const rowsIn = ({ rows, dimensions }: ZoneTable, { lo, hi }: Box): Row[] =>
 
 /** Figures that no plan in a box can go below. */
 export class Floors {
-  /** Whether memories may add cycles and fuse frontiers. Then zones are not apart, and the floors lie far below the figures. */
+  /** Whether more than the factors decides the cycles. Then zones are not apart, and the floors lie far below the figures. */
   readonly isLoose: boolean;
   readonly cycles: CycleFloor;
   readonly tables: Tables | undefined;
@@ -44,7 +44,7 @@ export class Floors {
   ) {
     const { graph, style } = setting.space;
     const facts = factsOf(graph);
-    this.isLoose = mayAddCycles(graph, setting.layout);
+    this.isLoose = !isPlain(graph, setting.layout);
     this.beats = this.isLoose ? beatsPerStep(graph, setting.layout) : 0;
     this.cycles = new CycleFloor(graph, style, this.isLoose);
     this.skeleton = base && new AreaFloor(facts, setting.target, base.area, this.isLoose);
@@ -115,7 +115,7 @@ export class Floors {
         candidates = narrowed;
       }
     }
-    const floor = figuresFrom(wholeCells(area), cycles, this.periodFrom(pathNs));
+    const floor = figuresFrom(wholeCells(area), cycles, this.periodFrom(pathNs), this.setting.layout.rootFactor);
     return goal.meets(floor) ? floor : undefined;
   }
 }

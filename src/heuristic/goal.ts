@@ -33,6 +33,10 @@ export type Objective = "area" | "latencyNs";
 
 const TIMES = ["latencyNs", "intervalNs", "stepNs", "cycles", "interval"] as const;
 
+/** A step's time is a quotient, which may be off in its last binary digit. */
+const isPast = (name: (typeof TIMES)[number], figure: number, limit: number): boolean =>
+  figure > limit * (name === "stepNs" ? 1 + 1e-12 : 1);
+
 /** Figures for a plan, or for the least that several plans can have. */
 export function figuresFrom(area: number, cycles: number, periodNs: number, rootFactor = 1): Figures {
   const latencyNs = durationNs(cycles, periodNs);
@@ -74,6 +78,17 @@ export class Goal {
     this.room = { area, blockRams: least("blockRams"), pins: least("pins") };
   }
 
+  /** Whether it limits the time or the cycles between steps. */
+  get limitsRate(): boolean {
+    return this.times.some(([name]) => name !== "latencyNs" && name !== "cycles");
+  }
+
+  /** The most cycles that a step, or a group of `rootFactor`, may take at a period. It may be a fraction. */
+  cyclesAt(periodNs: number, rootFactor = 1): number {
+    const unit = figuresFrom(0, 1, periodNs, rootFactor);
+    return Math.min(...this.times.map(([name, limit]) => (limit / unit[name]) * (1 + 1e-12)));
+  }
+
   withPins(pins: number): Goal {
     return new Goal(this.constraints, this.device, this.objective, pins, this.fill);
   }
@@ -95,18 +110,16 @@ export class Goal {
     return area <= room.area && blockRams <= room.blockRams && this.pins <= room.pins;
   }
 
-  meetsClock({ criticalPathNs }: Figures): boolean {
-    return criticalPathNs <= (this.constraints.clockNs ?? Infinity);
+  meetsClock({ criticalPathNs, periodNs }: Figures): boolean {
+    return criticalPathNs <= (this.constraints.clockNs ?? periodNs);
   }
 
   missedTimes(figures: Figures): Goal["times"] {
-    return this.times.filter(([name, limit]) => figures[name] > limit);
+    return this.times.filter(([name, limit]) => isPast(name, figures[name], limit));
   }
 
   meets(figures: Figures): boolean {
-    return (
-      this.fits(figures) && this.meetsClock(figures) && this.times.every(([name, limit]) => figures[name] <= limit)
-    );
+    return this.fits(figures) && this.meetsClock(figures) && this.missedTimes(figures).length === 0;
   }
 
   /** Negative if `a` is better. */

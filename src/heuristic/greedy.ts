@@ -109,7 +109,11 @@ export class Greedy {
     let [first, beyond] = [0, count];
     while (first < beyond) {
       const middle = (first + beyond) >> 1;
-      if (this.timeOf(figuresFrom(0, this.cyclesOf(planAt(middle)), period)) <= this.limit) beyond = middle;
+      if (
+        this.timeOf(figuresFrom(0, this.cyclesOf(planAt(middle)), period, figures.intervalNs / figures.stepNs)) <=
+        this.limit
+      )
+        beyond = middle;
       else first = middle + 1;
     }
     for (let step = first; step < count && !this.allowance.isSpent; step++) {

@@ -1,8 +1,8 @@
 import TinyQueue from "tinyqueue";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
-import { mayAddCycles } from "../model/analysis/layout.js";
-import { maxOf, sumOf } from "../model/support/collections.js";
+import { isPlain } from "../model/analysis/layout.js";
+import { maxOf, sumOf, sure } from "../model/support/collections.js";
 import { ChainBound, type Suggestion } from "./chain-bound.js";
 import { Floors } from "./floors.js";
 import { figuresFrom, Goal } from "./goal.js";
@@ -48,7 +48,6 @@ interface Open {
 
 /** The plans priced so far and the bounds that they gave, shared by all the searches of one request. */
 export class Search {
-  readonly pricer: Pricer;
   readonly floors: Floors;
   readonly base: Point | undefined;
   private chain: ChainBound | undefined;
@@ -61,11 +60,11 @@ export class Search {
     readonly setting: Setting,
     firstGoal: Goal,
     spent: number,
+    readonly pricer = new Pricer(setting),
   ) {
     const { space, layout, effort } = setting;
-    this.start = { plans: -spent, work: 0 };
-    this.workShare = mayAddCycles(space.graph, layout) ? LOOSE_SHARE : 1;
-    this.pricer = new Pricer(setting);
+    this.start = { plans: pricer.evaluated - spent, work: pricer.work };
+    this.workShare = isPlain(space.graph, layout) ? 1 : LOOSE_SHARE;
     let circuit: Priced | undefined;
     // With one plan to spend on a limit on time, the fastest is the one likely to meet it.
     const skipsBase = effort === 1 && firstGoal.times.length > 0;
@@ -74,7 +73,7 @@ export class Search {
       : this.pricer.price(space.whole.lo, (priced) => {
           circuit = priced;
         });
-    if (this.pricer.refusal) throw this.pricer.refusal;
+    if (!skipsBase && !this.base) throw sure(this.pricer.refusal);
     this.floors = new Floors(setting, circuit, this.allowance(0.5, 1));
   }
 

@@ -9,6 +9,7 @@ import { type GraphNode, referenceTo } from "../model/graph/graph.js";
 import { operationsPerStep, refuseCalls, runsPerStep, simulateSteps, WITHHELD } from "../model/simulation/simulate.js";
 import type { Stimulus } from "../model/simulation/stimulus.js";
 import { sumOf, sure } from "../model/support/collections.js";
+import { refuseIfWrong } from "../model/support/diagnostic.js";
 import { enforce } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { toJson } from "../model/values/data.js";
@@ -17,7 +18,7 @@ import { elementsIn, typeText } from "../model/values/value-type.js";
 import { defactorize, expand } from "../transform/defactorize.js";
 import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
 import { idleStorage, type LayoutFields, readLayout } from "../transform/layout.js";
-import { checkWidening } from "../transform/widening.js";
+import { wideningFaults } from "../transform/widening.js";
 import type { NeighbourhoodAnswer, Simulation, Validation } from "./answers.js";
 import type { Job } from "./job.js";
 
@@ -37,7 +38,7 @@ export function layoutOf({ graph, warnings }: Job, fields: LayoutFields = {}, po
 function choicesOf(job: Job): { style: Style; factors: Factors; layout: Layout } {
   const { plan } = job.request;
   const [style, factors, layout] = [plan?.style ?? "lanes", factorsOf(job, plan), layoutOf(job, plan)];
-  checkWidening(job.graph, layout, factors, style, job.limits, { factors: "/plan/factors", layout: "/plan" });
+  refuseIfWrong(wideningFaults(job.graph, layout, factors, style, job.limits));
   return { style, factors, layout };
 }
 

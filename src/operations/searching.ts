@@ -5,14 +5,16 @@ import type { Priced } from "../estimate/price.js";
 import { builtInTarget, type Device, TARGET_NAMES } from "../estimate/target.js";
 import { Goal } from "../heuristic/goal.js";
 import type { Move } from "../heuristic/greedy.js";
-import { type Found, Layouts, type Trial } from "../heuristic/layouts.js";
+import { Layouts, type Result } from "../heuristic/layouts.js";
 import { DEFAULT_EFFORT, type Outcome, type Search } from "../heuristic/search.js";
 import { type Picks, Space } from "../heuristic/space.js";
+import type { Found, Trial } from "../heuristic/trials.js";
 import { sure } from "../model/support/collections.js";
 import { didYouMean, quote, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { factorsById, readFactors } from "../transform/factors.js";
-import { LAYOUT_FIELDS, type LayoutFields, layoutFieldsOf } from "../transform/layout.js";
+import { LAYOUT_FIELDS, type LayoutFields, layoutFieldsOf, readLayout } from "../transform/layout.js";
+import { wideningFaults } from "../transform/widening.js";
 import type { Optimum, Pareto } from "./answers.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { layoutOf } from "./graphs.js";
@@ -74,17 +76,31 @@ function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
     job.warnings.push(warning("ignored", "/plan/factors", message, { hint: 'Put those to keep in "search.fixed".' }));
   }
   const space = new Space(graph, search.style ?? plan.style ?? "lanes", fixed);
+  const pointers = {
+    factors: "/search/fixed",
+    layout: (search.rootFactor ?? search.widenPorts) === undefined ? "/plan" : "/search",
+  };
+  refuseIfWrong(
+    wideningFaults(
+      graph,
+      readLayout(graph, given, "/search"),
+      space.factors(space.whole.lo),
+      space.style,
+      limits,
+      pointers,
+    ),
+  );
   const effort = search.effort ?? DEFAULT_EFFORT;
   return { layouts: new Layouts({ space, target, clockNs, limits, effort, onProgress }, given, goal.room.pins), goal };
 }
 
-function planOf({ search, fields }: Trial, picks: Picks): FullPlan {
-  const { space, clockNs } = search.setting;
+function planOf({ pricer, fields }: Trial, picks: Picks): FullPlan {
+  const { space, clockNs } = pricer.setting;
   return withClock({ ...fields, style: space.style, factors: factorsById(space.graph, space.factors(picks)) }, clockNs);
 }
 
 function estimateAt(job: Job, { trial, picks }: Found): { priced: Priced; estimate: Estimate } {
-  const priced = trial.search.pricer.build(picks);
+  const priced = trial.pricer.build(picks);
   return { priced, estimate: estimateFor(job, priced, planOf(trial, picks), fittingOf(job)) };
 }
 
@@ -112,8 +128,8 @@ function searchGreedily(search: Search, goal: Goal): Traced {
   return { best, isProven, lowerBound: known.lowerBound, moves };
 }
 
-const searchBy = ({ request }: Job): typeof searchExactly =>
-  request.search?.strategy === "greedy" ? searchGreedily : searchExactly;
+const bestFor = ({ request }: Job, layouts: Layouts, goal: Goal): Result<Traced> =>
+  request.search?.strategy === "greedy" ? layouts.best(goal, searchGreedily, false) : layouts.best(goal, searchExactly);
 
 /** Searches the part of the device that leaves room for placement, and all of it only if that finds nothing. */
 function withRoom<T>(job: Job, goal: Goal, search: (goal: Goal) => T, isFound: (result: T) => boolean): T {
@@ -130,7 +146,7 @@ function probeOf(job: Job, tried: Layouts): Probe {
     const effort = Math.min(PROBING_EFFORT, job.request.search?.effort ?? Infinity);
     const changed = { ...request, search: { ...request.search, effort } };
     const { layouts, goal } = searchFor({ ...job, request: changed, warnings: [], onProgress: undefined });
-    const found = unlessTooLarge(() => layouts.best(goal, searchBy(job)).best);
+    const found = unlessTooLarge(() => bestFor(job, layouts, goal).best);
     work += layouts.work;
     return found !== undefined;
   };
@@ -139,15 +155,15 @@ function probeOf(job: Job, tried: Layouts): Probe {
 function refuseGoal(job: Job, layouts: Layouts, goal: Goal, isProven: boolean): never {
   const { clockNs } = goal.constraints;
   let isBestProven = isProven;
-  const bestFor = (other: Goal): Found | undefined => {
+  const knownFor = (other: Goal): Found | undefined => {
     layouts.renew();
     if (!layouts.best(other, searchExactly).isProven) isBestProven = false;
     return layouts.known(other);
   };
   const isTimed = layouts.points.some(({ figures }) => goal.meetsClock(figures));
   // With no limit on time, the search that has just failed was already after any plan that fits.
-  const fastest = isTimed && goal.times.length > 0 ? bestFor(goal.fastest()) : undefined;
-  const best = fastest ?? (isTimed ? bestFor(new Goal({ clockNs }, undefined, "area")) : undefined);
+  const fastest = isTimed && goal.times.length > 0 ? knownFor(goal.fastest()) : undefined;
+  const best = fastest ?? (isTimed ? knownFor(new Goal({ clockNs }, undefined, "area")) : undefined);
   if (best) {
     const { estimate } = estimateAt(job, best);
     const [{ space }, own] = [layouts.setting, goal.withPins(estimate.pins)];
@@ -161,7 +177,7 @@ function refuseGoal(job: Job, layouts: Layouts, goal: Goal, isProven: boolean): 
   const [nearest] = layouts.points.sort((a, b) => a.figures.criticalPathNs - b.figures.criticalPathNs);
   if (!nearest) throw sure(layouts.refusal);
   const { trial, picks } = nearest;
-  const { pricer } = trial.search;
+  const { pricer } = trial;
   const reached = shortestClock(job, pricer.designAt(picks), pricer.build(picks), sure(clockNs));
   const estimate = estimateFor(job, reached.priced, withClock(planOf(trial, picks), reached.clockNs), fittingOf(job));
   const hint = askFor(job, goal, figuresOf(reached.priced, reached.clockNs), estimate);
@@ -175,7 +191,7 @@ export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } 
   const { best, isProven, lowerBound } = withRoom(
     job,
     goal,
-    (one) => layouts.best(one, searchBy(job)),
+    (one) => bestFor(job, layouts, one),
     (result) => result.best !== undefined,
   );
   if (!best) refuseGoal(job, layouts, goal, isProven);

@@ -3,8 +3,8 @@ import type { Style } from "../model/graph/document.js";
 import { conditionOf, enclosing, type Frontier, type Graph, type GraphNode, isPort } from "../model/graph/graph.js";
 import { countOf } from "../model/storage/sizes.js";
 import { at, groupBy, maxOf } from "../model/support/collections.js";
-import { type Diagnostic, fault, pointerStep, quote, refuse, refuseIfWrong } from "../model/support/diagnostic.js";
-import { enforce, type Limits } from "../model/support/limits.js";
+import { type Diagnostic, fault, pointerStep, quote } from "../model/support/diagnostic.js";
+import { type Limits, pastLimit } from "../model/support/limits.js";
 import type { Factors } from "./factors.js";
 
 // Which frontiers may be unfolded though they hold ports, and what then travels in a beat.
@@ -76,33 +76,40 @@ interface Pointers {
   readonly layout: string;
 }
 
-/** Refuses factors and a layout that would widen a port without leave, or in a way that cannot be. */
-export function checkWidening(
+const IN_A_PLAN: Pointers = { factors: "/plan/factors", layout: "/plan" };
+
+/** What is wrong with factors and a layout that would widen a port without leave, or in a way that cannot be. */
+export function wideningFaults(
   graph: Graph,
   layout: Layout,
   factors: Factors,
   style: Style,
   limits: Limits,
-  pointers: Pointers,
-): void {
+  pointers = IN_A_PLAN,
+): Diagnostic[] {
   const faults = graph.nodes.filter(isPort).flatMap((port) => pinnedFaults(port, layout, factors, style, pointers));
-  refuseIfWrong([...groupBy(faults, ({ pointer }) => pointer).values()].map((alike) => at(alike, 0)));
+  if (faults.length > 0) return [...groupBy(faults, ({ pointer }) => pointer).values()].map((alike) => at(alike, 0));
   const { widened, beats, rootFactor } = withWidenedPorts(graph, layout, factors);
   const pointer = `${pointers.layout}/${rootFactor > 1 ? "rootFactor" : "widenPorts"}`;
-  enforce(limits, "repeat", rootFactor, pointer);
-  if (rootFactor > 1) enforce(limits, "elements", rootFactor * maxOf(graph.values, countOf), pointer);
   const [narrow] = beats.keys();
-  for (const [port, count] of widened) {
-    const conflict = (other: string, hint: string): never =>
-      refuse(
+  const faultOf = ([port, count]: [GraphNode, number]): Diagnostic | undefined => {
+    const conflict = (other: string, hint: string): Diagnostic =>
+      fault(
         "conflicting-options",
         pointer,
         `The ${port.kind} ${quote(port.id)} would carry ${count} values a beat, but ${other}.`,
         { node: port.id, hint },
       );
-    enforce(limits, "elements", count * countOf(port.value), pointer);
-    if (narrow) conflict(`"elementsPerBeat" narrows ${quote(narrow.id)}`, "Keep one of the two.");
+    if (narrow) return conflict(`"elementsPerBeat" narrows ${quote(narrow.id)}`, "Keep one of the two.");
     if (conditionOf(port))
-      conflict("it has a condition, and a beat has no room for gaps", "Give the condition as an output of its own.");
-  }
+      return conflict(
+        "it has a condition, and a beat has no room for gaps",
+        "Give the condition as an output of its own.",
+      );
+    return pastLimit(limits, "elements", count * countOf(port.value), pointer);
+  };
+  const delayed = rootFactor * maxOf(graph.root.delays, ({ value }) => countOf(value));
+  return [...[...widened].map(faultOf), pastLimit(limits, "elements", delayed, pointer)]
+    .filter((one) => one !== undefined)
+    .slice(0, 1);
 }

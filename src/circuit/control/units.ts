@@ -7,8 +7,9 @@ import { plural } from "../../model/support/diagnostic.js";
 import type { Builder, Counter } from "../builder.js";
 import { connect } from "../cells.js";
 import type { Net, Scope } from "../netlist.js";
-import { counter, isZero } from "./counters.js";
+import { isZero } from "./counters.js";
 import { all, allOf, any, flipFlop, not, type Term } from "./flags.js";
+import { UnitCounters } from "./unit-counters.js";
 
 // The control units. Requests (rsu, rsd) flow with the data, and `en` flows back. See docs/hardware.md.
 
@@ -73,6 +74,7 @@ class ControlBuilder {
     private readonly builder: Builder,
     private readonly design: Design,
     private readonly around: Surroundings,
+    private readonly counters: UnitCounters,
   ) {}
 
   private scopeOf({ region: { frontier }, repeat, cycles }: Unit): Scope {
@@ -103,7 +105,7 @@ class ControlBuilder {
     builder.within(scope, () => {
       builder.tag = { node: undefined, label: name, zone };
       const enable = signal("en", () => builder.wire());
-      const { count, last, restart } = counter(builder, unit.repeat, enable);
+      const { count, last, restart } = this.counters.of(unit, enable);
       // Any zone inside a pinned frontier may read its `first`, so that is no part of the common zone.
       const firstZone = zone === COMMON_ZONE ? GLUE_ZONE : zone;
       let isFirst: Net | undefined;
@@ -165,7 +167,9 @@ export function buildControls(
   roots: readonly Unit[],
   around: Surroundings,
 ): Map<Unit, Control> {
-  const control = new ControlBuilder(builder, design, around);
+  const counters = new UnitCounters(builder, design.layout.share > 1);
+  const control = new ControlBuilder(builder, design, around, counters);
   for (const root of roots) control.build(root, around.openOf(root), undefined);
+  counters.connect();
   return control.controls;
 }

@@ -11,6 +11,7 @@ import type { Lowering } from "../lowering.js";
 import type { Memory, Net } from "../netlist.js";
 import { type Arrangement, Arranger, type Column, type Placed, type Port } from "./arranger.js";
 import { fixedIndex, keyOf, plus, scaled } from "./indices.js";
+import { overlaysOf } from "./overwriting.js";
 import type { Read, Store, Write } from "./store.js";
 import { readTables } from "./tables.js";
 import { finishingAround, Turns } from "./turns.js";
@@ -72,29 +73,22 @@ export class MemoryBuilder {
     return pays && banking.words >= FEWEST_WORDS;
   }
 
-  /** Puts a store into the memory of one that is done with by then, if that saves blocks. */
+  /** Puts a store into the memory of one that is done with by then, or that it can overwrite, if that saves blocks. */
   private share(arranged: [Store, Arrangement][], store: Store, own: Arrangement): boolean {
     if (store.contents) return false;
     for (const entry of arranged.slice(-MOST_SHARING)) {
       const [other, theirs] = entry;
-      if (other.contents || other.holders.length >= MOST_SHARING) continue;
-      if (other.tag.zone !== store.tag.zone || !this.turns.outlives(store, other)) continue;
-      const width = Math.max(formatOf(store.range).width, formatOf(other.range).width);
-      const both: Store = {
-        ...other,
-        holders: [...other.holders, ...store.holders],
-        guests: new Set([...other.guests, ...store.guests]),
-        size: Math.max(store.size, other.size),
-        range: rangeOf({ width, signed: false }),
-        lifetime: commonOf(sure(store.lifetime), sure(other.lifetime)),
-        isUrgent: store.isUrgent || other.isUrgent,
-        reads: new Map([...other.reads, ...store.reads]),
-        writes: [...other.writes, ...store.writes],
-      };
-      const shared = own.banking.banks === 1 && theirs.banking.banks === 1 ? this.arranger.arrange(both) : undefined;
-      if (!shared || shared.weight >= own.weight + theirs.weight) continue;
-      entry.splice(0, 2, both, shared);
-      return true;
+      if (other.contents || other.holders.length >= MOST_SHARING || other.tag.zone !== store.tag.zone) continue;
+      const follows = own.banking.banks === 1 && theirs.banking.banks === 1 && this.turns.outlives(store, other);
+      let lightest = own.weight + theirs.weight;
+      for (const guest of follows ? [store] : overlaysOf(this.lowering, this.turns, store, other)) {
+        const both = together(other, guest);
+        const shared = this.arranger.arrange(both);
+        if (!shared || shared.weight >= lightest) continue;
+        lightest = shared.weight;
+        entry.splice(0, 2, both, shared);
+      }
+      if (entry[0] !== other) return true;
     }
     return false;
   }
@@ -243,6 +237,23 @@ export class MemoryBuilder {
     }
     this.memories.push({ kind: store.kind, nodes: [...store.holders, ...store.guests], banks });
   }
+}
+
+function together(host: Store, guest: Store): Store {
+  const width = Math.max(formatOf(guest.range).width, formatOf(host.range).width);
+  return {
+    ...host,
+    holders: [...host.holders, ...guest.holders],
+    guests: new Set([...host.guests, ...guest.guests]),
+    size: Math.max(guest.size, host.size),
+    range: rangeOf({ width, signed: false }),
+    lifetime: commonOf(sure(guest.lifetime), sure(host.lifetime)),
+    isUrgent: guest.isUrgent || host.isUrgent,
+    filler: undefined,
+    // One unit may read both, at the same index.
+    reads: new Map([...host.reads.values(), ...guest.reads.values()].map((read, position) => [`${position}`, read])),
+    writes: [...host.writes, ...guest.writes],
+  };
 }
 
 /** The innermost unit around two others. */

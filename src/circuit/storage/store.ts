@@ -45,6 +45,8 @@ export interface Store {
   readonly lifetime: Unit | undefined;
   /** Whether an element may be read in the cycle after it is written. */
   isUrgent: boolean;
+  /** For a join whose readers wait for it: the unit that makes a row of it in each repetition. */
+  filler?: Unit | undefined;
   /** How its holder keeps it. */
   readonly form: Keeping["form"];
   readonly reads: Map<string, Read>;

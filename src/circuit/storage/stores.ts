@@ -93,6 +93,12 @@ export class Stores {
     return store;
   }
 
+  claimJoin(join: GraphNode, unit: Unit): Store {
+    const store = this.claim(join);
+    if (this.plan.isPaced) store.filler = unit;
+    return store;
+  }
+
   read(store: Store, index: Index): Net {
     const { builder, unit } = this.lowering;
     checkCount(store);

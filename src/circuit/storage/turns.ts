@@ -52,7 +52,7 @@ export class Turns {
   }
 }
 
-function isAround(outer: Unit, inner: Unit): boolean {
+export function isAround(outer: Unit, inner: Unit): boolean {
   let unit: Unit | null = inner;
   while (unit && unit !== outer) unit = unit.parent;
   return unit !== null;

@@ -27,7 +27,7 @@ export interface Cluster {
 }
 
 /** About what a frontier adds by finishing, and by waiting for its writes, before the next one starts. */
-export const HANDOVER_CYCLES = 3;
+const HANDOVER_CYCLES = 3;
 
 export const itemOf = (value: Value): Item => (isResult(value) ? sure(value.node.frontier) : value.node);
 
@@ -53,8 +53,11 @@ export class Chains {
   private readonly known = new Map<Region, Cluster[]>();
   private readonly shortest = new Map<Region, number>();
 
-  /** If not `cutsInside`, only the root's chain is cut. */
-  constructor(private readonly cutsInside: boolean) {}
+  /** If not `cutsInside`, only the root's chain is cut. With a `handover` of 0, no count is too high. */
+  constructor(
+    private readonly cutsInside: boolean,
+    private readonly handover = HANDOVER_CYCLES,
+  ) {}
 
   /** Each after its sources. */
   clustersOf(region: Region): Cluster[] {
@@ -72,7 +75,7 @@ export class Chains {
         const spans = items
           .map((item) => (item.kind === "frontier" ? this.cyclesOf(item) - 1 : 0))
           .filter((cycles) => cycles > 0);
-        const cycles = Math.max(0, sumOf(spans, (span) => span + HANDOVER_CYCLES) - HANDOVER_CYCLES);
+        const cycles = Math.max(0, sumOf(spans, (span) => span + this.handover) - this.handover);
         const cluster = {
           items,
           sources,
@@ -90,7 +93,7 @@ export class Chains {
     for (const cluster of this.clustersOf(body))
       ends.set(
         cluster,
-        endOf(
+        this.endOf(
           cluster,
           maxOf(cluster.sources, (source) => sure(ends.get(source))),
         ),
@@ -112,8 +115,9 @@ export class Chains {
     };
     return remember(this.shortest, region, () => maxOf(this.clustersOf(region), intervalOf, 1));
   }
-}
 
-/** When a cluster ends, if its sources do at `ready`. */
-export const endOf = ({ cycles }: Cluster, ready: number): number =>
-  ready + cycles + (ready > 0 && cycles > 0 ? HANDOVER_CYCLES : 0);
+  /** When a cluster ends, if its sources do at `ready`. */
+  endOf({ cycles }: Cluster, ready: number): number {
+    return ready + cycles + (ready > 0 && cycles > 0 ? this.handover : 0);
+  }
+}

@@ -1,7 +1,7 @@
 import { enclosing, type Graph, isPort, type Region } from "../../model/graph/graph.js";
 import { isPure } from "../../model/graph/kinds.js";
 import { maxOf } from "../../model/support/collections.js";
-import { type Chains, type Cluster, endOf, type Item } from "./clusters.js";
+import type { Chains, Cluster, Item } from "./clusters.js";
 
 // Where to cut a chain, so that no part of it takes longer than the interval that is aimed at.
 
@@ -85,8 +85,9 @@ export class Cutter {
         place(before, ready);
         parts.push(this.divide(frontier.body, Math.floor(interval / frontier.repeat), lacksInput));
         [ends, lacksInput] = [new Map(), false];
-      } else if (ready > 0 && endOf(cluster, ready) >= interval && !lacksInput) place(bundle, cluster.cycles, true);
-      else place(bundle, endOf(cluster, ready));
+      } else if (ready > 0 && this.chains.endOf(cluster, ready) >= interval && !lacksInput)
+        place(bundle, cluster.cycles, true);
+      else place(bundle, this.chains.endOf(cluster, ready));
     }
     place(
       clusters.filter((cluster) => !placed.has(cluster)),

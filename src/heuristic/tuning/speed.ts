@@ -1,0 +1,153 @@
+import type { Design } from "../../model/analysis/design.js";
+import type { Plan } from "../../model/graph/document.js";
+import { sumOf } from "../../model/support/collections.js";
+import { type Limits, unlessTooLarge } from "../../model/support/limits.js";
+import { Meter } from "../../model/support/meter.js";
+import { pace } from "../../transform/arrange.js";
+import { defactorize } from "../../transform/defactorize.js";
+import { type LayoutFields, readLayout } from "../../transform/layout.js";
+import { overlapped } from "../../transform/overlap/workers.js";
+import { wideningFaults, withWidenedPorts } from "../../transform/widening.js";
+import { neighboursOf } from "../neighbours.js";
+import { type Picks, Space } from "../space.js";
+import { type Found, type Variant, variantOf } from "../trials.js";
+import type { Attempts } from "./attempts.js";
+import { seedFor, wideningFor } from "./seeds.js";
+
+// The choices that make a design quicker than unfolding alone can: overlap, and wider ports.
+
+/** Parts of the cycles that the limits allow. Seeds aim lower and lower, since their formula leaves waits out. */
+const AIMS = [1, 0.9, 0.5, 0.25];
+/** Intervals for `overlap`, likewise. Its own count of cycles errs on the safe side, so the first lies above the limit. */
+const OVERLAP_AIMS = [1.02, 1, 0.9];
+const MOST_NEIGHBOURS = 12;
+
+export class Speed {
+  /** Plans that meet the goal, each the best that was found of its kind. */
+  readonly leaders: Found[] = [];
+
+  /** `given` are the fields that the request has fixed. */
+  constructor(
+    private readonly attempts: Attempts,
+    private readonly given: LayoutFields,
+    private readonly limits: Limits,
+  ) {}
+
+  private cyclesFor({ fields }: Variant): number {
+    const { goal, periodNs } = this.attempts;
+    return goal.cyclesAt(periodNs, fields.rootFactor);
+  }
+
+  /** Steps to a better plan nearby, for as long as one comes soon. */
+  private polished(start: Found): Found {
+    let best = start;
+    for (let isMoving = true; isMoving; ) {
+      const [variant, from] = [variantOf(best.trial), best];
+      const unfolding = (picks: Picks): number => sumOf(variant.space.factors(picks), Math.log2);
+      let tries = 0;
+      for (const picks of neighboursOf(variant.space, from.picks)) {
+        if (best !== from || tries >= MOST_NEIGHBOURS || this.attempts.isSpent) break;
+        const found = unfolding(picks) <= unfolding(from.picks) ? this.attempts.attempt(variant, picks) : undefined;
+        if (found) tries++;
+        if (found && this.attempts.isBetter(found, best)) best = found;
+      }
+      isMoving = best !== from;
+    }
+    return best;
+  }
+
+  /** The best of the first seeds that meet the goal. */
+  private seeded(variant: Variant): Found | undefined {
+    const { attempts } = this;
+    const { space } = variant;
+    let best = attempts.attempt(variant, space.whole.lo);
+    for (const aim of AIMS) {
+      if (attempts.meets(best)) return best;
+      for (const order of ["inner", "outer"] as const) {
+        const found = attempts.attempt(variant, seedFor(space, aim * this.cyclesFor(variant), order));
+        if (attempts.isBetter(found, best)) best = found;
+      }
+    }
+    return attempts.meets(best) ? best : undefined;
+  }
+
+  /** Whether some plan has a chain to cut, where that can shorten what the goal limits. */
+  private mayOverlap({ fields, space }: Variant): boolean {
+    if (this.given.overlap !== undefined) return false;
+    const layout = readLayout(space.graph, { ...fields, overlap: true }, "/search");
+    const divided = (): Design =>
+      overlapped(
+        pace(
+          defactorize(space.graph, space.style, space.factors(space.whole.lo), this.limits, layout),
+          new Meter(this.limits),
+        ),
+        true,
+      );
+    const members = unlessTooLarge(divided)?.overlap?.crew.members ?? [];
+    return this.attempts.goal.limitsRate ? members.length > 0 : members.some((member) => typeof member === "object");
+  }
+
+  /** Tries a variant as it is and with overlap, and says whether that met the goal. */
+  explore(variant: Variant): boolean {
+    const { attempts } = this;
+    const own = this.seeded(variant);
+    const starts = own ? [own] : [];
+    if (
+      own?.picks.some((pick) => pick > 0) !== false ||
+      own.trial.pricer.setting.clockNs !== attempts.goal.constraints.clockNs
+    ) {
+      const overlapping = (overlap: Plan["overlap"]): Variant => ({
+        ...variant,
+        fields: { ...variant.fields, overlap },
+      });
+      const aims = attempts.goal.limitsRate
+        ? OVERLAP_AIMS.map((aim) => Math.max(1, Math.floor(aim * this.cyclesFor(variant))))
+        : [];
+      let best: Found | undefined;
+      for (const overlap of this.mayOverlap(variant) ? [true, ...aims] : []) {
+        const found = best ? attempts.attempt(overlapping(overlap), best.picks) : this.seeded(overlapping(overlap));
+        if (attempts.isBetter(found, best) || (attempts.meets(found) && found?.figures.area === best?.figures.area))
+          best = found;
+      }
+      if (best) starts.push(best);
+    }
+    for (const start of starts.sort((a, b) => attempts.goal.compare(a.figures, b.figures)))
+      this.leaders.push(this.polished(start));
+    return starts.length > 0;
+  }
+
+  /** The variants with wider and wider ports, from the narrowest that could carry the rate. */
+  *widenings({ fields, space, clockNs }: Variant): Generator<Variant> {
+    const { graph, style, fixed } = space;
+    const isStreamed = graph.frontiers.some(({ pinnedBy }) => pinnedBy);
+    if (
+      this.attempts.goal.constraints.stepNs === undefined ||
+      (isStreamed ? this.given.widenPorts === false : this.given.rootFactor !== undefined)
+    )
+      return;
+    const cycles = this.cyclesFor({ fields, space, clockNs });
+    const least = Math.max(2, Math.ceil(1 / cycles));
+    const variants = isStreamed
+      ? AIMS.map((aim) => ({
+          fields: { ...fields, widenPorts: true },
+          space: new Space(graph, style, new Map([...wideningFor(graph, aim * cycles), ...fixed])),
+          clockNs,
+        }))
+      : [least, least + 1, 2 * least, 4 * least].map((rootFactor) => ({
+          fields: { ...fields, rootFactor },
+          space,
+          clockNs,
+        }));
+    for (const variant of variants) {
+      const [layout, factors] = [
+        readLayout(graph, variant.fields, "/search"),
+        variant.space.factors(variant.space.whole.lo),
+      ];
+      if (
+        withWidenedPorts(graph, layout, factors).widened.size > 0 &&
+        wideningFaults(graph, layout, factors, style, this.limits).length === 0
+      )
+        yield variant;
+    }
+  }
+}

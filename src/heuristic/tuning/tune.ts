@@ -1,0 +1,24 @@
+import type { Limits } from "../../model/support/limits.js";
+import type { LayoutFields } from "../../transform/layout.js";
+import { type Found, variantOf } from "../trials.js";
+import type { Attempts } from "./attempts.js";
+import { Speed } from "./speed.js";
+import { Thrift } from "./thrift.js";
+
+/**
+ * Tries the choices of docs/rates.md, which lie outside the bounds. `folded` is the least unfolded plan under the ports
+ * and the storage that were chosen, and `attempts` has the best plan that the factors alone gave.
+ */
+export function tune(attempts: Attempts, folded: Found, given: LayoutFields, limits: Limits): void {
+  const { goal, best: plain } = attempts;
+  const speed = new Speed(attempts, given, limits);
+  const variant = variantOf(folded.trial);
+  const isFolded = plain?.picks.every((pick) => pick === 0);
+  if (goal.times.length > 0 && !isFolded) speed.explore(variant);
+  // Wider ports are a last resort, since whatever feeds them must be wider too.
+  for (const wider of attempts.best ? [] : speed.widenings(variant)) if (speed.explore(wider)) break;
+
+  const thrift = new Thrift(attempts, given);
+  const starts = attempts.best ? [attempts.best, ...speed.leaders] : [folded];
+  for (const start of new Map(starts.map((found) => [found.figures, found])).values()) thrift.explore(start);
+}
