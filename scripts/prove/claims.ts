@@ -12,8 +12,9 @@ function progressOf(harness: Harness, { port, moves }: Wires) {
   return { port, first: beats("first"), last: beats("last"), finishes: `${moves} && ${beats("last")}` };
 }
 
-/** More steps than a design can hold between its ports, in its stages and its queues. Too few would refute a claim. */
-const mostSteps = ({ subject: { cycles, interval } }: Harness): number => 2 * Math.ceil(cycles / interval) + 3;
+/** More steps than a design can hold between its ports, in its stages, links and queues. Too few would refute a claim. */
+const mostSteps = ({ subject: { cycles, interval }, links }: Harness): number =>
+  2 * (Math.ceil(cycles / interval) + links.length) + 3;
 
 /** For each output, whether a step's last beat leaves it. */
 const finishesOf = (harness: Harness): string =>
@@ -41,19 +42,29 @@ function steady(harness: Harness): void {
       { WIDTH: beat.length },
       flags,
     );
-    harness.expect(`a stalled offer of ${port.id}`, `${valid} && !${ready}`);
+    harness.expect(`a stalled offer of ${port.id}`, `${output.offers} && !${ready}`);
   }
 }
 
 function room(harness: Harness): void {
   stall(harness);
-  for (const { port, moves, valid } of [...harness.inputs, ...harness.outputs]) {
+  for (const { label, places, ...signals } of harness.links) {
+    const [enters, leaves, holds] = [
+      harness.probe(signals.enters),
+      harness.probe(signals.leaves),
+      harness.probe(signals.holds),
+    ];
+    harness.require(`${label} loses or invents a repetition`, "queue", { PLACES: places }, { enters, leaves, holds });
+    harness.expect(`a repetition that waits in ${label}`, holds);
+  }
+  for (const { port, moves, valid, offers } of [...harness.inputs, ...harness.outputs]) {
     const probes = sure(harness.portProbes.get(port));
     const event = harness.probe(probes.event);
     const flags =
       port.direction === "in"
         ? { enters: moves, leaves: event, holds: harness.probe(probes.holds) }
-        : { enters: event, leaves: moves, holds: valid };
+        : { enters: event, leaves: moves, holds: offers };
+    if (port.hasCondition) harness.forbid(`${port.id} offers a beat that it does not have`, `${valid} && !${offers}`);
     harness.require(`${port.id} loses or invents a beat`, "queue", { PLACES: probes.places }, flags);
     harness.expect(`a beat that waits in ${port.id}`, `${flags.holds} && !${flags.leaves}`);
   }
@@ -61,21 +72,28 @@ function room(harness: Harness): void {
 
 function order(harness: Harness): void {
   stall(harness);
-  const { isPaced } = harness.subject;
+  const { isPaced, isOverlapped, outputs } = harness.subject;
+  // An output of an early worker may be some steps ahead of a later worker's input.
+  const mayLead = isOverlapped && outputs.length > 1;
   const inputs = harness.inputs.map((input) => progressOf(harness, input));
   const isFed = harness.since("is_fed", anyOf(harness.inputs.map(({ moves }) => moves)));
   for (const output of harness.outputs) {
     const { port, moves } = output;
-    const offers = `!rst && ${output.valid}`;
+    const offers = `!rst && ${output.offers}`;
     const { last, finishes } = progressOf(harness, output);
     const haveBegun = inputs.map((input) => {
       const steps = { gains: input.finishes, loses: finishes };
-      const lead = harness.monitor("lead", { MOST: mostSteps(harness) }, steps, ["level", "ahead", "behind", "bad"]);
+      const lead = harness.monitor(
+        "lead",
+        { MOST: mostSteps(harness), LEAST: mayLead ? mostSteps(harness) : 1 },
+        steps,
+        ["level", "ahead", "behind", "bad"],
+      );
       const source = input.port.id;
       harness.startPart(port, input.port);
       harness.forbid(`${port.id} and ${source} drift apart`, lead("bad"));
-      harness.forbid(`${port.id} is a whole step ahead of ${source}`, `${offers} && ${lead("behind")}`);
-      if (!isPaced || port.isWhole)
+      if (!mayLead) harness.forbid(`${port.id} is a whole step ahead of ${source}`, `${offers} && ${lead("behind")}`);
+      if (!mayLead && (!isPaced || port.isWhole))
         harness.forbid(`${port.id} ends a step before ${source}`, `${offers} && ${last} && !${lead("ahead")}`);
       return `(${lead("ahead")} || ${lead("level")} && !${input.first})`;
     });

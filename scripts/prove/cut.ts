@@ -36,3 +36,7 @@ function cutModule(text: string): string {
 }
 
 export const cutWideRegisters = (verilog: string): string => verilog.replace(/^module .*?^endmodule/gms, cutModule);
+
+/** Whenever the flag is written that says whether a beat's condition held, it may take either value. */
+export const cutConditions = (verilog: string): string =>
+  verilog.replace(/^( *\w*_(?:given|condition_held)(?:_\d+)?) <=\s[^;]*;/gm, "$1 <= 1'bx;");

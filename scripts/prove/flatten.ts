@@ -1,7 +1,8 @@
 import { sure } from "../../src/model/support/collections.js";
 import type { Workspace } from "../flow/workspace.js";
-import { CUT, cutWideRegisters, MOST_BITS, OVERLOOKED, TURN, turnOf } from "./cut.js";
+import { CUT, cutConditions, cutWideRegisters, MOST_BITS, OVERLOOKED, TURN, turnOf } from "./cut.js";
 import type { Probes } from "./probes.js";
+import { linksIn } from "./probes.js";
 import type { Port, Subject } from "./subject.js";
 
 /** The name of the flattened design, and of the file that holds it. */
@@ -44,8 +45,9 @@ export async function flatten(
   source: string,
   probes: ReadonlyMap<Port, Probes>,
 ): Promise<Map<Port, Witnesses>> {
-  await workspace.write("cut.v", cutWideRegisters(source));
+  await workspace.write("cut.v", cutConditions(cutWideRegisters(source)));
   const probed = [...probes.values()].flatMap(({ holds, event }) => [`w:${holds}`, `w:${event}`]);
+  for (const { holds, enters, leaves } of linksIn(source)) probed.push(`w:${holds}`, `w:${enters}`, `w:${leaves}`);
   const handshakes = [...subject.inputs, ...subject.outputs]
     .flatMap(({ valid, ready, last }) => [valid, ready, ...(last ? [last] : [])])
     .map((pin) => `w:${pin}`);

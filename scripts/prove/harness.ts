@@ -1,6 +1,6 @@
 import { at, remember, sure } from "../../src/model/support/collections.js";
 import { DESIGN, type Witnesses } from "./flatten.js";
-import type { Probes } from "./probes.js";
+import type { LinkProbes, Probes } from "./probes.js";
 import type { Port, Subject } from "./subject.js";
 
 /** The wires on one port of the design. */
@@ -11,6 +11,8 @@ export interface Wires {
   readonly valid: string;
   readonly ready: string;
   readonly last: string;
+  /** Whether a beat has its turn on the port, and whether that ends. One whose condition failed does so unseen, at once. */
+  readonly offers: string;
   readonly moves: string;
 }
 
@@ -48,6 +50,7 @@ export class Harness {
     readonly subject: Subject,
     readonly name: string,
     readonly portProbes: ReadonlyMap<Port, Probes>,
+    readonly links: readonly LinkProbes[],
     private readonly witnesses: ReadonlyMap<Port, Witnesses>,
   ) {
     const { clock, reset } = subject;
@@ -64,7 +67,18 @@ export class Harness {
     this.connections.push(`.${port.valid}(${valid})`, `.${port.ready}(${ready})`);
     if (port.last) this.connections.push(`.${port.last}(${last})`);
     this.shown.watched.push({ name: port.valid, value: valid }, { name: port.ready, value: ready });
-    return { port, stem, valid, ready, last, moves: this.wire(`${stem}_moves`, `${valid} && ${ready}`) };
+    const offers = port.hasCondition
+      ? this.wire(`${stem}_offers`, `!rst && ${this.probe(sure(this.portProbes.get(port)).holds)}`)
+      : valid;
+    return {
+      port,
+      stem,
+      valid,
+      ready,
+      last,
+      offers,
+      moves: this.wire(`${stem}_moves`, `${offers} && (${ready} || !${valid})`),
+    };
   }
 
   wire(name: string, value?: string): string {

@@ -44,7 +44,7 @@ type Job = readonly [name: string, task: () => Task];
 const examples = chosen("examples", EXAMPLES).flatMap((name) =>
   plans.map((plan): Job => [`${name}, ${plan}`, () => exampleTask(name, plan)]),
 );
-const graphs = times(count("graphs", 60), (n): Job => [`seed ${firstSeed + n}`, () => randomTask(firstSeed + n)]);
+const graphs = times(count("graphs", 100), (n): Job => [`seed ${firstSeed + n}`, () => randomTask(firstSeed + n)]);
 const [asksForExamples, asksForGraphs] = [values.examples ?? values.plans, values.graphs ?? values.seed];
 const jobs = [
   ...(asksForExamples || !asksForGraphs ? examples : []),

@@ -6,7 +6,7 @@ import { type Aig, readAiger } from "./aiger.js";
 import { CLAIMS, type Claim } from "./claims.js";
 import { DESIGN, flatten } from "./flatten.js";
 import { Harness } from "./harness.js";
-import { codeOf, probesIn } from "./probes.js";
+import { codeOf, linksIn, probesIn } from "./probes.js";
 import type { Subject } from "./subject.js";
 
 export interface Signal {
@@ -77,7 +77,9 @@ export async function modelsOf(
   const probes = probesIn(source, subject);
   const witnesses = await flatten(workspace, subject, source, probes);
   await workspace.write("monitors.v", await readFile(new URL("monitors.v", import.meta.url)));
-  const harnesses = new Map(claims.map((claim) => [claim, new Harness(subject, `claim_${claim}`, probes, witnesses)]));
+  const harnesses = new Map(
+    claims.map((claim) => [claim, new Harness(subject, `claim_${claim}`, probes, linksIn(source), witnesses)]),
+  );
   for (const [claim, harness] of harnesses) CLAIMS[claim](harness);
   await workspace.write("claims.v", [...harnesses.values()].map((harness) => harness.text()).join(""));
   const unwatched = [...subject.inputs, ...subject.outputs].filter((port) => !witnesses.get(port)?.bits.length);

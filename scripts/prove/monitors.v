@@ -33,15 +33,15 @@ module proof_beats #(parameter BEATS = 1) (input clk, rst, moves, output first, 
   assign last = BEATS == 1 ? 1'b1 : count == LAST;
 endmodule
 
-// By how many whole steps one port is ahead of another. It is `bad` before the count could leave -1 to MOST.
-module proof_lead #(parameter MOST = 1) (input clk, rst, gains, loses, output level, ahead, behind, bad);
-  // One flag for each step of lead, and one more, of which the lowest are set.
-  reg [MOST:0] lead = 1;
-  always @(posedge clk) if (rst || gains != loses) lead <= rst ? 1'b1 : gains ? {lead, 1'b1} : lead >> 1;
-  assign behind = !lead[0];
-  assign ahead = lead[1];
+// By how many whole steps one port is ahead of another. It is `bad` before the count could leave -LEAST to MOST.
+module proof_lead #(parameter MOST = 1, LEAST = 1) (input clk, rst, gains, loses, output level, ahead, behind, bad);
+  // One flag for each step of lead, and LEAST more, of which the lowest are set.
+  reg [MOST + LEAST - 1:0] lead = {LEAST{1'b1}};
+  always @(posedge clk) if (rst || gains != loses) lead <= rst ? {LEAST{1'b1}} : gains ? {lead, 1'b1} : lead >> 1;
+  assign behind = !lead[LEAST - 1];
+  assign ahead = lead[LEAST];
   assign level = !behind && !ahead;
-  assign bad = !rst && (gains && !loses && lead[MOST] || loses && !gains && behind);
+  assign bad = !rst && (gains && !loses && lead[MOST + LEAST - 1] || loses && !gains && !lead[0]);
 endmodule
 
 // A step ends when the last of the outputs gives its last beat. It is `bad` before a count could wrap.

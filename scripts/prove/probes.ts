@@ -51,3 +51,24 @@ function probesOf(source: string, { id, direction, valid, ready }: Port): Probes
   const event = inside(/filled_changes_when(?:_\d+)? = (\w+)/, "the load");
   return { label, holds: inside(/reg +(\w*filled_0(?:_\d+)?);/, "the first flag"), event, places };
 }
+
+/** The count of a link between two workers. */
+export interface LinkProbes {
+  readonly label: string;
+  /** Names in the flattened design: the flag that says a repetition is in it, and the two workers' `en`. */
+  readonly holds: string;
+  readonly enters: string;
+  readonly leaves: string;
+  readonly places: number;
+}
+
+export function linksIn(source: string): LinkProbes[] {
+  return [...source.matchAll(/module (\w+) \(([^]*?)endmodule/g)].flatMap(([, module, body = ""]) => {
+    const places = body.match(/reg +\w*ahead_\d+(_\d+)?;/g)?.length;
+    const [, enters, leaves] = /ahead_changes_when(?:_\d+)? = (\w+)\s+& ~(\w+);/.exec(body) ?? [];
+    if (!places || !enters) return [];
+    const label = find(new RegExp(String.raw`\b${module} (u_\w+) \(`), source, `the instance of ${module}`);
+    const holds = find(/reg +(\w*ahead_0(?:_\d+)?);/, body, `the first flag of ${module}`);
+    return [{ label, holds: `${label}.${holds}`, enters: `${label}.${enters}`, leaves: `${label}.${leaves}`, places }];
+  });
+}

@@ -1,6 +1,7 @@
 import { InfeasibleError, type Request, type Vhdl, verilog } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import type { GraphDocument, Plan } from "../../src/model/graph/document.js";
+import { conditionOf } from "../../src/model/graph/graph.js";
 import { runsPerStep } from "../../src/model/simulation/simulate.js";
 import { sure } from "../../src/model/support/collections.js";
 import { elementsIn } from "../../src/model/values/value-type.js";
@@ -12,6 +13,7 @@ export type Port = Vhdl["ports"][number] & {
   readonly stepBeats: number;
   /** Whether it moves one beat a step, from the root. */
   readonly isWhole: boolean;
+  readonly hasCondition: boolean;
 };
 
 export interface Subject extends Pick<Vhdl, "top" | "files" | "clock" | "reset"> {
@@ -22,6 +24,7 @@ export interface Subject extends Pick<Vhdl, "top" | "files" | "clock" | "reset">
   /** The cycles after a reset in which memories are cleared. */
   readonly clearing: number;
   readonly isPaced: boolean;
+  readonly isOverlapped: boolean;
 }
 
 export interface Task {
@@ -53,12 +56,21 @@ export function subjectOf(task: Task): Subject {
   const { nodes } = graphOf(task.graph);
   const byId = new Map(nodes.map((node) => [node.id, node]));
   const ports = answer.ports.map((port): Port => {
-    const { value } = sure(byId.get(port.id));
+    const node = sure(byId.get(port.id));
+    const { value } = node;
     const valueBeats = Math.ceil(elementsIn(value.shape) / port.elementsPerBeat);
     const isWhole = valueBeats === 1 && !value.region?.frontier;
-    return { ...port, valueBeats, stepBeats: valueBeats * runsPerStep(value.region), isWhole };
+    const values = (task.plan.rootFactor ?? 1) * runsPerStep(value.region);
+    const together = Math.max(1, port.elementsPerBeat / elementsIn(value.shape));
+    return {
+      ...port,
+      valueBeats,
+      stepBeats: (valueBeats * values) / together,
+      isWhole,
+      hasCondition: conditionOf(node) !== undefined,
+    };
   });
-  const { elementsPerBeat, storage = "auto" } = task.plan;
+  const { elementsPerBeat, storage = "auto", overlap = false, share = 1 } = task.plan;
   const { cycles, interval } = sure(answer.estimate);
   return {
     ...answer,
@@ -67,8 +79,11 @@ export function subjectOf(task: Task): Subject {
     cycles,
     interval,
     clearing: clearingOf(answer),
+    isOverlapped: overlap !== false,
     isPaced:
       elementsPerBeat !== undefined ||
+      overlap !== false ||
+      share > 1 ||
       (typeof storage === "string" ? [storage] : Object.values(storage)).includes("ram") ||
       nodes.some(({ kind, live }) => live && kind === "update"),
   };

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import type { Plan } from "../../src/index.js";
 import { example } from "../calibrate/tables.js";
-import { drawStorageTrial, drawTrial } from "../differential/trial.js";
+import { drawRateTrial, drawStorageTrial, drawTrial } from "../differential/trial.js";
 import { examples } from "../verilog/examples.js";
 import type { Task } from "./subject.js";
 
@@ -18,6 +18,8 @@ const PLANS = {
   memories: () => MEMORIES,
   unfolded: (name) => ({ ...examples([name])[1]?.request.plan, clockNs: 10 }),
   axi: () => ({ interface: "axi", elementsPerBeat: 2 }),
+  overlapped: () => ({ elementsPerBeat: 1, overlap: true }),
+  thrifty: () => ({ elementsPerBeat: 1, share: 8, bitsPerCycle: 4, clockNs: 9, slowLoops: true }),
 } satisfies Record<string, (name: string) => Plan>;
 
 export type PlanName = keyof typeof PLANS;
@@ -30,8 +32,10 @@ export const exampleTask = (name: string, plan: PlanName): Task => ({
   target: "ice40",
 });
 
-/** Seeds take turns: plain, pipelined, and with memories. */
+/** Seeds take turns: plain, pipelined, with memories, and twice with the choices of rates. */
 export function randomTask(seed: number): Task {
-  // The storage trials take turns of three too, so they get consecutive seeds.
-  return seed % 3 === 0 ? drawStorageTrial(seed / 3) : drawTrial(seed, seed % 3 === 2);
+  // Each kind of trial takes turns of its own, so each gets consecutive seeds.
+  const [round, turn] = [Math.floor(seed / 5), seed % 5];
+  if (turn >= 3) return drawRateTrial(2 * round + turn - 3);
+  return turn === 0 ? drawStorageTrial(round) : drawTrial(2 * round + turn, turn === 2);
 }

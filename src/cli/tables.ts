@@ -27,16 +27,24 @@ const factorsText = (factors: Readonly<Record<string, number>>): string =>
   Object.entries(factors)
     .map(([id, factor]) => `${id}=${factor}`)
     .join(" ") || "nothing to unfold";
-const settingText = (setting: string | number | Readonly<Record<string, string | number>>): string =>
+const settingText = (setting: string | number | boolean | Readonly<Record<string, string | number>>): string =>
   typeof setting === "object"
     ? Object.entries(setting)
         .map(([id, value]) => `${id}=${value}`)
         .join(",") || "as by default"
     : String(setting);
 const layoutRows = (plan: Estimate["plan"]): [string, string][] =>
-  Object.entries({ "per beat": plan.elementsPerBeat, storage: plan.storage, interface: plan.interface }).flatMap(
-    ([name, setting]) => (setting === undefined ? [] : [[name, settingText(setting)]]),
-  );
+  Object.entries({
+    "per beat": plan.elementsPerBeat,
+    storage: plan.storage,
+    interface: plan.interface,
+    "root factor": plan.rootFactor,
+    "widen ports": plan.widenPorts,
+    overlap: plan.overlap,
+    share: plan.share,
+    "bits a cycle": plan.bitsPerCycle,
+    clock: plan.clockNs && `${plan.clockNs} ns`,
+  }).flatMap(([name, setting]) => (setting === undefined ? [] : [[name, settingText(setting)]]));
 const pathText = (path: Estimate["criticalPath"]): string =>
   path
     .map(({ node, cell }) => node ?? `(${cell})`)
@@ -82,6 +90,12 @@ export function describeEstimate(estimate: Estimate, ...more: [string, string][]
     ["device", `${device ?? `none of ${target}`} (${pins} pins)`],
     ["latency", `${latencyNs} ns = ${cycles} x ${periodNs} ns (${(1000 / periodNs).toFixed(1)} MHz)`],
     ["interval", `${intervalNs} ns = ${interval} x ${periodNs} ns`],
+    ...(estimate.stepNs < intervalNs
+      ? [["step", `${Number(estimate.stepNs.toPrecision(7))} ns (${(1000 / estimate.stepNs).toFixed(1)} MHz)`]]
+      : []),
+    ...(estimate.slowLoops
+      ? [["slow loops", estimate.slowLoops.map(({ node, restCycles }) => `${node} +${restCycles}`).join(", ")]]
+      : []),
     ["path", `${criticalPathNs} ns: ${pathText(estimate.criticalPath)}`],
     ...more,
   ]);

@@ -4,6 +4,7 @@ import { figuresFrom, type Goal } from "../heuristic/goal.js";
 import type { Space } from "../heuristic/space.js";
 import { DEFAULT_LAYOUT } from "../model/analysis/layout.js";
 import { type Frontier, type Graph, type GraphNode, nodePointer } from "../model/graph/graph.js";
+import { sure } from "../model/support/collections.js";
 import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/support/diagnostic.js";
 import { readLayout } from "../transform/layout.js";
 import { pathText } from "./clock.js";
@@ -42,7 +43,9 @@ export function verdict(
   if (device && !goal.fits(best))
     return say("device", `${smallest} and ${rams}, and ${device.name} has ${device.area} and ${device.blockRams}`);
   const missed = goal.missedTimes(best);
-  const figures = missed.map(([name, limit]) => `${name} is ${best[name]}, against a limit of ${limit}`);
+  const figures = missed.map(
+    ([name, limit]) => `${name} is ${Number(best[name].toPrecision(15))}, against a limit of ${limit}`,
+  );
   const among = Object.values(room).some(Number.isFinite) ? " that fits" : "";
   const text =
     missed.length > 0
@@ -86,9 +89,9 @@ export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Est
     frontiers.flatMap((frontier) => explain(frontier) ?? []).slice(0, MOST_OF_A_KIND);
 
   const pinned = each(({ id, index, repeat, pinnedBy }) => {
-    if (!pinnedBy) return undefined;
+    if (!pinnedBy || (factors.get(id) ?? 1) > 1) return undefined;
     const message = `The frontier ${quote(id)} is pinned by the ${pinnedBy.kind} ${quote(pinnedBy.id)}, so its ${repeat} repetitions run one after another.`;
-    const hint = "Move its ports and delays out of it, so that it can be unfolded.";
+    const hint = "Move its ports out of it, so that it can be unfolded.";
     return fault("infeasible", `/frontiers/${index}`, message, { node: pinnedBy.id, hint });
   });
   const fixed = each((frontier) => {
@@ -109,13 +112,24 @@ export function obstacles(space: Space, goal: Goal, best: Figures, estimate: Est
     return fault("infeasible", nodePointer(iterate), message, { node: iterate.id, hint });
   });
   const { clockNs } = goal.constraints;
+  const loops = (estimate.slowLoops ?? []).slice(0, MOST_OF_A_KIND).map(({ node, restCycles }) => {
+    const message = `The loop through ${quote(node)} cannot close within ${best.periodNs} ns, so each of its runs rests for ${plural(restCycles, "cycle")}.`;
+    return fault("infeasible", nodePointer(sure(nodes.get(node))), message, {
+      node,
+      hint: "Take work out of the loop.",
+    });
+  });
   const [first] = goal.missedTimes(best);
   const timing =
     clockNs === undefined
       ? `The critical path takes ${best.criticalPathNs} ns, through ${path.length > 0 ? pathText(path) : "the control"}, in each of ${plural(best.cycles, "cycle")}.`
       : `A clock of ${clockNs} ns cuts the critical path into ${plural(best.cycles - best.interval + 1, "stage")}.`;
+  const isStaged = estimate.slowLoops === undefined && !estimate.plan.overlap;
   const hint = "Make the values narrower.";
   const isAboutCycles = clockNs === undefined && goal.missedTimes(best).every(([name]) => !name.endsWith("Ns"));
-  const slow = first && !isAboutCycles ? [fault("infeasible", `/constraints/${first[0]}`, timing, { hint })] : [];
-  return [...slowPorts(space.graph, goal, best, estimate), ...pinned, ...fixed, ...chained, ...slow];
+  const slow =
+    first && !isAboutCycles && (isStaged || clockNs === undefined)
+      ? [fault("infeasible", `/constraints/${first[0]}`, timing, { hint })]
+      : [];
+  return [...slowPorts(space.graph, goal, best, estimate), ...pinned, ...fixed, ...chained, ...loops, ...slow];
 }

@@ -105,6 +105,10 @@ function changesTo(job: Job, goal: Goal, best: Figures): [text: string, changed:
     const shorter = Math.floor((100 * intervalNs) / best.interval) / 100;
     if (shorter > 0) change(`ask for a clock of ${shorter} ns`, { constraints: { clockNs: shorter } });
   }
+  if (intervalNs !== undefined && best.intervalNs > intervalNs)
+    change('limit "stepNs" in place of "intervalNs", for wider ports', {
+      constraints: { intervalNs: undefined, stepNs: intervalNs },
+    });
   if (pins !== undefined && wholePins(graph, search.interface ?? plan.interface ?? "plain") > pins)
     change('leave out "pins"', { constraints: { pins: undefined } });
   const largest = largestDevice(job);

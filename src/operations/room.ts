@@ -30,9 +30,12 @@ export const listed = (items: readonly string[]): string =>
 export const settingsText = (fields: object): string =>
   listed(Object.entries(fields).map(([name, value]) => `"${name}" to ${JSON.stringify(value)}`));
 
+const widensPorts = ({ rootFactor = 1, widenPorts = false }: Plan): boolean => rootFactor > 1 || widenPorts;
+
 /** A search is told to keep to a device. No refusal takes that back, as it might an option. */
 function pinsAdvice({ graph, request }: Job, estimate: Estimate, widest: Device, isSearch: boolean): string {
   const { pins, plan } = estimate;
+  if (widensPorts(plan)) return "Carry fewer values in a beat, or make their numbers narrower.";
   const least = leastPins(graph, plan.interface ?? "plain");
   if (least > widest.pins) return `${least < pins ? `Even one number a beat needs ${least} pins. ` : ""}${FEWER_PINS}`;
   const isGiven = (request.search?.elementsPerBeat ?? request.plan?.elementsPerBeat) !== undefined;
@@ -61,7 +64,8 @@ function changesTo({ graph, target }: Job, estimate: Estimate, folded: Record<st
   if (area.blockRams > mostRams) layouts.push({ storage: sparingStorage(estimate, mostRams) });
   else if (arrays.length > 0 && plan.storage !== "ram") layouts.push({ storage: "ram" });
   // A whole port takes its value in one cycle, which no RAM can.
-  if (plan.elementsPerBeat !== 1 && arrays.some(isPort)) layouts.push({ storage: "ram", elementsPerBeat: 1 });
+  if (plan.elementsPerBeat !== 1 && arrays.some(isPort) && !widensPorts(plan))
+    layouts.push({ storage: "ram", elementsPerBeat: 1 });
   const isUnfolded = Object.entries(plan.factors).some(([id, factor]) => factor > 1 && !Object.hasOwn(folded, id));
   const foldings = isUnfolded ? [{}, ...layouts].map((layout) => ({ factors: folded, ...layout })) : [];
   return [...layouts, ...foldings];
@@ -69,10 +73,17 @@ function changesTo({ graph, target }: Job, estimate: Estimate, folded: Record<st
 
 function needsUnder(job: Job, plan: Plan): Needs | undefined {
   const { graph, target, limits } = job;
-  const layout = readLayout(graph, plan, "/plan");
-  const design = defactorize(graph, plan.style ?? "lanes", factorsOf(job, plan), limits, layout);
+  const design = defactorize(
+    graph,
+    plan.style ?? "lanes",
+    factorsOf(job, plan),
+    limits,
+    readLayout(graph, plan, "/plan"),
+  );
   const figures = figuresOf(priceDesign(design, target, plan.clockNs, new Meter(limits)), plan.clockNs);
-  return figures.criticalPathNs <= figures.periodNs ? { ...figures, pins: pinsOf(graph.nodes, layout) } : undefined;
+  return figures.criticalPathNs <= figures.periodNs
+    ? { ...figures, pins: pinsOf(graph.nodes, design.layout) }
+    : undefined;
 }
 
 function roomAdvice(job: Job, estimate: Estimate, fixed: Record<string, number> | undefined): string {

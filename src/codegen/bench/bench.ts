@@ -220,15 +220,18 @@ class BenchBuilder {
   }
 
   channel(traffic: Traffic, number: number, file: string | undefined): Piece {
-    const { channel, beats, valueBeats, stepBeats } = traffic;
+    const { channel, beats, valueBeats, stepBeats, ends } = traffic;
+    // A stream that needs no input may run ahead into the next step, but cannot finish it.
+    const most = (count: number): number => (this.inputs.length > 0 ? count + stepBeats - 1 : LARGEST_INTEGER);
     const { data, valid, ready, last, width, direction } = channel;
     const [value, position] = [named(`value_${number}`, bits(width)), integer(`position_${number}`)];
     const [moves, taken] = [movesOf(number), integer(`taken_${number}`)];
     const counting = direction === "out" ? stepsPiece(traffic, number, taken) : { declarations: [], body: [] };
     const sizes = {
       ...{ NAME: quoted(stemOf(channel)), WIDTH: width, SHOWN: Math.min(width, MOST_SHOWN_BITS), COUNT: beats.length },
-      // A stream that needs no input may run ahead into the next step, but cannot finish it.
-      MOST: this.inputs.length > 0 ? beats.length + stepBeats - 1 : LARGEST_INTEGER,
+      MOST: most(beats.length),
+      // On other inputs, every condition may hold.
+      MOST_DIRTY: most(ends ? ends.length * stepBeats : beats.length),
       ...{
         VALUE_BEATS: valueBeats,
         STEP_BEATS: stepBeats,

@@ -141,6 +141,7 @@ export function source(prefix: string): Module {
 
 export function sink(prefix: string): Module {
   const [SHOWN, MOST, VALUE_BEATS] = [parameter("SHOWN"), parameter("MOST"), parameter("VALUE_BEATS")];
+  const MOST_DIRTY = parameter("MOST_DIRTY");
   const [tdata, expected] = [input("tdata", bits(WIDTH)), input("expected", bits(WIDTH))];
   const [tvalid, tlast, tready, beats] = [input("tvalid"), input("tlast"), output("tready"), output("beats", INTEGER)];
   const [taken, counts] = [integer("taken"), named("counts")];
@@ -157,7 +158,7 @@ export function sink(prefix: string): Module {
       ],
     );
   const checkNew = [
-    check(compare(taken, "<", MOST), NAME, " gave more values than its inputs allow"),
+    check(compare(taken, "<", choice(dirtying, MOST_DIRTY, MOST)), NAME, " gave more values than its inputs allow"),
     checkAt(any(compare(taken, ">=", COUNT), dirtying, compare(tdata, "=", expected)), (place) => [
       ...place,
       ...[" of ", NAME, " is ", slice(tdata, 0, SHOWN), " instead of ", slice(expected, 0, SHOWN)],
@@ -183,10 +184,10 @@ export function sink(prefix: string): Module {
     name: `${prefix}sink`,
     heading: [
       comment(
-        "Takes beats from an output. It checks the first COUNT, unless `dirtying`; that tlast ends each value; that each beat is held until taken; and that no more than MOST come. A message shows the lowest SHOWN bits.",
+        "Takes beats from an output. It checks the first COUNT, unless `dirtying`; that tlast ends each value; that each beat is held until taken; and that no more than MOST come, or MOST_DIRTY. A message shows the lowest SHOWN bits.",
       ),
     ],
-    parameters: [NAME, WIDTH, SHOWN, COUNT, MOST, VALUE_BEATS, ...PACING],
+    parameters: [NAME, WIDTH, SHOWN, COUNT, MOST, MOST_DIRTY, VALUE_BEATS, ...PACING],
     ports: [clk, rst, dirtying, pace, expected, position, beats, moves, tdata, tvalid, tready, tlast],
     declarations: [...signals(taken, awake, moved, counts, isLast, offered), ...registers(isWaiting)],
     body: [

@@ -64,8 +64,11 @@ const FIGURES: readonly Figure[] = [
   {
     name: "Interval",
     meaning: "From one step to the next",
-    limits: ["interval", "intervalNs"],
-    show: ({ interval, intervalNs }) => [count(interval, "cycle"), `${time(intervalNs)} · ${rate(intervalNs)}`],
+    limits: ["interval", "intervalNs", "stepNs"],
+    show: ({ interval, stepNs, plan: { rootFactor = 1 } }) => [
+      count(interval, "cycle"),
+      `${rootFactor > 1 ? `${rootFactor} steps` : time(stepNs)} · ${rate(stepNs)}`,
+    ],
   },
 ];
 

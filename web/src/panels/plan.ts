@@ -1,7 +1,7 @@
 import { LAYOUT_ADVICE, LAYOUT_FIELDS } from "../state/layout.js";
 import { readClock } from "../state/limits.js";
 import type { Frontier } from "../state/reading.js";
-import { canUnfold, type Session } from "../state/session.js";
+import type { Session } from "../state/session.js";
 import { bindSelect, showInField } from "../ui/controls.js";
 import { byId, changeDetector, fill, html, setText } from "../ui/dom.js";
 import { Slider } from "./slider.js";
@@ -27,7 +27,10 @@ function mountSliders(session: Session): void {
     const { frontiers, selection, plan } = session;
     const isKnown = session.reading.value?.isValid === true;
     // An edit that leaves the frontiers alone must not take a slider from under the user's hand.
-    if (listChanged(frontiers) && contentChanged(JSON.stringify(frontiers), frontiers.length === 0 && isKnown)) {
+    if (
+      listChanged(frontiers, plan.widenPorts) &&
+      contentChanged(JSON.stringify(frontiers), frontiers.length === 0 && isKnown, plan.widenPorts)
+    ) {
       sliders = inTreeOrder(frontiers).map(([frontier, depth]) => new Slider(session, frontier, depth));
       const isEmpty = isKnown && frontiers.length === 0;
       const note =
@@ -64,18 +67,23 @@ function mountTarget(session: Session): void {
 
 function mountClock(session: Session): void {
   const field = byId("clock", HTMLInputElement);
-  field.addEventListener("change", () => session.update({ clock: field.value }));
+  field.addEventListener("change", () =>
+    session.update({ clock: field.value, found: session.settings.found.filter((name) => name !== "clock") }),
+  );
   showInField(session, field, () => session.settings.clock);
   session.watch(() => {
     const { clock } = session.settings;
     const isWrong = clock.trim() !== "" && readClock(clock) === undefined;
     field.ariaInvalid = String(isWrong);
+    field.classList.toggle("found", session.settings.found.includes("clock"));
     setText(
       byId("clock-fault"),
       isWrong ? "Write the clock as a period or a rate, such as 12ns or 80MHz. It is ignored until then." : "",
     );
   });
 }
+
+const RATE_FIELDS = LAYOUT_FIELDS.filter((name) => name !== "elementsPerBeat" && name !== "storage");
 
 function mountLayout(session: Session): void {
   const fields = LAYOUT_FIELDS.map((name) => [name, byId(name, HTMLInputElement)] as const);
@@ -93,12 +101,14 @@ function mountLayout(session: Session): void {
       field.classList.toggle("found", settings.found.includes(name));
     }
     setText(byId("layout-fault"), wrong.map((name) => `${LAYOUT_ADVICE[name]} It is ignored until then.`).join(" "));
+    const chosen = RATE_FIELDS.filter((name) => settings[name].trim() !== "").length;
+    setText(byId("rates-count"), chosen > 0 ? ` · ${chosen} set` : "");
     const ignored = estimate.value?.diagnostics?.filter(({ pointer }) => pointer.startsWith("/plan/storage")) ?? [];
     setText(byId("layout-advice"), ignored.map(({ message }) => message).join(" "));
   });
 }
 
-/** Target, style, clock, beats, storage, interface and a slider for each frontier. */
+/** Target, style, clock, beats, storage, interface, the choices of rates and a slider for each frontier. */
 export function mountPlan(session: Session): void {
   mountTarget(session);
   bindSelect(session, "style", "style");
@@ -109,7 +119,7 @@ export function mountPlan(session: Session): void {
   byId("fold").addEventListener("click", () => session.choose({}));
   byId("unfold").addEventListener("click", () =>
     session.choose(
-      Object.fromEntries(session.frontiers.filter(canUnfold).map(({ frontier, repeat }) => [frontier, repeat])),
+      Object.fromEntries(session.frontiers.filter(session.canUnfold).map(({ frontier, repeat }) => [frontier, repeat])),
     ),
   );
 }

@@ -1,6 +1,6 @@
 import type { Style } from "../service/types.js";
 import type { Frontier } from "../state/reading.js";
-import { canUnfold, type Session } from "../state/session.js";
+import type { Session } from "../state/session.js";
 import { button, changeDetector, html, icon, setText } from "../ui/dom.js";
 import { count, number, shorten } from "../ui/words.js";
 
@@ -37,8 +37,7 @@ function reasonFor({ pinnedBy, parallel }: Frontier, session: Session): (string 
     class: "link",
   });
   const kind = session.outline?.nodes.get(pinnedBy)?.kind ?? "node";
-  const harm = kind === "delay" ? "the order of its values" : "the ports";
-  return [`Pinned by the ${kind} `, show, `: unfolding would change ${harm}.`];
+  return [`Pinned by the ${kind} `, show, ": unfolding would change the ports."];
 }
 
 /** One frontier's factor. */
@@ -57,8 +56,9 @@ export class Slider {
     depth: number,
   ) {
     const { frontier: id, repeat } = frontier;
-    const disabled = canUnfold(frontier) ? undefined : "";
-    this.stops = stopsFor(repeat);
+    const disabled = session.canUnfold(frontier) ? undefined : "";
+    // The beats of a widened port must all be full.
+    this.stops = stopsFor(repeat).filter((factor) => !frontier.pinned || repeat % factor === 0);
     this.range = html("input", { type: "range", min: 1, max: this.stops.length, "aria-label": id, disabled });
     this.field = html("input", { type: "number", min: 1, max: repeat, "aria-label": `Factor of ${id}`, disabled });
     this.field.style.setProperty("--digits", String(String(repeat).length));
@@ -71,7 +71,7 @@ export class Slider {
       tabindex: -1,
     });
     const head = html("div", {}, name, this.field, html("span", { class: "hint" }, `of ${number(repeat)}`), this.lock);
-    if (!canUnfold(frontier)) this.effect.append(...reasonFor(frontier, session));
+    if (!session.canUnfold(frontier)) this.effect.append(...reasonFor(frontier, session));
     this.element = html("div", { class: "slider" }, head, this.range, this.effect);
     this.element.style.setProperty("--depth", String(Math.min(depth, DEEPEST_INDENT)));
     this.range.addEventListener("input", () => this.choose(this.stops[this.range.valueAsNumber - 1] ?? 1));
@@ -87,7 +87,7 @@ export class Slider {
     this.range.ariaValueText = `${shown} of ${repeat}`;
     this.field.valueAsNumber = shown;
     this.lock.ariaPressed = String(isLocked);
-    if (canUnfold(this.frontier)) setText(this.effect, effectOf(factor, repeat, style));
+    if (this.session.canUnfold(this.frontier)) setText(this.effect, effectOf(factor, repeat, style));
   }
 
   private choose(wanted: number): void {

@@ -8,6 +8,7 @@ const QUANTITY = /^(\d+(?:\.\d*)?|\.\d+)(?:e([+-]?\d{1,2}))?\s*([a-zµμ]*)$/i;
 const TIMES = new Map(Object.entries({ ps: -3, ns: 0, us: 3, µs: 3, μs: 3, ms: 6, s: 9 }));
 const RATES = new Map(Object.entries({ hz: 0, khz: 3, mhz: 6, ghz: 9 }));
 const SLOWEST_CLOCK_NS = 1e9;
+const FEMTOSECOND_NS = 1e-6;
 
 type Reading = readonly [kind: "plain" | "cycles" | "time" | "rate", amount: number];
 
@@ -47,12 +48,18 @@ const FIELDS: Record<NumberField, Partial<Record<Reading[0], NumberLimit>> & { a
     rate: "intervalNs",
     advice: "Write the interval in cycles, or as a time or a rate: 4, 50ns or 20MHz.",
   },
+  step: {
+    plain: "stepNs",
+    time: "stepNs",
+    rate: "stepNs",
+    advice: "Write the step as a time or a rate: 6.7ns or 148.5MHz.",
+  },
   area: { plain: "area", advice: "Write the area as a number above 0." },
   blockRams: { plain: "blockRams", advice: "Write the block RAMs as a whole number, from 0." },
   pins: { plain: "pins", advice: "Write the pins as a whole number above 0." },
 };
 
-const NUMBER_FIELDS = ["latency", "cycles", "interval", "area", "blockRams", "pins"] as const;
+const NUMBER_FIELDS = ["latency", "cycles", "interval", "step", "area", "blockRams", "pins"] as const;
 export const TYPED_FIELDS = [...NUMBER_FIELDS, "fill"] as const;
 
 type TypedField = (typeof TYPED_FIELDS)[number];
@@ -83,7 +90,8 @@ export function readLimits(texts: LimitTexts): Limits {
     if (texts[field].trim() === "") continue;
     const reading = readField(field, texts[field]);
     const name = reading && FIELDS[field][reading[0]];
-    if (name) constraints[name] = reading[1];
+    // A step is a fraction of a clock that was rounded down already, so its own rounding is made up for.
+    if (name) constraints[name] = name === "stepNs" && reading[0] === "rate" ? reading[1] + FEMTOSECOND_NS : reading[1];
     else faults.set(field, FIELDS[field].advice);
   }
   if (texts.device !== "") constraints.device = texts.device;
@@ -100,7 +108,7 @@ export function brokenLimits(
   target: TargetSummary | undefined,
 ): Set<keyof Constraints> {
   const broken = new Set<keyof Constraints>();
-  for (const name of ["latencyNs", "cycles", "interval", "intervalNs"] as const) {
+  for (const name of ["latencyNs", "cycles", "interval", "intervalNs", "stepNs"] as const) {
     if (estimate[name] > (constraints[name] ?? Infinity)) broken.add(name);
   }
   const { area, pins, criticalPathNs, periodNs } = estimate;

@@ -26,8 +26,6 @@ export type GreedyPath = Pick<Optimum, "trace"> & { readonly start: Estimate };
 
 export type Factors = Readonly<Record<string, number>>;
 
-export const canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean => !pinned && !parallel && repeat > 1;
-
 function hasManyRuns(frontiers: readonly Frontier[]): boolean {
   const byId = new Map<string | null, Frontier>(frontiers.map((one) => [one.frontier, one]));
   const runsOf = (one: Frontier | undefined): number => (one ? one.repeat * runsOf(byId.get(one.parent)) : 1);
@@ -109,12 +107,16 @@ export class Session {
     return readLimits(this.settings.limits);
   }
 
+  /** Whether a frontier takes a factor. One that holds ports does only if they may be widened. */
+  readonly canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean =>
+    !parallel && repeat > 1 && (!pinned || readLayout(this.settings).widenPorts === true);
+
   /** The plan on the sliders, made to fit the frontiers as they are now. */
   get plan(): Estimate["plan"] {
     const { style, clock, factors } = this.settings;
     const chosen = new Map(factors);
     const fitting = this.frontiers
-      .filter(canUnfold)
+      .filter(this.canUnfold)
       .map(({ frontier, repeat }) => [frontier, Math.min(chosen.get(frontier) ?? 1, repeat)]);
     return { style, factors: Object.fromEntries(fitting), clockNs: readClock(clock), ...readLayout(this.settings) };
   }
@@ -132,23 +134,33 @@ export class Session {
     return layout;
   }
 
-  /** Takes a search's plan, with the widths and the storage that it chose. */
+  private get keptClock(): number | undefined {
+    return this.settings.found.includes("clock") ? undefined : this.plan.clockNs;
+  }
+
+  /** Takes a search's plan, with all that it chose. */
   take(plan: Estimate["plan"], followsSearch = false): void {
     const kept = this.keptLayout;
     // Text that cannot be read is the user's too, and stays for them to mend.
     const open = LAYOUT_FIELDS.filter(
       (name) => kept[name] === undefined && (plan[name] ?? this.plan[name]) !== undefined,
     );
+    const choosesClock = this.keptClock === undefined && (plan.clockNs ?? this.plan.clockNs) !== undefined;
     this.update({
+      ...(choosesClock && { clock: String(plan.clockNs ?? "") }),
       ...Object.fromEntries(open.map((name) => [name, layoutText(plan[name])])),
-      found: open.filter((name) => plan[name] !== undefined),
+      found: [...open.filter((name) => plan[name] !== undefined), ...(choosesClock && plan.clockNs ? ["clock"] : [])],
       factors: Object.entries(plan.factors),
       followsSearch,
     });
   }
 
   hasPlan(plan: Estimate["plan"]): boolean {
-    return this.hasFactors(plan.factors) && this.hasLayout(plan);
+    return (
+      this.hasFactors(plan.factors) &&
+      this.hasLayout(plan) &&
+      (this.keptClock !== undefined || plan.clockNs === this.plan.clockNs)
+    );
   }
 
   private hasLayout(layout: Layout): boolean {
@@ -206,29 +218,42 @@ export class Session {
     const { style, strategy, locked, followsSearch, costView, maximized } = this.settings;
     const { constraints, fill, faults } = this.limits;
     const { factors, clockNs } = this.plan;
-    const fixed = Object.fromEntries(Object.entries(factors).filter(([id]) => locked.includes(id)));
+    const widened = this.frontiers.filter(({ pinned }) => pinned).map(({ frontier }) => frontier);
+    const fixedUnder = ({ widenPorts }: Layout): Factors =>
+      Object.fromEntries(
+        Object.entries(factors).filter(([id]) => (widened.includes(id) ? widenPorts : locked.includes(id))),
+      );
     const request = (
       limits: Constraints,
       more: Layout & { effort?: number; fill?: number },
       how?: Settings["strategy"],
     ) => ({
       target,
-      constraints: { ...limits, clockNs },
-      search: { style, fixed, strategy: how, ...more },
+      constraints: { clockNs, ...limits },
+      search: { style, fixed: fixedUnder(more), strategy: how, ...more },
     });
     const isLimited = Object.keys(constraints).length > 0;
     const isWanted = faults.size === 0 && (isLimited || followsSearch);
     this.post(
       this.optimum,
       "optimize",
-      isWanted ? request(constraints, { ...this.keptLayout, fill }, strategy) : undefined,
+      isWanted
+        ? request({ ...constraints, clockNs: this.keptClock }, { ...this.keptLayout, fill }, strategy)
+        : undefined,
     );
     const found = this.optimum.fresh?.plan;
     if (followsSearch && found && !this.hasPlan(found)) this.take(found, true);
 
     // The chart is of the present layout, so that its points differ from the present plan in their factors alone.
     const layout = readLayout(this.settings);
-    const charted = { ...layout, effort: hasManyRuns(this.frontiers) ? SKETCH_EFFORT : undefined };
+    const { overlap = false, share = 1, bitsPerCycle = {} } = layout;
+    const charted = {
+      ...layout,
+      overlap,
+      share,
+      bitsPerCycle,
+      effort: hasManyRuns(this.frontiers) ? SKETCH_EFFORT : undefined,
+    };
     const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
     this.post(this.pareto, "pareto", showsChart ? request({}, charted) : undefined, SEARCH_DELAY_MS);
     const points = this.pareto.fresh?.points ?? [];
@@ -242,7 +267,7 @@ export class Session {
     else {
       const [moves, start] = [
         request(goal, { ...charted, fill }, "greedy"),
-        { target, plan: { style, factors: fixed, clockNs, ...layout } },
+        { target, plan: { style, factors: fixedUnder(layout), clockNs, ...layout } },
       ];
       this.greedy.want(JSON.stringify([valid.revision, moves]), async (signal) => ({
         trace: (await client.ask<Optimum>("optimize", { ...valid.body, ...moves }, signal)).trace,

@@ -23,6 +23,7 @@ export interface LimitTexts {
   readonly latency: string;
   readonly cycles: string;
   readonly interval: string;
+  readonly step: string;
   readonly area: string;
   readonly blockRams: string;
   readonly pins: string;
@@ -52,7 +53,13 @@ export interface Settings {
   readonly clock: string;
   readonly elementsPerBeat: string;
   readonly storage: string;
-  /** Those of the last two that a search filled in. The next search is free to choose them again. */
+  readonly rootFactor: string;
+  readonly widenPorts: string;
+  readonly overlap: string;
+  readonly share: string;
+  readonly bitsPerCycle: string;
+  readonly slowLoops: string;
+  /** Those from the clock on that a search filled in. The next search is free to choose them again. */
   readonly found: readonly string[];
   readonly factors: readonly (readonly [frontier: string, factor: number])[];
   /** Frontiers whose factors the search must keep. */
@@ -82,6 +89,7 @@ export const NO_LIMITS: LimitTexts = {
   latency: "",
   cycles: "",
   interval: "",
+  step: "",
   area: "",
   blockRams: "",
   pins: "",
@@ -103,6 +111,12 @@ export const BLANK_GRAPH = {
   clock: "",
   elementsPerBeat: "",
   storage: "",
+  rootFactor: "",
+  widenPorts: "",
+  overlap: "",
+  share: "",
+  bitsPerCycle: "",
+  slowLoops: "",
   found: [],
   factors: [],
   locked: [],

@@ -59,14 +59,32 @@ export function factorsText(factors: Readonly<Record<string, number>>): string {
   );
 }
 
-export function planText({ factors, elementsPerBeat, storage }: Estimate["plan"]): string {
-  const [beats, storages] = [elementsPerBeat, storage].map((value) =>
+export function planText({
+  factors,
+  elementsPerBeat,
+  storage,
+  bitsPerCycle,
+  rootFactor = 1,
+  overlap,
+  share = 1,
+  slowLoops,
+}: Estimate["plan"]): string {
+  const [beats, storages, bits] = [elementsPerBeat, storage, bitsPerCycle].map((value) =>
     list(
       itemsOf(value, (id) => shorten(id, 24)),
       6,
     ),
   );
-  return [factorsText(factors), beats && `${beats} per beat`, storages && `storage ${storages}`]
+  return [
+    factorsText(factors),
+    beats && `${beats} per beat`,
+    storages && `storage ${storages}`,
+    rootFactor > 1 && `${rootFactor} steps a beat`,
+    overlap && "overlap",
+    share > 1 && "sharing",
+    bits && `bits a cycle ${bits}`,
+    slowLoops && "slow loops",
+  ]
     .filter(Boolean)
     .join("; ");
 }
