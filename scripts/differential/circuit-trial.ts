@@ -27,7 +27,7 @@ const MOST_WORK = 150_000;
 const SPARE_PASSES = 10;
 
 /** Throws unless the circuit gives the simulator's values, under stalls and after a reset, in its own cycles. False if it is too large to try. */
-export function runCircuitTrial(trial: Trial): boolean {
+export function runCircuitTrial(trial: Trial, mostWork = MOST_WORK): boolean {
   const { seed, graph, plan, target, resend } = trial;
   const { inputs, steps } = stimulusOf(trial);
   const built = graphOf(resend ? rewrite({ graph, plan, expand: resend === "expanded" }).graph : graph);
@@ -37,7 +37,7 @@ export function runCircuitTrial(trial: Trial): boolean {
   verify(circuit.nets);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
   const passes = maxOf(circuit.nets, ({ cell }) => (cell.kind === "feedback" ? cell.lanes : 1), 1);
-  if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > MOST_WORK) return false;
+  if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > mostWork) return false;
 
   const streams = new Map(Object.entries({ ...inputs, ...simulate({ graph, inputs, steps }).outputs }));
   const valuesOf = (port: GraphNode): bigint[][] =>

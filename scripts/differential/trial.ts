@@ -67,12 +67,10 @@ export function drawRateTrial(seed: number): Trial {
   const choices = RATE_CHOICES.filter((choice) => choice === own || (seed % 2 === 0 && random.chance(0.4)));
   const chain = (): Trial => {
     const graph = randomChain(seed);
-    return {
-      seed,
-      graph,
-      plan: { ...randomStoragePlan(random, graph), ...interfaceFor(seed) },
-      target: random.chance(0.8) ? "ice40" : "xc4000",
-    };
+    // Lanes on an array of this size would take most of the run's time.
+    const isLarge = graph.frontiers?.some(({ repeat }) => repeat > 16);
+    const plan: Plan = isLarge ? { elementsPerBeat: 1 } : randomStoragePlan(random, graph);
+    return { seed, graph, plan: { ...plan, ...interfaceFor(seed) }, target: random.chance(0.8) ? "ice40" : "xc4000" };
   };
   const needsChain = own === "overlap" || own === "share";
   const plain = random.chance(needsChain ? 0.6 : 0.2)

@@ -63,7 +63,7 @@ export interface LinkProbes {
 }
 
 export function linksIn(source: string): LinkProbes[] {
-  return [...source.matchAll(/module (\w+) \(([^]*?)endmodule/g)].flatMap(([, module, body = ""]) => {
+  return [...source.matchAll(/module (\w+) \((.*?)endmodule/gs)].flatMap(([, module, body = ""]) => {
     const places = body.match(/reg +\w*ahead_\d+(_\d+)?;/g)?.length;
     const [, enters, leaves] = /ahead_changes_when(?:_\d+)? = (\w+)\s+& ~(\w+);/.exec(body) ?? [];
     if (!places || !enters) return [];

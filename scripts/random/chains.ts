@@ -11,6 +11,8 @@ import { brackets } from "../../src/model/values/value-type.js";
 type Tools = Parameters<Parameters<typeof buildGraph>[1]>[0];
 
 const TYPE = "s7";
+/** So large that a link may be a stack. */
+const LARGE_SHAPES = [[300], [18, 18]];
 
 /** The ways in which a pass makes a number of its state, its element and one from outside. */
 const STEPS: readonly ((state: Signal, x: Signal, other: Signal) => Signal)[] = [
@@ -25,22 +27,25 @@ const STEPS: readonly ((state: Signal, x: Signal, other: Signal) => Signal)[] = 
 class Chain {
   /** A few, so that bodies repeat. */
   private readonly steps;
+  private readonly isLarge: boolean;
 
   constructor(
     private readonly tools: Tools,
     private readonly random: Random,
   ) {
     this.steps = times(random.between(1, 3), () => random.pick(STEPS));
+    this.isLarge = random.chance(0.15);
   }
 
   private source(id: string, shape: readonly number[]): Signal {
     const [length, ...rest] = shape;
-    if (length === undefined || this.random.chance(0.5)) return this.tools.input(id, TYPE + brackets(shape));
+    if (length === undefined || (this.random.chance(0.5) && !this.isLarge))
+      return this.tools.input(id, TYPE + brackets(shape));
     return this.tools.loop(`${id}_in`, length).map(() => this.source(id, rest));
   }
 
   private sink(id: string, value: Signal): void {
-    if (value.shape.length === 0 || this.random.chance(0.5)) this.tools.output(id, value);
+    if (value.shape.length === 0 || (this.random.chance(0.5) && !this.isLarge)) this.tools.output(id, value);
     else this.tools.loop(`${id}_out`, value).forEach((item) => void this.sink(id, item));
   }
 
@@ -54,7 +59,7 @@ class Chain {
         : array.reverse();
     if (turned.shape.length > 1)
       return tools.loop("rows", turned).map((row) => this.chain(row, [...numbers], random.between(1, 3)));
-    const choice = random.between(0, 9);
+    const choice = random.between(0, this.isLarge ? 5 : 9);
     if (choice < 5)
       return tools.loop("scan", turned).scan(TYPE, random.chance(0.8) ? 0 : other, (state, x) => step(state, x, other));
     if (choice < 6)
@@ -80,7 +85,8 @@ class Chain {
 
   write(): void {
     const { random, tools } = this;
-    const shape = random.chance(0.35) ? [random.pick([4, 6, 8, 12])] : [random.between(2, 4), random.between(2, 5)];
+    const small = random.chance(0.35) ? [random.pick([4, 6, 8, 12])] : [random.between(2, 4), random.between(2, 5)];
+    const shape = this.isLarge ? random.pick(LARGE_SHAPES) : small;
     const numbers = [tools.input("k", TYPE), ...(random.chance(0.3) ? [tools.input("j", "u6")] : [])];
     const middle = this.chain(this.source("x", shape), numbers, random.between(1, 2));
     if (random.chance(0.2)) this.sink("middle", middle);

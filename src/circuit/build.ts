@@ -67,7 +67,13 @@ class DraftBuilder {
         all(builder, unit === first ? start?.hasStarted : undefined, run, lowering.clearing?.isDone),
       );
     const fullOf = (input: GraphNode): Net => ports.inputs.get(input)?.full ?? builder.constant(1n);
-    lowering.controls = buildControls(builder, design, roots, { openOf, gatesOf: links.gatesOf, run, fullOf });
+    lowering.controls = buildControls(builder, design, roots, {
+      openOf,
+      gatesOf: links.gatesOf,
+      roomOf: links.roomOf,
+      run,
+      fullOf,
+    });
     links.start();
     // A frontier that finishes, or drains an output, could otherwise give a whole step's values before their inputs.
     if (lowering.stores.plan.isPaced || design.layout.slowLoops) start?.restartAt(lowering.controlOf(first).enable);
@@ -133,6 +139,7 @@ class DraftBuilder {
       openings: lowering.openings,
       lags: [],
       linked: storage.linked,
+      hasStacks: lowering.stores.all.some(({ isStack }) => isStack),
       settling: new Map(),
       rests: new Map(),
       stages: undefined,

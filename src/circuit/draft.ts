@@ -77,6 +77,7 @@ export interface Draft extends Slack {
   readonly lags: readonly Lag[];
   /** The memories of links. No word is read until the cycle after its repetition has ended. */
   readonly linked: ReadonlySet<Net>;
+  readonly hasStacks: boolean;
   readonly stages: Stages | undefined;
 }
 

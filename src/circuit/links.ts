@@ -13,7 +13,8 @@ import { countOn, type Naming, tally } from "./control/tally.js";
 import { select } from "./logic.js";
 import type { Lowering } from "./lowering.js";
 import type { Net } from "./netlist.js";
-import { type Index, indexOf, plus, scaled } from "./storage/indices.js";
+import { StackedLink } from "./stacks.js";
+import { type Index, indexOf, plus } from "./storage/indices.js";
 import type { Store } from "./storage/store.js";
 import type { Lowered } from "./storage/stored.js";
 
@@ -34,8 +35,9 @@ export class Links {
   private readonly senders: ReadonlySet<GraphNode>;
   /** For each sender: its memory, or else its latest values, oldest first. */
   private readonly contents = new Map<GraphNode, Store | Net>();
-  private readonly slots = new Map<string, Index>();
+  private readonly slots = new Map<string, Net>();
   private readonly places = new Map<GraphNode, number>();
+  private readonly stacks = new Map<GraphNode, StackedLink>();
 
   constructor(
     private readonly lowering: Lowering,
@@ -64,6 +66,15 @@ export class Links {
       remember(this.gates, own.from, () => []).push(not(at(own.flags, places - 1)));
       remember(this.gates, own.to, () => []).push(at(own.flags, 0));
     }
+    for (const [receiver, sender] of this.senderOf) {
+      const keeping = lowering.stores.plan.keepings.get(sender);
+      if (keeping?.form !== "link" || !keeping.stack) continue;
+      const { signal, flags } = sure(this.tallyOf.get(receiver.id));
+      this.stacks.set(
+        sender,
+        new StackedLink(lowering, keeping.stack, ({ id }) => sure(byId.get(id)), signal, at(flags, 0)),
+      );
+    }
   }
 
   /** Whether an input or an output is an end of a link, and no port. */
@@ -72,28 +83,36 @@ export class Links {
   /** A unit works only while it has something to take from each link, and a place to fill in each. */
   readonly gatesOf = (unit: Unit): readonly Term[] => this.gates.get(unit) ?? [];
 
+  /** A unit that writes into stacks moves on only where they have room. */
+  readonly roomOf = (unit: Unit): Net[] =>
+    [...this.stacks.values()].filter(({ writer }) => writer === unit).map(({ hasRoom }) => hasRoom);
+
   /** Lets the counts follow the control units. */
   start(): void {
     const { lowering } = this;
     for (const { from, to, flags, signal } of this.tallies)
       countOn(lowering.builder, signal, "ahead", flags, lowering.controlOf(from).enable, lowering.controlOf(to).enable);
+    for (const stack of this.stacks.values()) stack.start();
   }
 
-  /** Where the present repetition's array begins in a link's memory. */
-  private startOf(sender: GraphNode, unit: Unit): Index {
+  /** Counts a unit's repetitions round the places of a link. */
+  private slotOf(unit: Unit, places: number): Net {
     const { builder } = this.lowering;
-    const places = sure(this.places.get(sender));
-    const slotOf = (): Index => {
+    return remember(this.slots, `${unit.index} ${places}`, () => {
       const { count, enable } = this.lowering.controlOf(unit);
       const bits = Math.log2(places);
       const isInStep = Number.isInteger(bits) && unit.repeat % places === 0;
-      return indexOf(
-        isInStep
-          ? field(builder, count, 0, bits)
-          : builder.named(`${builder.tag.label}_slot`, () => counter(builder, places, enable).count),
-      );
-    };
-    return scaled(remember(this.slots, `${unit.index} ${places}`, slotOf), countOf(sender.value));
+      return isInStep
+        ? field(builder, count, 0, bits)
+        : builder.named(`${builder.tag.label}_slot`, () => counter(builder, places, enable).count);
+    });
+  }
+
+  /** Where each element of the present repetition's array lies in a link's memory. A stack is asked for one at a time. */
+  private placesOf(sender: GraphNode, unit: Unit, end: "writers" | "readers"): (index: Index) => Index {
+    const slot = this.slotOf(unit, sure(this.places.get(sender)));
+    const place = this.stacks.get(sender)?.placeOf(end, slot);
+    return (index) => place ?? plus(index, indexOf(slot), countOf(sender.value));
   }
 
   /** Makes the memories that a region's frontiers write into. */
@@ -101,9 +120,10 @@ export class Links {
     const { stores } = this.lowering;
     for (const sender of outputs.filter((output) => stores.plan.keepings.has(output))) {
       this.lowering.turnTo(sender);
-      const [store, start] = [stores.claim(sender), this.startOf(sender, unit)];
+      const [store, placeOf] = [stores.claim(sender), this.placesOf(sender, unit, "writers")];
+      store.isStack = this.stacks.has(sender);
       this.contents.set(sender, store);
-      stores.freshHomes.set(sender, (index) => [store, plus(start, index)]);
+      stores.freshHomes.set(sender, (index) => [store, placeOf(index)]);
     }
   }
 
@@ -119,10 +139,13 @@ export class Links {
   }
 
   receive(receiver: GraphNode, unit: Unit): Lowered {
-    const { builder, views, stores } = this.lowering;
+    const { builder, stores } = this.lowering;
     const sender = sure(this.senderOf.get(receiver));
     const [contents, count] = [sure(this.contents.get(sender)), countOf(receiver.value)];
-    if ("reads" in contents) return views.part(stores.arrayOf(contents), this.startOf(sender, unit), count);
+    if ("reads" in contents) {
+      const placeOf = this.placesOf(sender, unit, "readers");
+      return { count, holders: contents.holders, read: (index) => stores.read(contents, placeOf(index)) };
+    }
     const aged = (age: number): Net => slice(builder, contents, contents.count - (age + 1) * count, count);
     const { flags } = sure(this.tallyOf.get(receiver.id));
     return flags.slice(1).reduce((newer, isThere, age) => select(builder, isThere, aged(age + 1), newer), aged(0));

@@ -6,7 +6,7 @@ import { finish, netsOf } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
 import type { Design } from "../model/analysis/design.js";
 import { type Layout, mayAddCycles } from "../model/analysis/layout.js";
-import { remember } from "../model/support/collections.js";
+import { remember, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { type Area, areaOf } from "./area.js";
 import { Gate, LUT_INPUTS } from "./gates.js";
@@ -144,9 +144,15 @@ export function priceDesign(design: Design, target: Target, clockNs: number | un
       pricePipeline(draft, target, clockNs, meter),
     );
   let best = pipelined(layout);
-  if (layout.slowLoops) return best;
-  const mayRest = layout.slowLoops === undefined && (best.unstaged?.openings.size ?? 0) + (layout.share - 1) > 0;
-  for (const other of [withoutRam(best.circuit, design), mayRest ? { ...layout, slowLoops: true } : undefined]) {
+  const { openings, hasStacks } = sure(best.unstaged);
+  const mayRest = layout.slowLoops === undefined && (openings.size > 0 || layout.share > 1);
+  const layouts = mayRest ? [layout, { ...layout, slowLoops: true }] : [layout];
+  const others = [
+    layout.slowLoops ? undefined : withoutRam(best.circuit, design),
+    ...layouts.slice(1),
+    ...(hasStacks ? layouts.map((one) => ({ ...one, hasStacks: false })) : []),
+  ];
+  for (const other of others) {
     const priced = other && best.criticalPathNs > clockNs ? pipelined(other) : best;
     if (priced.criticalPathNs < best.criticalPathNs) best = priced;
   }

@@ -121,10 +121,11 @@ export class Layouts {
     return unseen;
   }
 
-  /** The best plan after the choices of rates have been tried, if it is one of theirs. They need a reason: a limit on time, or no plan yet. */
+  /** The best plan after the choices of rates have been tried, if it is one of theirs. They need a reason: a rate, a clock, cycles to spare, or no plan yet. */
   private tuned(goal: Goal, trials: readonly Trial[], plain: Found | undefined): Found | undefined {
     const { effort, limits, space, clockNs } = this.setting;
-    if (plain && goal.times.length === 0 && clockNs === undefined) return undefined;
+    const hasCyclesToSpare = goal.times.length > 0 && plain?.picks.every((pick) => pick === 0);
+    if (plain && !goal.limitsRate && clockNs === undefined && !hasCyclesToSpare) return undefined;
     let attempts: Attempts | undefined;
     for (const trial of trials) {
       const folded = trial.pricer.points.find(({ picks }) => picks.join() === space.whole.lo.join());

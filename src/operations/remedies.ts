@@ -83,7 +83,7 @@ function freeing(job: Job, goal: Goal, probe: Probe): string | undefined {
 function changesTo(job: Job, goal: Goal, best: Figures): [text: string, changed: Request][] {
   const { request, graph } = job;
   const { plan = {}, search = {}, constraints = {} } = request;
-  const { clockNs, pins, intervalNs } = goal.constraints;
+  const { clockNs, pins, intervalNs, stepNs } = goal.constraints;
   const changes: [string, Request][] = [];
   const change = (text: string, fields: Pick<Request, "plan" | "search" | "constraints">): void => {
     const changed = {
@@ -105,8 +105,8 @@ function changesTo(job: Job, goal: Goal, best: Figures): [text: string, changed:
     const shorter = Math.floor((100 * intervalNs) / best.interval) / 100;
     if (shorter > 0) change(`ask for a clock of ${shorter} ns`, { constraints: { clockNs: shorter } });
   }
-  if (intervalNs !== undefined && best.intervalNs > intervalNs)
-    change('limit "stepNs" in place of "intervalNs", for wider ports', {
+  if (intervalNs !== undefined && stepNs === undefined && best.intervalNs > intervalNs)
+    change(`leave out "intervalNs", and ask for stepNs ${intervalNs}`, {
       constraints: { intervalNs: undefined, stepNs: intervalNs },
     });
   if (pins !== undefined && wholePins(graph, search.interface ?? plan.interface ?? "plain") > pins)

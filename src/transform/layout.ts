@@ -111,6 +111,7 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     bitsPerCycle: typeof bitsPerCycle === "number" ? bitsPerCycle : Infinity,
     bitsPerCycleOf: new Map(bits),
     slowLoops: fields.slowLoops,
+    hasStacks: true,
   };
 }
 

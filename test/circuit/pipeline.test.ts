@@ -18,21 +18,24 @@ test.each(["mul", "div", "add", "lt"])("registers go inside a wide %s", (kind) =
   expect(cut.cycles).toBeGreaterThan(1);
 });
 
-test.each(TARGETS)("the loop of lms cannot be cut on %s, and its best period can be had", (target) => {
-  const request = { graph: example("lms"), target };
-  for (const error of [
-    thrownBy(() => estimate({ ...request, plan: { clockNs: 12 } })),
-    thrownBy(() => optimize({ ...request, constraints: { clockNs: 12 } })),
-  ]) {
-    expect(error).toMatchObject({ code: "infeasible", status: 422 });
-    expect(error.message).toMatch(/loop through "weights", .*"e", .*"newWeights"/);
-    expect(error.message).toContain(`${error.best.periodNs} ns`);
-    expect(estimate({ ...request, plan: error.best.plan })).toEqual(error.best);
-    expect(optimize({ ...request, constraints: { clockNs: error.best.periodNs } }).estimate.periodNs).toBe(
-      error.best.periodNs,
-    );
-  }
-});
+test.each(TARGETS)(
+  "unless it may be slow, the loop of lms cannot be cut on %s, and its best period can be had",
+  (target) => {
+    const request = { graph: example("lms"), target, search: { slowLoops: false, bitsPerCycle: {}, share: 1 } };
+    for (const error of [
+      thrownBy(() => estimate({ ...request, plan: { clockNs: 12, slowLoops: false } })),
+      thrownBy(() => optimize({ ...request, constraints: { clockNs: 12 } })),
+    ]) {
+      expect(error).toMatchObject({ code: "infeasible", status: 422 });
+      expect(error.message).toMatch(/loop through "weights", .*"e", .*"newWeights"/);
+      expect(error.message).toContain(`${error.best.periodNs} ns`);
+      expect(estimate({ ...request, plan: error.best.plan })).toEqual(error.best);
+      expect(optimize({ ...request, constraints: { clockNs: error.best.periodNs } }).estimate.periodNs).toBe(
+        error.best.periodNs,
+      );
+    }
+  },
+);
 
 test("the smallest design at 80 MHz that takes a pixel every 4 cycles is one request", () => {
   const request = { graph: example("sobel"), target: "ice40", constraints: { clockNs: "80MHz", interval: 4 } };

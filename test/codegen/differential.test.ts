@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { shrink } from "../../scripts/differential/shrink.js";
-import { drawStorageTrial, drawTrial, runTrial } from "../../scripts/differential/trial.js";
+import { drawRateTrial, drawStorageTrial, drawTrial, runTrial } from "../../scripts/differential/trial.js";
 import { DENSE } from "../../scripts/random/graphs.js";
 import { KINDS } from "../../src/model/graph/document.js";
 import { times } from "../../src/model/support/collections.js";
@@ -14,6 +14,7 @@ describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => 
   test.each(seeds(30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
   test.each(seeds(20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
   test.each(seeds(24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
+  test.each(seeds(14))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
@@ -29,6 +30,19 @@ test.each(seeds(8))("circuits give the simulator's values on fifty graphs from s
   };
   expect(trials.filter(isTried).length).toBeGreaterThan(30);
 });
+
+test.each(seeds(3))(
+  "circuits with the choices of rates keep their values and cycles, on fifty graphs from seed %i",
+  (first) => {
+    const trials = times(50, (index) => drawRateTrial(50 * first + index));
+    const isTried = (trial) => {
+      let fits = false;
+      expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
+      return fits;
+    };
+    expect(trials.filter(isTried).length).toBeGreaterThan(25);
+  },
+);
 
 test("the generator draws every kind but a call, and nested and parallel frontiers", () => {
   const graphs = seeds(200).flatMap((seed) => [drawTrial(seed, false).graph, drawStorageTrial(seed).graph]);

@@ -13,7 +13,7 @@ test.each(CASES)("Graphviz draws $name, its unfolded form and its neighbourhood"
   expect(drawn(exportGraph(graph), "svg").match(/class="node"/g)).toHaveLength(graph.nodes.length);
   expect(drawn(exportGraph(unfolded), "svg")).toContain("</svg>");
   expect(drawn(neighbourhoodDot(neighbourhood(graph)), "svg").match(/class="node"/g)).toHaveLength(
-    graph.frontiers.length + 1,
+    (graph.frontiers?.length ?? 0) + 1,
   );
 });
 

@@ -26,7 +26,7 @@ function following(sentence: string, asked, best) {
   if (sentence.startsWith('Send the plan of "best"'))
     return { operation: estimate, request: { graph, target, plan: best.plan } };
   const text = sentence.replace(/a clock of (\S+) ns/, "clockNs $1");
-  const limits = "clockNs|device|area|blockRams|pins|latencyNs|intervalNs|cycles|interval";
+  const limits = "clockNs|device|area|blockRams|pins|latencyNs|intervalNs|stepNs|cycles|interval";
   const fields = [
     ...text.matchAll(new RegExp(`\\b(${limits}) (${VALUE})`, "g")),
     ...text.matchAll(new RegExp(`"(\\w+)" to (${VALUE})`, "g")),

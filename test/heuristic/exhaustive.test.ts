@@ -8,6 +8,8 @@ import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 // The searches against the plainest one that there is: price every plan through `estimate`.
 
 const MOST_PLANS = 400;
+/** The bounds speak of the factors, so the choices of rates are left out. */
+const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
 const GRAPHS = Number(process.env.GRAPHS ?? 25);
 
 function choices(repeat, style) {
@@ -86,7 +88,7 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
     graph,
     target,
     constraints: { ...constraints, clockNs },
-    search: { style, fixed, storage: "auto", ...more },
+    search: { style, fixed, storage: "auto", ...UNTUNED, ...more },
   });
   if (all.length === 0) {
     expect(thrownBy(() => optimize(ask({}))).code).toBe("infeasible");
@@ -185,7 +187,12 @@ test.each(seeds(GRAPHS))("the random graph of seed %i, in beats, equals trying e
   for (const name of ["cycles", "interval", "latencyNs"]) {
     const constraints = { [name]: random.pick(all)[name] };
     const [best] = all.filter((one) => meets(one, constraints)).sort(byArea);
-    const answer = optimize({ graph, target, constraints, search: { style, fixed, effort: 1e6, ...layout } });
+    const answer = optimize({
+      graph,
+      target,
+      constraints,
+      search: { style, fixed, effort: 1e6, ...UNTUNED, ...layout },
+    });
     expect(figures(answer.estimate), name).toEqual(figures(best));
     expect(answer, name).toMatchObject({ optimal: true, lowerBound: best.area.total });
   }

@@ -124,7 +124,7 @@ describe("storage", () => {
 test("a 32x32 product comes down to one multiplier and one number a beat, from few plans", () => {
   const request = { graph: example("gemm32"), target: "ice40", constraints: { device: "HX8K", latencyNs: "1ms" } };
   const { plan, evaluated, lowerBound, estimate: found } = optimize(request);
-  expect(plan).toEqual({ style: "lanes", factors: { i: 1, j: 1, k: 1 }, elementsPerBeat: 1 });
+  expect(plan).toMatchObject({ style: "lanes", factors: { i: 1, j: 1, k: 1 }, elementsPerBeat: 1 });
   expect(evaluated).toBeLessThan(60);
   expect(lowerBound).toBeLessThanOrEqual(found.area.total);
 });

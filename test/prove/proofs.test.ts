@@ -17,6 +17,14 @@ const DESIGNS = {
   pipelined: subjectOf(exampleTask("mvp", "pipelined")),
   memories: subjectOf(exampleTask("mvp", "memories")),
   axi: subjectOf(exampleTask("mvp", "axi")),
+  overlapped: subjectOf(exampleTask("line-filter", "overlapped")),
+  resting: subjectOf(exampleTask("lms", "thrifty")),
+  conditional: subjectOf(exampleTask("run-length", "plain")),
+  widened: subjectOf({
+    graph: graph([input("x", "u2"), output("y", "x", "u2")]),
+    plan: { rootFactor: 3 },
+    target: "ice40",
+  }),
   /** Its registers are cut away. */
   wide: whole([input("x", "u8[40]"), output("y", "x", "u8[40]")]),
   /** Its `order` has many parts. */

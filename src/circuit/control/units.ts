@@ -54,6 +54,7 @@ export interface Surroundings {
   openOf(unit: Unit): Net;
   /** What its links ask of a unit. */
   gatesOf(unit: Unit): readonly Term[];
+  roomOf(unit: Unit): readonly Net[];
   /** 0 while a stalled output freezes the pipeline. */
   readonly run: Net | undefined;
   fullOf(input: GraphNode): Net;
@@ -132,7 +133,7 @@ class ControlBuilder {
       const space = signal("space", () => builder.wire());
       const inside = essential([...unit.children, ...unit.region.inputs]).map(this.hasCome);
       const rfu = signal("rfu", () =>
-        allOf(builder, [...(unit.children.length > 0 ? [] : [isOpen]), ...inside, space]),
+        allOf(builder, [...(unit.children.length > 0 ? [] : [isOpen]), ...inside, ...this.around.roomOf(unit), space]),
       );
       let finish: Finish | undefined;
       if (finished && release) {

@@ -176,8 +176,9 @@ export class MemoryBuilder {
     const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
     const memory = builder.fresh({ kind: "memory", words, enable, address: written, value }, count, range);
     const writers = at(column.writes, 0).map(({ access }) => access.unit);
-    if (store.form === "link") this.linked.add(memory);
-    else if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
+    if (store.form === "link") {
+      if (!store.isStack) this.linked.add(memory);
+    } else if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
       this.handovers.push({ memory, writers: writers.map((unit) => sure(finishingAround(unit))), lag: 0 });
     else if (stores.plan.isPaced || store.form === "ring")
       this.lowering.openings.set(memory, {

@@ -47,6 +47,8 @@ export interface Store {
   isUrgent: boolean;
   /** For a join whose readers wait for it: the unit that makes a row of it in each repetition. */
   filler?: Unit | undefined;
+  /** Whether a word is written again in the very cycle in which it is read. */
+  isStack?: boolean;
   /** How its holder keeps it. */
   readonly form: Keeping["form"];
   readonly reads: Map<string, Read>;

@@ -158,7 +158,11 @@ export function sink(prefix: string): Module {
       ],
     );
   const checkNew = [
-    check(compare(taken, "<", choice(dirtying, MOST_DIRTY, MOST)), NAME, " gave more values than its inputs allow"),
+    check(
+      any(compare(taken, "<", MOST), all(dirtying, compare(taken, "<", MOST_DIRTY))),
+      NAME,
+      " gave more values than its inputs allow",
+    ),
     checkAt(any(compare(taken, ">=", COUNT), dirtying, compare(tdata, "=", expected)), (place) => [
       ...place,
       ...[" of ", NAME, " is ", slice(tdata, 0, SHOWN), " instead of ", slice(expected, 0, SHOWN)],

@@ -28,6 +28,8 @@ export interface Layout {
   readonly bitsPerCycleOf: ReadonlyMap<GraphNode, number>;
   /** Undefined leaves it to the clock. */
   readonly slowLoops: boolean | undefined;
+  /** Whether a link may be a stack. That is given up where its control would miss the clock. */
+  readonly hasStacks: boolean;
 }
 
 export const DEFAULT_LAYOUT: Layout = {
@@ -44,6 +46,7 @@ export const DEFAULT_LAYOUT: Layout = {
   bitsPerCycle: Infinity,
   bitsPerCycleOf: new Map(),
   slowLoops: undefined,
+  hasStacks: true,
 };
 
 export const elementsPerBeat = ({ beats, widened }: Layout, port: GraphNode): number =>

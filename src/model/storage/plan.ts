@@ -19,6 +19,7 @@ import { rangeOf, within } from "../values/numbers.js";
 import { neededWholeIn } from "./candidates.js";
 import { changesOf, type History, historyOf, nextOf } from "./patterns.js";
 import { countOf, PACED, reaches, TABLE } from "./sizes.js";
+import { type Stack, stackOf } from "./stacks.js";
 
 // Which arrays of a design lie in memories, and how they get there. See docs/memories.md.
 
@@ -26,8 +27,8 @@ import { countOf, PACED, reaches, TABLE } from "./sizes.js";
 export type Keeping =
   | { readonly form: "table" }
   | { readonly form: "join" }
-  /** Both ends of a link: a slot for each repetition that it can hold. */
-  | { readonly form: "link"; readonly slots: number }
+  /** Both ends of a link: a slot for each repetition that it can hold, or else one that is a stack. */
+  | { readonly form: "link"; readonly slots: number; readonly stack: Stack | undefined }
   /** Each run writes `fresh` over the oldest row. Without a history, a row is the whole array. */
   | { readonly form: "ring"; readonly fresh: Value; readonly history: History | undefined }
   /** A loop inside another that changes the same array has no memory of its own. */
@@ -197,9 +198,11 @@ class Planner {
     const array = at(sender.operands, 0);
     if (countOf(array) === 1 || !(this.comesInTurn(array) || this.keepings.has(array.node)) || !this.wants(sender))
       return;
-    for (const end of [sender, ...receivers]) this.keepings.set(end, { form: "link", slots });
     if (this.place(array)) this.destinations.set(array, { node: sender, as: "fresh" });
     else this.copies.push([sender, 0]);
+    const isDirect = slots === 2 && receivers.length === 1 && this.design.layout.hasStacks;
+    const stack = isDirect ? stackOf(sender, at(receivers, 0), (value) => this.placed.has(value)) : undefined;
+    for (const end of [sender, ...receivers]) this.keepings.set(end, { form: "link", slots: stack ? 1 : slots, stack });
   }
 
   private join(node: GraphNode): void {

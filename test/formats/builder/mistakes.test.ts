@@ -54,7 +54,7 @@ const MISTAKES: [words: string, code: string, (g: GraphBuilder, x: Signal, v: Si
   ["like an element", "shape", (_, __, v) => v.update(0, v)],
   ["this is a scalar", "shape", (_, x) => x.length],
   ["reaches element 4", "shape", (_, __, v) => v.slice({ start: 3, count: 2 })],
-  ["plain integer from 0", "wrong-value", (_, x) => x.shl(untyped(x))],
+  ["plain integer from 0", "wrong-value", (_, x) => x.shl(untyped(-1))],
   ["needs 1000000000 bits", "limit-exceeded", (_, x) => x.shl(1e9)],
   ["operators cannot take it", "bad-operand", (_, x) => untyped(x) + 1],
   ["different lengths: 4, 3", "shape", (g, _, v) => g.loop("l", v, 3)],
