@@ -3,7 +3,7 @@ import { times } from "../../src/model/support/collections.js";
 import { CLAIM_NAMES } from "./claims.js";
 import { ENGINE_NAMES, prove, type Verdict } from "./prover.js";
 import { subjectOf, type Task } from "./subject.js";
-import { EXAMPLES, exampleTask, PLAN_NAMES, randomTask } from "./tasks.js";
+import { EXAMPLES, exampleTask, isWithinReach, PLAN_NAMES, randomTask } from "./tasks.js";
 import { traceText } from "./trace.js";
 
 // Proves the claims of docs/proof.md, for the examples and for random graphs. That page has the flags.
@@ -42,7 +42,9 @@ const [firstSeed, plans] = [count("seed", 1), chosen("plans", PLAN_NAMES)];
 
 type Job = readonly [name: string, task: () => Task];
 const examples = chosen("examples", EXAMPLES).flatMap((name) =>
-  plans.map((plan): Job => [`${name}, ${plan}`, () => exampleTask(name, plan)]),
+  plans
+    .filter((plan) => isWithinReach(name, plan))
+    .map((plan): Job => [`${name}, ${plan}`, () => exampleTask(name, plan)]),
 );
 const graphs = times(count("graphs", 100), (n): Job => [`seed ${firstSeed + n}`, () => randomTask(firstSeed + n)]);
 const [asksForExamples, asksForGraphs] = [values.examples ?? values.plans, values.graphs ?? values.seed];

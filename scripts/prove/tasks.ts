@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import type { Plan } from "../../src/index.js";
 import { example } from "../calibrate/tables.js";
+import { UNFOLDINGS } from "../differential/large-trial.js";
 import { drawRateTrial, drawStorageTrial, drawTrial } from "../differential/trial.js";
 import { examples } from "../verilog/examples.js";
 import type { Task } from "./subject.js";
@@ -25,6 +26,9 @@ const PLANS = {
 export type PlanName = keyof typeof PLANS;
 
 export const PLAN_NAMES = Object.keys(PLANS) as PlanName[];
+
+/** Workers count on their own, so their states multiply. Those of the large examples are more than any engine can visit. */
+export const isWithinReach = (name: string, plan: PlanName): boolean => plan !== "overlapped" || !(name in UNFOLDINGS);
 
 export const exampleTask = (name: string, plan: PlanName): Task => ({
   graph: example(name),

@@ -1,3 +1,4 @@
+import { times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import { Machine } from "./machine.js";
 import type { Model } from "./models.js";
@@ -12,10 +13,18 @@ export function unseenEvents({ aig, events, resets, choices }: Model, cycles: nu
   const literals = events.map(({ literal }) => literal);
   const machine = new Machine(aig, literals);
   machine.set(resets, 0);
+  // In the top lanes, some ports never move, so that all before them backs up.
+  const stopped = new Map(choices.map((choice) => [choice, lanes() & lanes() & 0xff000000]));
+  // What was cut away and still decides a handshake, such as a condition, is drawn too.
+  const others = times(aig.inputs, (input) => 2 * (input + 1)).filter(
+    (literal) => literal !== resets && !stopped.has(literal) && machine.reads(literal),
+  );
   let unseen = events;
   for (let cycle = 0; cycle < cycles && unseen.length > 0; cycle++) {
     // Half of the lanes seldom stall, and so get far. One never does.
-    for (const choice of choices) machine.set(choice, lanes() | ((lanes() | lanes() | lanes()) & 0xffff) | 1);
+    for (const [choice, mask] of stopped)
+      machine.set(choice, (lanes() | ((lanes() | lanes() | lanes()) & 0xffff) | 1) & ~mask);
+    for (const literal of others) machine.set(literal, lanes());
     machine.settle();
     unseen = unseen.filter(({ literal }) => !machine.is(literal));
     machine.tick();

@@ -70,7 +70,9 @@ export class Thrift {
     for (const node of nodes.length > 1 ? nodes.slice(0, MOST_OWN_COUNTS) : []) {
       const { bitsPerCycle = {} } = best.trial.fields;
       const counts = new Map(
-        typeof bitsPerCycle === "number" ? nodes.map(({ id }) => [id, bitsPerCycle]) : Object.entries(bitsPerCycle),
+        typeof bitsPerCycle === "number"
+          ? nodes.filter((one) => rowsOf(design, one) > bitsPerCycle).map(({ id }) => [id, bitsPerCycle])
+          : Object.entries(bitsPerCycle),
       );
       const fewer = doublings(Math.min(rowsOf(design, node), counts.get(node.id) ?? Infinity));
       best = this.firstOf(
