@@ -99,11 +99,11 @@ export class Links {
   private slotOf(unit: Unit, places: number): Net {
     const { builder } = this.lowering;
     return remember(this.slots, `${unit.index} ${places}`, () => {
-      const { count, enable } = this.lowering.controlOf(unit);
+      const { enable } = this.lowering.controlOf(unit);
       const bits = Math.log2(places);
       const isInStep = Number.isInteger(bits) && unit.repeat % places === 0;
       return isInStep
-        ? field(builder, count, 0, bits)
+        ? field(builder, this.lowering.countOf(unit), 0, bits)
         : builder.named(`${builder.tag.label}_slot`, () => counter(builder, places, enable).count);
     });
   }

@@ -6,13 +6,14 @@ import { enclosing } from "../model/graph/graph.js";
 import { isPure } from "../model/graph/kinds.js";
 import type { StoragePlan } from "../model/storage/plan.js";
 import { countOf } from "../model/storage/sizes.js";
-import { at, maxOf, sumOf, sure } from "../model/support/collections.js";
+import { at, maxOf, remember, sumOf, sure } from "../model/support/collections.js";
 import { flatten } from "../model/values/data.js";
 import { type Format, formatOf, type Range, rangeOf, wrap } from "../model/values/numbers.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { concat, slice, wrapEach } from "./arrays.js";
 import { shiftRight, wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
+import { counter } from "./control/counters.js";
 import type { Control } from "./control/units.js";
 import type { Opening } from "./draft.js";
 import type { Relay } from "./iterates.js";
@@ -26,6 +27,9 @@ import { sampled, viewOf } from "./storage/operations.js";
 import type { Store } from "./storage/store.js";
 import { isStored, type Lowered, type Stored, Views } from "./storage/stored.js";
 import { Stores } from "./storage/stores.js";
+
+/** Each link adds a stage or more, so from this worker on, counted from 0, the data path is several behind the control. */
+const FIRST_LATE_WORKER = 3;
 
 /** The state of turning one design into nets, and what all kinds of node share. */
 export class Lowering {
@@ -51,6 +55,7 @@ export class Lowering {
   readonly relays = new Map<GraphNode, Relay>();
   /** The store of each open iterate or delay that is changed in place. */
   readonly changing = new Map<GraphNode, Store>();
+  private readonly recounts = new Map<Net, Net>();
   /** What each value is, in the copy being built. */
   private readonly values: (Lowered | undefined)[];
   /** The values that were given before their nodes' turn. */
@@ -84,6 +89,21 @@ export class Lowering {
 
   controlOf(unit: Unit): Control {
     return sure(this.controls.get(unit));
+  }
+
+  /**
+   * A unit's count, for the data path. In a late worker, counting again takes fewer registers than bringing the count along.
+   */
+  countOf(unit: Unit): Net {
+    const { builder, design } = this;
+    const { count } = this.controlOf(unit);
+    const { isPipelined } = builder.fabric;
+    const position = isPipelined ? (design.overlap?.workers.indexOf(sure(enclosing(unit.region).at(-1)).id) ?? 0) : 0;
+    if (position < FIRST_LATE_WORKER || count.width < 2) return count;
+    const again = (): Net => counter(builder, unit.repeat, sure(builder.counters.get(count)).enable).count;
+    return remember(this.recounts, count, () =>
+      builder.within(builder.top, () => builder.named(`${count.tag.label}_again`, again)),
+    );
   }
 
   /** The registers in which a unit that has finished keeps a result. A loop through them need wait only that once. */

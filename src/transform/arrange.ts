@@ -24,7 +24,8 @@ export function countCheck({ nodes }: Graph, meter: Meter): void {
 }
 
 /** Rewrites a design so that its work is dealt out over time as the plan says, but for overlap. */
-export const pace = (unfolded: Design, meter: Meter): Design => takeTurns(serializeOperators(stream(unfolded, meter)));
+export const pace = (unfolded: Design, meter: Meter): Design =>
+  takeTurns(serializeOperators(stream(unfolded, meter), meter), meter);
 
 /** Rewrites a design so that its narrow ports are taps, and so that what is made and used in one order flows straight through. */
 function stream(unfolded: Design, meter: Meter): Design {

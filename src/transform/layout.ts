@@ -21,6 +21,8 @@ export type LayoutFields = Pick<Plan, keyof typeof LayoutProperties>;
 export const LAYOUT_FIELDS = Object.keys(LayoutProperties) as (keyof LayoutFields)[];
 
 const MOST_HINTS = 50;
+/** With more uses, the choices among them cost far more than another operator would. */
+export const MOST_USES = 256;
 const KEEPERS = new Set(["input", "output", "join", "iterate", "delay", "update"]);
 
 export const numbersIn = (port: GraphNode): number => elementsIn(sure(port.type).shape);
@@ -107,7 +109,7 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     widenPorts: fields.widenPorts ?? false,
     widened: new Map(),
     overlap: typeof overlap === "number" ? overlap : overlap ? 0 : Infinity,
-    share: fields.share ?? 1,
+    share: Math.min(fields.share ?? 1, MOST_USES),
     bitsPerCycle: typeof bitsPerCycle === "number" ? bitsPerCycle : Infinity,
     bitsPerCycleOf: new Map(bits),
     slowLoops: fields.slowLoops,

@@ -70,12 +70,12 @@ class Ring implements Carrier {
     this.store = stores.claim(node);
     [this.row, this.rows] = [countOf(fresh), rowsOf(node, keeping)];
     this.slots = this.store.size / this.row;
-    const { count, enable, last } = lowering.controlOf(unit);
+    const { enable, last } = lowering.controlOf(unit);
     const restart = node.kind === "iterate" ? last : undefined;
     const bits = Math.log2(this.slots);
     const isCount = restart && (unit.repeat <= this.slots || (Number.isInteger(bits) && bits > 0));
     const own = isCount ? undefined : counter(builder, this.slots, enable, restart);
-    const head = own?.count ?? field(builder, count, 0, counterBits(this.slots));
+    const head = own?.count ?? field(builder, lowering.countOf(unit), 0, counterBits(this.slots));
     this.head = indexOf(head);
 
     let isPrimed = builder.constant(1n);

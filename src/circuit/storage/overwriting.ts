@@ -19,20 +19,16 @@ function strideOf(index: Index, count: Net, repeat: number): number | undefined 
 }
 
 /** The ways to lay a join's store over an earlier one that only its own frontier reads, each repetition before it writes. */
-export function overlaysOf(
-  { views: { indices }, controls }: Lowering,
-  turns: Turns,
-  late: Store,
-  early: Store,
-): Store[] {
+export function overlaysOf(lowering: Lowering, turns: Turns, late: Store, early: Store): Store[] {
   const { filler } = late;
+  const { indices } = lowering.views;
   if (!filler?.finishes || !early.filler || early.lifetime !== late.lifetime) return [];
   const reads = [...early.reads.values()];
   const isReadFirst = (reader: Unit, writer: Unit | undefined): boolean => {
     const around = writer && turns.between(reader, writer)?.parent;
     return around ? isAround(filler, around) : false;
   };
-  const strides = new Set(reads.map(({ index }) => strideOf(index, sure(controls.get(filler)).count, filler.repeat)));
+  const strides = new Set(reads.map(({ index }) => strideOf(index, lowering.countOf(filler), filler.repeat)));
   const [stride] = strides;
   const row = late.size / filler.repeat;
   if (stride === undefined || strides.size > 1 || row % stride !== 0) return [];

@@ -23,7 +23,12 @@ export class Turns {
     for (let late: Unit | null = after; late; late = late.parent) {
       this.meter.spend("turn");
       for (let early: Unit | null = before; early; early = early.parent)
-        if (early.finishes && early.parent === late.parent && this.awaitedBy(late).has(early)) return early;
+        if (
+          early.finishes &&
+          early.parent === late.parent &&
+          (late.after.includes(early) || this.awaitedBy(late).has(early))
+        )
+          return early;
     }
     return undefined;
   }

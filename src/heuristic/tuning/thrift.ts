@@ -7,6 +7,7 @@ import { unlessTooLarge } from "../../model/support/limits.js";
 import { Meter } from "../../model/support/meter.js";
 import { pace } from "../../transform/arrange.js";
 import type { LayoutFields } from "../../transform/layout.js";
+import { MOST_USES } from "../../transform/layout.js";
 import { rowsOf } from "../../transform/operators/serial.js";
 import type { Found } from "../trials.js";
 import type { Attempts } from "./attempts.js";
@@ -41,10 +42,7 @@ export class Thrift {
     const { pricer } = start.trial;
     const design = pricer.designAt(start.picks);
     const everything = (): Design =>
-      pace(
-        { ...design, layout: { ...design.layout, share: design.graph.nodes.length } },
-        new Meter(pricer.setting.limits),
-      );
+      pace({ ...design, layout: { ...design.layout, share: MOST_USES } }, new Meter(pricer.setting.limits));
     const sharing = unlessTooLarge(() => sharingOf(everything()));
     // Frontiers that take turns at a memory can share counters, if nothing else.
     const hasTurns = mayAddCycles(design.facts.graph, design.layout) && start.figures.blockRams > 0;

@@ -3,6 +3,8 @@ import { costlyKind } from "../../model/analysis/sharing.js";
 import type { Kind } from "../../model/graph/document.js";
 import type { GraphNode } from "../../model/graph/graph.js";
 import { at, remember, sure, times } from "../../model/support/collections.js";
+import { enforceSoFar } from "../../model/support/limits.js";
+import type { Meter } from "../../model/support/meter.js";
 import { toJson } from "../../model/values/data.js";
 import { inverted } from "../../model/values/intervals.js";
 import { exactly, type Format, formatOf, hull, rangeOf } from "../../model/values/numbers.js";
@@ -10,6 +12,9 @@ import { typeText } from "../../model/values/value-type.js";
 import { Editor, type Fields } from "../editor.js";
 
 // A multiplier or a divider that works a few bits a cycle is a frontier over the digits of one operand.
+
+/** About how many nodes each bit of an operand takes. */
+const PARTS_PER_ROW = 4;
 
 const unsigned = (width: number): string => `u${width}`;
 
@@ -69,11 +74,14 @@ class Parts {
     return times(count, (index) => `${all}.${index}`);
   }
 
-  /** The number that some digits spell, the highest first. */
+  /** The number that some digits spell, the highest first. It recurses on halves. */
   spelled(digits: readonly string[], bits: number): string {
-    return digits.reduce((high, low) =>
-      this.add("spelled", "add", [this.add("raised", "shl", [high], { by: bits }), low]),
-    );
+    if (digits.length === 1) return at(digits, 0);
+    const half = digits.length >> 1;
+    const raised = this.add("raised", "shl", [this.spelled(digits.slice(0, half), bits)], {
+      by: (digits.length - half) * bits,
+    });
+    return this.add("spelled", "add", [raised, this.spelled(digits.slice(half), bits)]);
   }
 }
 
@@ -160,10 +168,11 @@ export function rowsOf(design: Design, node: GraphNode): number {
 }
 
 /** Makes a loop of each multiplier and divider that the plan gives fewer bits a cycle than it has. */
-export function serializeOperators(design: Design): Design {
+export function serializeOperators(design: Design, meter: Meter): Design {
   const { graph, layout, nodeOrigins } = design;
   if (layout.bitsPerCycle === Infinity && layout.bitsPerCycleOf.size === 0) return design;
   const editor = new Editor(design);
+  let loops = 0;
   const divisions = new Map<string, Record<"div" | "rem", string>>();
   for (const node of graph.nodes) {
     const { node: origin, role } = at(nodeOrigins, node.index);
@@ -171,6 +180,8 @@ export function serializeOperators(design: Design): Design {
     if (!live || !value.region || role !== "copy" || kind !== origin.kind || operands.length !== 2) continue;
     const bits = layout.bitsPerCycleOf.get(origin) ?? (costlyKind(design, node) ? layout.bitsPerCycle : Infinity);
     if (bits >= rowsOf(design, node)) continue;
+    enforceSoFar(meter.limits, "frontiers", ++loops, "/plan/bitsPerCycle");
+    meter.spend("node", PARTS_PER_ROW * rowsOf(design, node));
     const parts = new Parts(editor, node);
     const result =
       kind === "div" || kind === "rem"

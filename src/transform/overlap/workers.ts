@@ -9,6 +9,7 @@ import {
   type Value,
   workplace,
 } from "../../model/graph/graph.js";
+import { countOf } from "../../model/storage/sizes.js";
 import { at, maxOf, remember, sure } from "../../model/support/collections.js";
 import { formatOf } from "../../model/values/numbers.js";
 import { typeText } from "../../model/values/value-type.js";
@@ -39,7 +40,8 @@ class WorkerWriter {
   private readonly homes = new Map<Item, Worker>();
   /** For what has no home, the last worker on which it depends. */
   private readonly latest = new Map<Item, Worker>();
-  private readonly senders = new Map<Value, string>();
+  /** The workers that receive each value, with their receivers. */
+  private readonly received = new Map<Value, [Worker, string][]>();
   private readonly pending: (() => void)[] = [];
   private readonly divided: Region[] = [];
 
@@ -109,20 +111,35 @@ class WorkerWriter {
     }
   }
 
-  private received(value: Value, home: Worker, worker: Worker): string {
-    const { editor } = this;
-    const [{ node }, region] = [value, sure(value.region)];
-    const [role, type] = [node.operator ? "helper" : "copy", typeText(formatOf(value.range), value.shape)] as const;
-    const send = (): string =>
-      editor.add(node, role, "sent", {
-        kind: "output",
-        in: [referenceTo(value)],
-        frontier: home.copies.get(region),
-        type,
-      });
-    const receiver = editor.add(node, role, "received", { kind: "input", frontier: worker.copies.get(region), type });
-    this.linkOf(home, worker, region).ends.push({ sender: remember(this.senders, value, send), receiver });
+  private addEnd(value: Value, worker: Worker, name: string, fields: Pick<Fields, "kind" | "in">): string {
+    const { node, region, range, shape } = value;
+    const frontier = worker.copies.get(sure(region));
+    return this.editor.add(node, node.operator ? "helper" : "copy", name, {
+      ...fields,
+      frontier,
+      type: typeText(formatOf(range), shape),
+    });
+  }
+
+  private receive(value: Value, worker: Worker): string {
+    const receiver = this.addEnd(value, worker, "received", { kind: "input" });
+    remember(this.received, value, () => []).push([worker, receiver]);
     return receiver;
+  }
+
+  /** An array stays where it was made, for all its readers. A number is handed on from each to the next, which takes fewer registers. */
+  private send(value: Value, receivers: readonly [Worker, string][]): void {
+    const region = sure(value.region);
+    const holders: { worker: Worker; operand: string; sender?: string }[] = [
+      { worker: sure(this.homeOf(value)), operand: referenceTo(value) },
+    ];
+    for (const [worker, receiver] of receivers.toSorted(([a], [b]) => a.position - b.position)) {
+      const from =
+        holders.findLast((holder) => holder.worker.parts.get(region) !== worker.parts.get(region)) ?? at(holders, 0);
+      from.sender ??= this.addEnd(value, from.worker, "sent", { kind: "output", in: [from.operand] });
+      this.linkOf(from.worker, worker, region).ends.push({ sender: from.sender, receiver });
+      if (countOf(value) === 1) holders.push({ worker, operand: receiver });
+    }
   }
 
   /** The operands and the frontier that a node has in a worker. */
@@ -136,7 +153,7 @@ class WorkerWriter {
     const { node } = value;
     const home = this.homeOf(value);
     if (!value.region || home === worker) return referenceTo(value);
-    if (home) return remember(worker.standIns, value, () => this.received(value, home, worker));
+    if (home) return remember(worker.standIns, value, () => this.receive(value, worker));
     const copy = (): string => {
       const id = this.editor.add(node, "copy", `${worker.position + 1}`, { kind: node.kind });
       const { id: _id, meta: _meta, ...fields } = node.fields;
@@ -163,6 +180,7 @@ class WorkerWriter {
       }
     }
     for (let next = this.pending.pop(); next; next = this.pending.pop()) next();
+    for (const [value, receivers] of this.received) this.send(value, receivers);
     return this.isSound ? editor.done() : this.design;
   }
 }
