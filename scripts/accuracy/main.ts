@@ -10,6 +10,7 @@ import { cached, fourInputLuts } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
 import { reportMemories } from "./memories.js";
 import { plot } from "./plot.js";
+import { reportRates } from "./rates.js";
 import { check, geometricMean, percent, printTable } from "./report.js";
 
 // Measures every figure of docs/cost-model.md and docs/memories.md again, redraws the plot, and fails if one misses its
@@ -153,6 +154,11 @@ async function reportIce40(): Promise<void> {
 }
 
 const named = process.argv.slice(2);
-for (const [name, report] of Object.entries({ xc4000: reportXc4000, ice40: reportIce40, memories: reportMemories })) {
+for (const [name, report] of Object.entries({
+  xc4000: reportXc4000,
+  ice40: reportIce40,
+  memories: reportMemories,
+  rates: reportRates,
+})) {
   if (named.length === 0 || named.includes(name)) await report();
 }

@@ -141,12 +141,14 @@ export class MemoryBuilder {
       ({ access: { unit } }, position) =>
         unit?.pause === 0 && own.slice(0, position).every(({ access }) => this.hasPassed(access.unit, unit)),
     );
+    // The word must then be right before the strobe too, for the readers of a frontier that waits in its last repetition.
+    const haveOneStrobe = own.every(({ access }) => access.strobe === at(own, 0).access.strobe);
     const [never, blank] = [builder.constant(0n), builder.constant(0n, banks.length)];
     let writer = options[0] ?? { enable: never, address: never, value: blank, isAimed: never };
     for (const [position, option] of [...options.entries()].slice(1)) {
       const isChosen =
         (takeTurns && this.hasPassed(at(own, position - 1).access.unit, at(own, position).access.unit)) ||
-        option.enable;
+        (haveOneStrobe ? option.isAimed : option.enable);
       const choose = (part: "address" | "value"): Net => select(builder, isChosen, option[part], writer[part]);
       writer = { ...writer, address: choose("address"), value: choose("value") };
     }
@@ -155,6 +157,10 @@ export class MemoryBuilder {
       enable: anyOf(
         builder,
         options.map(({ enable }) => enable),
+      ),
+      isAimed: anyOf(
+        builder,
+        options.map(({ isAimed }) => isAimed),
       ),
     };
   }
