@@ -9,6 +9,7 @@ import { elementsIn } from "../model/values/value-type.js";
 import { Editor } from "./editor.js";
 import { serializeOperators } from "./operators/serial.js";
 import { takeTurns } from "./operators/turns.js";
+import { refillWhileReading } from "./overlap/refill.js";
 import { drainOnce, loadOnce } from "./streaming/beats.js";
 import { fuseOnce } from "./streaming/fusion.js";
 import { serializeOnce } from "./streaming/maps.js";
@@ -23,9 +24,11 @@ export function countCheck({ nodes }: Graph, meter: Meter): void {
   meter.spend("rewrittenNumber", numbers);
 }
 
-/** Rewrites a design so that its work is dealt out over time as the plan says, but for overlap. */
-export const pace = (unfolded: Design, meter: Meter): Design =>
-  takeTurns(serializeOperators(stream(unfolded, meter), meter), meter);
+/** Rewrites a design so that its work is dealt out over time as the plan says, but for the cuts of overlap. */
+export function pace(unfolded: Design, meter: Meter): Design {
+  const streamed = refillWhileReading(stream(unfolded, meter));
+  return takeTurns(serializeOperators(streamed, meter), meter);
+}
 
 /** Rewrites a design so that its narrow ports are taps, and so that what is made and used in one order flows straight through. */
 function stream(unfolded: Design, meter: Meter): Design {

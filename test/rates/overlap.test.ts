@@ -62,6 +62,25 @@ test("an interval to aim at spares the cuts that it does not need", () => {
   expect(aimed.area.total).toBeLessThan(shortest.area.total);
 });
 
+test("an array that is changed in place is filled again while it is read out", async () => {
+  const graph = buildGraph("counts", ({ input, loop, output }) => {
+    const firsts = Array.from({ length: 16 }, (_, index) => index);
+    output(
+      "y",
+      loop("pixels", input("x", "u4[40]")).reduce("u7", firsts, (bins, x) => bins.update(x, bins.at(x).add(1))),
+    );
+  });
+  expect(priced(graph, { elementsPerBeat: 1 }).interval).toBe(16 + 40 + 16);
+  const found = await run(graph);
+  expect([found.interval, wordsIn(found)]).toEqual([40 + 16, [16]]);
+});
+
+test("frontiers that share an operator stay in one worker, if the interval allows", () => {
+  const found = priced(example("dense"), { elementsPerBeat: 1, overlap: 3600, share: 2 });
+  expect(found.interval).toBeLessThanOrEqual(3600);
+  expect(found.breakdown.filter(({ node, total }) => /Product$/.test(node) && total > 0)).toHaveLength(1);
+});
+
 test("frontiers on one loop stay together", () => {
   expect(priced(example("lms"), { overlap: true }).interval).toBe(priced(example("lms"), {}).interval);
 });

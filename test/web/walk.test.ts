@@ -170,6 +170,37 @@ test("a limit on pins has the search fill in the beats, and it keeps those that 
   await eventually(() => bench.text("#layout-fault")).toContain("Write the numbers in a beat");
 });
 
+test("a rate and a clock have the search fill in the choices of rates, and choose them again", async () => {
+  const bench = await open();
+  await bench.page.getByLabel("Target").selectOption("ice40");
+  await bench.pick("sobel");
+  await bench.enter("Clock", "74.25MHz");
+  await bench.enter("Step", "148.5MHz");
+  const request = {
+    graph: example("sobel"),
+    target: "ice40",
+    constraints: { clockNs: "74.25MHz", stepNs: "148.5MHz" },
+  };
+  await bench.shows((await ask<Optimum>("optimize", request)).estimate);
+  await bench.page.locator("#rates summary").click();
+  const field = bench.page.getByLabel("Steps a beat");
+  await eventually(() => field.inputValue()).toBe("2");
+  await bench.enter("Step", "74.25MHz");
+  await eventually(() => field.inputValue()).toBe("");
+});
+
+test("a frontier that holds ports gets a slider once they may be widened", async () => {
+  const bench = await open();
+  await bench.pick("line-filter");
+  await bench.page.locator("#rates summary").click();
+  await bench.page.getByLabel("Widen ports").fill("true");
+  await bench.page.keyboard.press("Enter");
+  await bench.page.getByLabel("Factor of collect", { exact: true }).fill("4");
+  await bench.page.keyboard.press("Enter");
+  const plan = { widenPorts: true, factors: { collect: 4 } };
+  await bench.shows(await ask<Estimate>("estimate", { graph: example("line-filter"), plan }));
+});
+
 test("each large example is drawn and priced", async () => {
   const bench = await open();
   await bench.tab("Memories");

@@ -17,7 +17,7 @@ export interface Unit {
   /** The inputs of its parent's region that it reads. */
   readonly needs: readonly GraphNode[];
   readonly repeat: number;
-  /** Whether it keeps its results and rests once it is done, instead of staying in its last repetition until they are taken. */
+  /** Whether it keeps its results and stops once it is done, instead of staying in its last repetition until they are taken. */
   readonly finishes: boolean;
   /** The cycles after each repetition in which it only writes to memories. */
   readonly pause: number;

@@ -149,3 +149,13 @@ export function changesOf(carrier: GraphNode): Changes | undefined {
   const most = Math.max(writes ?? Infinity, ...inner.values());
   return writes !== undefined && most > 0 && most <= MOST_LINKS ? { writes, inner, nested, before } : undefined;
 }
+
+/** The iterate whose final array goes to nothing but a delay, which in turn only a loop reads. */
+export function closingLoopOf(delay: GraphNode): GraphNode | undefined {
+  let value = nextOf(delay);
+  while (value.readers.length === 1 && value.node.kind === "reshape") value = at(value.node.operands, 0);
+  const [reader, other] = delay.value.readers;
+  return value.part === "final" && value.readers.length === 1 && reader?.kind === "iterate" && !other
+    ? value.node
+    : undefined;
+}

@@ -17,7 +17,7 @@ import {
 import { at, sure } from "../support/collections.js";
 import { rangeOf, within } from "../values/numbers.js";
 import { neededWholeIn } from "./candidates.js";
-import { changesOf, type History, historyOf, nextOf } from "./patterns.js";
+import { changesOf, closingLoopOf, type History, historyOf, nextOf } from "./patterns.js";
 import { countOf, PACED, reaches, TABLE } from "./sizes.js";
 import { type Stack, stackOf } from "./stacks.js";
 
@@ -213,11 +213,12 @@ class Planner {
     if (this.isPaced) this.finishing.add(body);
   }
 
-  private changeInPlace(node: GraphNode, writes: number, outer: GraphNode | undefined): void {
+  /** `isAwaited` if anything in the same run needs the array that it leaves. */
+  private changeInPlace(node: GraphNode, writes: number, outer: GraphNode | undefined, isAwaited: boolean): void {
     const region = sure(node.value.region);
     this.keepings.set(node, { form: "in-place", outer });
     this.pauses.set(region, Math.max(this.pauses.get(region) ?? 0, writes - 1));
-    if (!runsAlone(this.design, region) && (node.kind === "iterate" || writes > 1)) this.finishing.add(region);
+    if (!runsAlone(this.design, region) && (isAwaited || writes > 1)) this.finishing.add(region);
   }
 
   /** Whether a value is made element by element, so that holding it in registers would only take a wide multiplexer. */
@@ -239,8 +240,9 @@ class Planner {
     const changes = this.isPaced ? changesOf(node) : undefined;
     const history = changes ? undefined : historyOf(node);
     if (changes) {
-      this.changeInPlace(node, changes.writes, undefined);
-      for (const [iterate, writes] of changes.inner) this.changeInPlace(iterate, writes, node);
+      this.changeInPlace(node, changes.writes, undefined, isIterate);
+      const closing = !isIterate && changes.writes === 0 ? closingLoopOf(node) : undefined;
+      for (const [iterate, writes] of changes.inner) this.changeInPlace(iterate, writes, node, iterate !== closing);
       for (const update of changes.nested) this.nestedUpdates.add(update);
       for (const [loop, readers] of changes.before) {
         for (const lookup of readers.flatMap(({ samples }) => samples)) this.samples.set(lookup, loop);

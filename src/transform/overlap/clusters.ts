@@ -73,7 +73,9 @@ export class Chains {
       ).map((items) => {
         const sources = [...new Set(items.flatMap(sourcesOf).flatMap((source) => clusterOf.get(source) ?? []))];
         const spans = items
-          .map((item) => (item.kind === "frontier" ? this.cyclesOf(item) - 1 : 0))
+          .map((item) =>
+            item.kind === "frontier" ? (item.parallel ? 1 : item.repeat) * this.cyclesIn(item.body) - 1 : 0,
+          )
           .filter((cycles) => cycles > 0);
         const cycles = Math.max(0, sumOf(spans, (span) => span + this.handover) - this.handover);
         const cluster = {
@@ -88,7 +90,8 @@ export class Chains {
     });
   }
 
-  private cyclesOf({ body, repeat, parallel }: Frontier): number {
+  /** One run of a region, if no cut is made. */
+  cyclesIn(body: Region): number {
     const ends = new Map<Cluster, number>();
     for (const cluster of this.clustersOf(body))
       ends.set(
@@ -98,7 +101,7 @@ export class Chains {
           maxOf(cluster.sources, (source) => sure(ends.get(source))),
         ),
       );
-    return (parallel ? 1 : repeat) * (1 + maxOf(ends.values(), (end) => end));
+    return 1 + maxOf(ends.values(), (end) => end);
   }
 
   /** A cluster's one frontier, if cutting the chain inside that would save cycles. */

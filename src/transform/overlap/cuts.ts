@@ -1,4 +1,6 @@
-import { enclosing, type Graph, isPort, type Region } from "../../model/graph/graph.js";
+import type { Design } from "../../model/analysis/design.js";
+import { costlyKind } from "../../model/analysis/sharing.js";
+import { enclosing, isPort, type Region } from "../../model/graph/graph.js";
 import { isPure } from "../../model/graph/kinds.js";
 import { maxOf } from "../../model/support/collections.js";
 import type { Chains, Cluster, Item } from "./clusters.js";
@@ -28,11 +30,16 @@ export const isLoose = ({ items: [item, other] }: Cluster): boolean =>
 
 export class Cutter {
   private readonly fed = new Set<Item>();
+  /** The frontiers with operators to share, which they can only within one worker. */
+  private readonly sharing = new Set<Item>();
 
   constructor(
-    graph: Graph,
+    design: Design,
     private readonly chains: Chains,
   ) {
+    const { graph, layout } = design;
+    for (const node of layout.share > 1 ? graph.nodes.filter((one) => costlyKind(design, one)) : [])
+      for (const frontier of enclosing(node.value.region)) this.sharing.add(frontier);
     for (const input of graph.nodes.filter(({ kind }) => kind === "input"))
       for (const item of [input, ...enclosing(input.value.region)]) this.fed.add(item);
   }
@@ -73,9 +80,11 @@ export class Cutter {
     const isIdle = (cluster: Cluster): boolean => cluster.items.every((item) => item.kind === "input" && !item.live);
     for (const cluster of clusters.filter(isIdle)) place(claim(cluster), 0);
     const timed = clusters.filter(({ cycles }) => cycles > 0);
-    for (const cluster of timed.sort(
-      (a, b) => a.rank - b.rank || Number(this.takesInput(b)) - Number(this.takesInput(a)),
-    )) {
+    timed.sort((a, b) => a.rank - b.rank || Number(this.takesInput(b)) - Number(this.takesInput(a)));
+    // If a cut must come, one just before the first of those leaves the most room for the others.
+    const sharers = timed.filter(({ items }) => items.some((item) => this.sharing.has(item)));
+    const opener = sharers.length > 1 && this.chains.cyclesIn(region) > interval ? sharers[0] : undefined;
+    for (const cluster of timed) {
       const bundle = claim(cluster);
       const ready = maxOf(bundle, ({ sources }) => maxOf(sources, (source) => ends.get(source) ?? 0));
       const frontier = cluster.cycles >= interval ? this.chains.divisible(cluster) : undefined;
@@ -85,7 +94,7 @@ export class Cutter {
         place(before, ready);
         parts.push(this.divide(frontier.body, Math.floor(interval / frontier.repeat), lacksInput));
         [ends, lacksInput] = [new Map(), false];
-      } else if (ready > 0 && this.chains.endOf(cluster, ready) >= interval && !lacksInput)
+      } else if (ready > 0 && (cluster === opener || this.chains.endOf(cluster, ready) >= interval) && !lacksInput)
         place(bundle, cluster.cycles, true);
       else place(bundle, this.chains.endOf(cluster, ready));
     }

@@ -208,7 +208,7 @@ export function overlapped(design: Design, cutsInside: boolean): Design {
   const chains = new Chains(cutsInside);
   const interval = Math.max(layout.overlap, chains.shortestInterval(graph.root));
   const writer = new WorkerWriter(design, chains);
-  const crew = writer.crewOf(new Cutter(graph, chains).divide(graph.root, interval));
+  const crew = writer.crewOf(new Cutter(design, chains).divide(graph.root, interval));
   if (writer.workers.length < 2) return design;
   const written = writer.write();
   const overlap = {
