@@ -103,7 +103,7 @@ export class Links {
       const bits = Math.log2(places);
       const isInStep = Number.isInteger(bits) && unit.repeat % places === 0;
       return isInStep
-        ? field(builder, this.lowering.countOf(unit), 0, bits)
+        ? field(builder, this.lowering.counterOf(unit), 0, bits)
         : builder.named(`${builder.tag.label}_slot`, () => counter(builder, places, enable).count);
     });
   }

@@ -94,7 +94,7 @@ export class Lowering {
   /**
    * A unit's count, for the data path. In a late worker, counting again takes fewer registers than bringing the count along.
    */
-  countOf(unit: Unit): Net {
+  counterOf(unit: Unit): Net {
     const { builder, design } = this;
     const { count } = this.controlOf(unit);
     const { isPipelined } = builder.fabric;

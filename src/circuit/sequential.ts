@@ -57,7 +57,7 @@ export function buildSequential(
 ): void {
   const { builder, views, stores, unit: outer } = lowering;
   const { unit } = instance;
-  const count = lowering.countOf(unit);
+  const count = lowering.counterOf(unit);
   lowering.unit = unit;
   stores.positions.set(frontier, indexOf(count));
   builder.within(builder.newScope("body", frontier.id + lowering.suffix, 1, frontier), () => {

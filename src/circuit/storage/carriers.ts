@@ -75,7 +75,7 @@ class Ring implements Carrier {
     const bits = Math.log2(this.slots);
     const isCount = restart && (unit.repeat <= this.slots || (Number.isInteger(bits) && bits > 0));
     const own = isCount ? undefined : counter(builder, this.slots, enable, restart);
-    const head = own?.count ?? field(builder, lowering.countOf(unit), 0, counterBits(this.slots));
+    const head = own?.count ?? field(builder, lowering.counterOf(unit), 0, counterBits(this.slots));
     this.head = indexOf(head);
 
     let isPrimed = builder.constant(1n);

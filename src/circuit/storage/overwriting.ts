@@ -28,7 +28,7 @@ export function overlaysOf(lowering: Lowering, turns: Turns, late: Store, early:
     const around = writer && turns.between(reader, writer)?.parent;
     return around ? isAround(filler, around) : false;
   };
-  const strides = new Set(reads.map(({ index }) => strideOf(index, lowering.countOf(filler), filler.repeat)));
+  const strides = new Set(reads.map(({ index }) => strideOf(index, lowering.counterOf(filler), filler.repeat)));
   const [stride] = strides;
   const row = late.size / filler.repeat;
   if (stride === undefined || strides.size > 1 || row % stride !== 0) return [];

@@ -1,4 +1,5 @@
 import type { Design } from "../../model/analysis/design.js";
+import { designOf } from "../../model/analysis/design.js";
 import type { Plan } from "../../model/graph/document.js";
 import { sumOf } from "../../model/support/collections.js";
 import { type Limits, unlessTooLarge } from "../../model/support/limits.js";
@@ -6,6 +7,7 @@ import { Meter } from "../../model/support/meter.js";
 import { pace } from "../../transform/arrange.js";
 import { defactorize } from "../../transform/defactorize.js";
 import { type LayoutFields, readLayout } from "../../transform/layout.js";
+import { isRefillable } from "../../transform/overlap/refill.js";
 import { overlapped } from "../../transform/overlap/workers.js";
 import { wideningFaults, withWidenedPorts } from "../../transform/widening.js";
 import { neighboursOf } from "../neighbours.js";
@@ -71,10 +73,13 @@ export class Speed {
     return attempts.meets(best) ? best : undefined;
   }
 
-  /** Whether some plan has a chain to cut, where that can shorten what the goal limits. */
+  /** Whether there is an array to refill or a chain to cut, where that can shorten what the goal limits. */
   private mayOverlap({ fields, space }: Variant): boolean {
     if (this.given.overlap !== undefined) return false;
     const layout = readLayout(space.graph, { ...fields, overlap: true }, "/search");
+    const folded = designOf(space.graph, layout);
+    if (space.graph.frontiers.some(({ iterates }) => iterates.some((iterate) => isRefillable(folded, iterate))))
+      return true;
     const divided = (): Design =>
       overlapped(
         pace(

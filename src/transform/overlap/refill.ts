@@ -18,7 +18,7 @@ function onlyReaderOf(iterate: GraphNode): GraphNode | undefined {
   return fork?.kind === "fork" && !other && !sure(fork.frontier).parallel ? fork : undefined;
 }
 
-function isRefillable({ layout }: Design, iterate: GraphNode): boolean {
+export function isRefillable({ layout }: Design, iterate: GraphNode): boolean {
   const { live, value, type, operands } = iterate;
   if (
     !live ||
