@@ -13,9 +13,14 @@ export interface Schema {
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** Where a schema allows an object or a plain value, the branch that has the same form as `value`. */
-export const branchFor = (schema: Schema, value: unknown): Schema =>
-  schema.anyOf?.find(({ type }) => (type === "object") === isObject(value)) ?? schema;
+const looksLikeNumber = (value: unknown): boolean =>
+  typeof value === "number" || (typeof value === "string" && /^\s*[+-]?\d/.test(value));
+
+/** Where a schema allows several forms, the branch that has the same form as `value`. */
+export function branchFor(schema: Schema, value: unknown): Schema {
+  const branches = schema.anyOf?.filter(({ type }) => (type === "object") === isObject(value));
+  return branches?.find(({ type }) => (type === "integer") === looksLikeNumber(value)) ?? branches?.[0] ?? schema;
+}
 
 /** Undefined for a key that the schema does not allow. */
 export function memberOf({ properties, additionalProperties }: Schema, key: string): Schema | undefined {

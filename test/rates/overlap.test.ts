@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { runTrial } from "../../scripts/differential/trial.js";
 import { buildGraph, estimate } from "../../src/index.js";
-import { example } from "../support/cases.js";
+import { example, thrownBy } from "../support/cases.js";
 
 const STREAMED = { elementsPerBeat: 1, overlap: true };
 const priced = (graph, plan) => estimate({ graph, target: "ice40", plan });
@@ -79,6 +79,15 @@ test("frontiers that share an operator stay in one worker, if the interval allow
   const found = priced(example("dense"), { elementsPerBeat: 1, overlap: 3600, share: 2 });
   expect(found.interval).toBeLessThanOrEqual(3600);
   expect(found.breakdown.filter(({ node, total }) => /Product$/.test(node) && total > 0)).toHaveLength(1);
+});
+
+test("overlap is a truth or a count, also as text", () => {
+  const planOf = (overlap) => priced(example("line-filter"), { overlap }).plan.overlap;
+  expect(["true", " False", "40", 40].map(planOf)).toEqual([true, false, 40, 40]);
+  for (const wrong of [0, 1.5, "maybe", {}])
+    expect(thrownBy(() => planOf(wrong)).diagnostics).toMatchObject([
+      { code: "wrong-value", pointer: "/plan/overlap" },
+    ]);
 });
 
 test("frontiers on one loop stay together", () => {
