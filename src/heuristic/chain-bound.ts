@@ -104,12 +104,12 @@ export class ChainBound {
 
   /** No plan that meets the goal has a lower objective. */
   bound(goal: Goal): number {
-    const { latencyNs = Infinity, intervalNs = Infinity } = goal.constraints;
+    const { latencyNs = Infinity, intervalNs = Infinity, stepNs = Infinity } = goal.constraints;
     const mostArea = goal.room.area;
     let bound = Infinity;
     for (let count = 0; count < at(this.solutions, 0).costs.length; count++) {
       const cycles = this.cyclesAt(count);
-      const longestNs = Math.min(latencyNs, intervalNs) / cycles + PERIOD_ROUNDING_NS;
+      const longestNs = Math.min(latencyNs, intervalNs, stepNs) / cycles + PERIOD_ROUNDING_NS;
       const costOf = ({ costs }: Solution): number => at(costs, count);
       const leastArea = maxOf(
         this.solutions,

@@ -63,7 +63,7 @@ function benches({ vhdl, graph, channels, values }, counts = COUNTS) {
   const top = "narrow";
   const source = { name: "narrow.vhd", role: "design", content: vhdl } as const;
   const pins = { clock: "clk", reset: { name: "rst", activeLow: false }, channels };
-  const subject = { graph: graphOf(graph), top, pins, clearing: CLEARING, ...counts };
+  const subject = { graph: graphOf(graph), rootFactor: 1, top, pins, clearing: CLEARING, ...counts };
   const vectors = { steps: STEPS, values: new Map(Object.entries(values)) };
   const withBench = (file, language) => ({
     ...{ top, ports: channels, ...pins },
