@@ -35,7 +35,7 @@ const widensPorts = ({ rootFactor = 1, widenPorts = false }: Plan): boolean => r
 /** A search is told to keep to a device. No refusal takes that back, as it might an option. */
 function pinsAdvice({ graph, request }: Job, estimate: Estimate, widest: Device, isSearch: boolean): string {
   const { pins, plan } = estimate;
-  if (widensPorts(plan)) return "Carry fewer values in a beat, or make their numbers narrower.";
+  if (widensPorts(plan)) return "Make the rate lower, or the numbers of the ports narrower.";
   const least = leastPins(graph, plan.interface ?? "plain");
   if (least > widest.pins) return `${least < pins ? `Even one number a beat needs ${least} pins. ` : ""}${FEWER_PINS}`;
   const isGiven = (request.search?.elementsPerBeat ?? request.plan?.elementsPerBeat) !== undefined;

@@ -6,11 +6,12 @@ import { Random } from "../../src/model/support/random.js";
 import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 
 // The searches against the plainest one that there is: price every plan through `estimate`.
+// `npm run test:search` does so on more graphs.
 
 const MOST_PLANS = 400;
 /** The bounds speak of the factors, so the choices of rates are left out. */
 const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
-const GRAPHS = Number(process.env.GRAPHS ?? 25);
+const GRAPHS = Number(process.env.GRAPHS ?? 12);
 
 function choices(repeat, style) {
   const all = Array.from({ length: repeat }, (_, index) => index + 1);
@@ -146,7 +147,7 @@ describe.each(CASES)("$name", ({ graph }) => {
     "%s on %s equals trying every plan",
     (style, target) => compare(graph, seeds(1)[0], style, target, undefined, MOST_PLANS),
   );
-  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, 40));
+  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, 2 * GRAPHS));
 });
 
 test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan", (seed) => {
