@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { roundedNs } from "../../src/estimate/timing.js";
 import { type Constraints, type Request, synthesize } from "../../src/index.js";
 import { maxOf } from "../../src/model/support/collections.js";
 import { directRtl, example } from "../calibrate/tables.js";
@@ -25,7 +26,6 @@ const REQUIREMENTS: Readonly<Record<string, Request>> = {
   "four biquads, 48 kHz at 48 MHz": fault("biquad-48MHz"),
   "sobel1920, 148.5 MHz at 74.25 MHz": onIce40("sobel1920", { stepNs: 1000 / 148.5, clockNs: 1000 / 74.25 }),
   "lms at 12 ns": onIce40("lms", { clockNs: 12 }),
-  "lms at 12 ns, in 12 cycles": onIce40("lms", { clockNs: 12, interval: 12 }),
 };
 
 /** Searches, runs the bench, and places. */
@@ -43,7 +43,7 @@ async function measure(request: Request) {
   return {
     placed,
     periodNs,
-    cells: [chosen.join(" "), placed.logicCells, placed.blockRams, interval, periodNs, placed.periodNs],
+    cells: [chosen.join(" "), placed.logicCells, placed.blockRams, interval, roundedNs(periodNs), placed.periodNs],
   };
 }
 

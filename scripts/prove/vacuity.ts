@@ -3,6 +3,8 @@ import { Random } from "../../src/model/support/random.js";
 import { Machine } from "./machine.js";
 import type { Model } from "./models.js";
 
+const STOPPING_LANES = 11;
+
 /**
  * A claim about offers holds of a design that offers nothing. So this runs the very model that was proved under random
  * stalls, and gives the events that the claim is about and that never happened.
@@ -13,8 +15,8 @@ export function unseenEvents({ aig, events, resets, choices }: Model, cycles: nu
   const literals = events.map(({ literal }) => literal);
   const machine = new Machine(aig, literals);
   machine.set(resets, 0);
-  // In the top lanes, some ports never move, so that all before them backs up.
-  const stopped = new Map(choices.map((choice) => [choice, lanes() & lanes() & 0xff000000]));
+  // Each port never moves in one of the top lanes, so that all before it backs up.
+  const stopped = new Map(choices.map((choice, position) => [choice, 1 << (31 - (position % STOPPING_LANES))]));
   // What was cut away and still decides a handshake, such as a condition, is drawn too.
   const others = times(aig.inputs, (input) => 2 * (input + 1)).filter(
     (literal) => literal !== resets && !stopped.has(literal) && machine.reads(literal),
