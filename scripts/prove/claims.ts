@@ -66,7 +66,9 @@ function room(harness: Harness): void {
         : { enters: event, leaves: moves, holds: offers };
     if (port.hasCondition) harness.forbid(`${port.id} offers a beat that it does not have`, `${valid} && !${offers}`);
     harness.require(`${port.id} loses or invents a beat`, "queue", { PLACES: probes.places }, flags);
-    harness.expect(`a beat that waits in ${port.id}`, `${flags.holds} && !${flags.leaves}`);
+    // A condition may never hold, and then no beat waits.
+    if (port.hasCondition) harness.expect(`a beat in ${port.id}`, flags.holds);
+    else harness.expect(`a beat that waits in ${port.id}`, `${flags.holds} && !${flags.leaves}`);
   }
 }
 
