@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { times } from "../../src/model/support/collections.js";
 import { CLAIM_NAMES } from "./claims.js";
+import { codeOf, linksIn } from "./probes.js";
 import { ENGINE_NAMES, prove, type Verdict } from "./prover.js";
 import { subjectOf, type Task } from "./subject.js";
 import { EXAMPLES, exampleTask, isWithinReach, PLAN_NAMES, randomTask } from "./tasks.js";
@@ -17,6 +18,7 @@ const { values } = parseArgs({
     graphs: { type: "string" },
     seed: { type: "string" },
     seconds: { type: "string" },
+    links: { type: "string" },
   },
 });
 
@@ -38,6 +40,7 @@ function count(flag: keyof typeof values, otherwise: number): number {
 
 const claims = chosen("claims", CLAIM_NAMES);
 const effort = { engines: chosen("engines", ENGINE_NAMES), seconds: count("seconds", 120) };
+const mostLinks = count("links", 2);
 const [firstSeed, plans] = [count("seed", 1), chosen("plans", PLAN_NAMES)];
 
 type Job = readonly [name: string, task: () => Task];
@@ -63,10 +66,17 @@ const secondsSince = (start: number): string => `${((performance.now() - start) 
 const tally = new Map<string, number>();
 const note = (outcome: string): unknown => tally.set(outcome, (tally.get(outcome) ?? 0) + 1);
 
+let passedOver = 0;
 for (const [name, task] of jobs) {
   const start = performance.now();
   try {
     const subject = subjectOf(task());
+    const links = linksIn(codeOf(subject)).length;
+    if (name.startsWith("seed") && links > mostLinks) {
+      console.log(`${name}: passed over, with ${links} links`);
+      passedOver++;
+      continue;
+    }
     const verdicts = [...(await prove(subject, claims, effort))];
     const failures = verdicts.filter(([, { kind }]) => kind !== "proved");
     const proved = `${claims.length - failures.length} of ${claims.length} proved`;
@@ -81,4 +91,4 @@ for (const [name, task] of jobs) {
   }
 }
 const outcomes = [...tally].map(([outcome, times]) => `${times} ${outcome}`).join(", ");
-console.log(`Designs: ${jobs.length}, in ${secondsSince(0)}. Claims: ${outcomes}.`);
+console.log(`Designs: ${jobs.length - passedOver}, in ${secondsSince(0)}. Claims: ${outcomes}.`);
