@@ -1,6 +1,6 @@
 import type { Design } from "../model/analysis/design.js";
 import type { Schedule, Unit } from "../model/analysis/schedule.js";
-import type { Slack } from "../model/analysis/timing.js";
+import type { AddedCycles } from "../model/analysis/timing.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import type { Builder } from "./builder.js";
 import type { Finish, Resting } from "./control/units.js";
@@ -58,7 +58,7 @@ export interface Lag extends Opening {
 }
 
 /** A circuit on its way through the passes. */
-export interface Draft extends Slack {
+export interface Draft extends AddedCycles {
   readonly design: Design;
   readonly builder: Builder;
   readonly schedule: Schedule;

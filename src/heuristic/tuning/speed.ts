@@ -1,6 +1,5 @@
 import type { Design } from "../../model/analysis/design.js";
 import { designOf } from "../../model/analysis/design.js";
-import type { Plan } from "../../model/graph/document.js";
 import { sumOf } from "../../model/support/collections.js";
 import { type Limits, unlessTooLarge } from "../../model/support/limits.js";
 import { Meter } from "../../model/support/meter.js";
@@ -92,31 +91,31 @@ export class Speed {
     return this.attempts.goal.limitsRate ? members.length > 0 : members.some((member) => typeof member === "object");
   }
 
+  /** The best of a variant's seeds with overlap: first with every cut, and then with only those that the rate needs. */
+  private overlapping(variant: Variant): Found | undefined {
+    const { attempts } = this;
+    if (!this.mayOverlap(variant)) return undefined;
+    const aims = attempts.goal.limitsRate
+      ? OVERLAP_AIMS.map((aim) => Math.max(1, Math.floor(aim * this.cyclesFor(variant))))
+      : [];
+    let best: Found | undefined;
+    for (const overlap of [true, ...aims]) {
+      const own = { ...variant, fields: { ...variant.fields, overlap } };
+      const found = best ? attempts.attempt(own, best.picks) : this.seeded(own);
+      if (attempts.isBetter(found, best)) best = found;
+    }
+    return best;
+  }
+
   /** Tries a variant as it is and with overlap, and says whether that met the goal. */
   explore(variant: Variant): boolean {
-    const { attempts } = this;
+    const { goal } = this.attempts;
     const own = this.seeded(variant);
-    const starts = own ? [own] : [];
-    if (
-      own?.picks.some((pick) => pick > 0) !== false ||
-      own.trial.pricer.setting.clockNs !== attempts.goal.constraints.clockNs
-    ) {
-      const overlapping = (overlap: Plan["overlap"]): Variant => ({
-        ...variant,
-        fields: { ...variant.fields, overlap },
-      });
-      const aims = attempts.goal.limitsRate
-        ? OVERLAP_AIMS.map((aim) => Math.max(1, Math.floor(aim * this.cyclesFor(variant))))
-        : [];
-      let best: Found | undefined;
-      for (const overlap of this.mayOverlap(variant) ? [true, ...aims] : []) {
-        const found = best ? attempts.attempt(overlapping(overlap), best.picks) : this.seeded(overlapping(overlap));
-        if (attempts.isBetter(found, best) || (attempts.meets(found) && found?.figures.area === best?.figures.area))
-          best = found;
-      }
-      if (best) starts.push(best);
-    }
-    for (const start of starts.sort((a, b) => attempts.goal.compare(a.figures, b.figures)))
+    // Overlap only adds to a design that is in time as it is.
+    const isInTime =
+      own?.picks.every((pick) => pick === 0) && variantOf(own.trial).clockNs === goal.constraints.clockNs;
+    const starts = [own, isInTime ? undefined : this.overlapping(variant)].filter((found) => found !== undefined);
+    for (const start of starts.sort((a, b) => goal.compare(a.figures, b.figures)))
       this.leaders.push(this.polished(start));
     return starts.length > 0;
   }

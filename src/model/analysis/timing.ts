@@ -3,7 +3,7 @@ import type { Crew } from "./design.js";
 import { type Schedule, type Unit, untilResults } from "./schedule.js";
 
 /** The cycles that a pipeline adds to the units of a schedule. */
-export interface Slack {
+export interface AddedCycles {
   /** After a unit has finished, until its writes can be read. */
   readonly settling: ReadonlyMap<Unit, number>;
   /** In each repetition, until what the last one carried has come round. */
@@ -44,7 +44,7 @@ function allOf(crew: Crew, ofMember: (id: string) => Pace): Pace {
 }
 
 /** The cycles of a schedule, with what a pipeline has added. */
-export function timingOf({ root, units }: Schedule, { settling, rests }: Slack, crew: Crew | undefined): Timing {
+export function timingOf({ root, units }: Schedule, { settling, rests }: AddedCycles, crew: Crew | undefined): Timing {
   const starts = new Map<Unit, number>();
   const paces = new Map<Unit, Pace>();
   // A unit comes after its parent and after the siblings that it waits for.

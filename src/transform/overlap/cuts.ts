@@ -1,8 +1,8 @@
 import type { Design } from "../../model/analysis/design.js";
 import { costlyKind } from "../../model/analysis/sharing.js";
-import { enclosing, isPort, type Region } from "../../model/graph/graph.js";
+import { enclosing, type Region } from "../../model/graph/graph.js";
 import { isPure } from "../../model/graph/kinds.js";
-import { maxOf } from "../../model/support/collections.js";
+import { at, maxOf } from "../../model/support/collections.js";
 import type { Chains, Cluster, Item } from "./clusters.js";
 
 // Where to cut a chain, so that no part of it takes longer than the interval that is aimed at.
@@ -13,20 +13,20 @@ export interface Stint {
 }
 
 /** A region whose chain is cut. A part is a stint, or one frontier whose own chain is cut. */
-export interface Division {
+export interface CutRegion {
   readonly region: Region;
-  readonly parts: readonly (Stint | Division)[];
+  readonly parts: readonly (Stint | CutRegion)[];
 }
 
-export const isStint = (part: Stint | Division): part is Stint => "items" in part;
+export const isStint = (part: Stint | CutRegion): part is Stint => "items" in part;
+
+const STATELESS_BORDERS = new Set(["fork", "diffuse", "index", "join"]);
 
 /** Whether a cluster is only logic or wiring, which can be built wherever it is read. A join goes with its operand. */
-export const isLoose = ({ items: [item, other] }: Cluster): boolean =>
-  !other &&
-  item !== undefined &&
-  item.kind !== "frontier" &&
-  (isPure(item.kind) ||
-    (item.frontier !== undefined && !isPort(item) && item.kind !== "delay" && item.kind !== "iterate"));
+export function isFloating({ items }: Cluster): boolean {
+  const { kind } = at(items, 0);
+  return items.length === 1 && kind !== "frontier" && (isPure(kind) || STATELESS_BORDERS.has(kind));
+}
 
 export class Cutter {
   private readonly fed = new Set<Item>();
@@ -47,16 +47,16 @@ export class Cutter {
   private readonly takesInput = ({ items }: Cluster): boolean => items.some((item) => this.fed.has(item));
 
   /** `isFirst` if the region begins the design, whose first worker must take an input or it would run ahead. */
-  divide(region: Region, interval: number, isFirst = this.fed.size > 0): Division {
+  divide(region: Region, interval: number, isFirst = this.fed.size > 0): CutRegion {
     const clusters = this.chains.clustersOf(region);
-    const parts: (Stint | Division)[] = [];
+    const parts: (Stint | CutRegion)[] = [];
     const placed = new Set<Cluster>();
     /** When each cluster of the last stint ends. */
     let ends = new Map<Cluster, number>();
     let lacksInput = isFirst;
 
     const place = (bundle: readonly Cluster[], end: number, isFresh = false): void => {
-      const items = bundle.filter((cluster) => !isLoose(cluster)).flatMap((cluster) => cluster.items);
+      const items = bundle.filter((cluster) => !isFloating(cluster)).flatMap((cluster) => cluster.items);
       const last = parts.at(-1);
       if (isFresh) ends = new Map();
       if (last && isStint(last) && !isFresh) for (const item of items) last.items.push(item);
@@ -89,7 +89,7 @@ export class Cutter {
       const ready = maxOf(bundle, ({ sources }) => maxOf(sources, (source) => ends.get(source) ?? 0));
       const frontier = cluster.cycles >= interval ? this.chains.divisible(cluster) : undefined;
       const before = bundle.slice(1);
-      const leads = parts.length === 0 && before.every(isLoose) && this.takesInput(cluster);
+      const leads = parts.length === 0 && before.every(isFloating) && this.takesInput(cluster);
       if (frontier && (!lacksInput || leads || before.some(this.takesInput))) {
         place(before, ready);
         parts.push(this.divide(frontier.body, Math.floor(interval / frontier.repeat), lacksInput));

@@ -15,7 +15,7 @@ import { formatOf } from "../../model/values/numbers.js";
 import { typeText } from "../../model/values/value-type.js";
 import { Editor, type Fields } from "../editor.js";
 import { Chains, type Item, itemOf, operandsOf } from "./clusters.js";
-import { Cutter, type Division, isLoose, isStint, type Stint } from "./cuts.js";
+import { type CutRegion, Cutter, isFloating, isStint, type Stint } from "./cuts.js";
 
 // Each stint becomes a worker: a copy of the frontiers around it, with its own counters. Links carry the values between.
 
@@ -24,7 +24,7 @@ interface Worker {
   /** Its copy of each region around its stint. */
   readonly copies: Map<Region, string>;
   /** In each of those regions, the part that it belongs to. */
-  readonly parts: Map<Region, Stint | Division>;
+  readonly parts: Map<Region, Stint | CutRegion>;
   /** What stands in it for the nodes that are built wherever they are read, and for the values that it receives. */
   readonly standIns: Map<GraphNode | Value, string>;
 }
@@ -52,7 +52,7 @@ class WorkerWriter {
     this.editor = new Editor(design);
   }
 
-  private hire(stint: Stint, around: readonly (readonly [Region, Stint | Division])[]): Worker {
+  private hire(stint: Stint, around: readonly (readonly [Region, Stint | CutRegion])[]): Worker {
     const position = this.workers.length;
     const worker = { position, copies: new Map<Region, string>(), parts: new Map(around), standIns: new Map() };
     let parent: string | undefined;
@@ -67,7 +67,7 @@ class WorkerWriter {
   }
 
   /** The recursion follows the nesting of frontiers, which is limited. */
-  crewOf({ region, parts }: Division, around: readonly (readonly [Region, Stint | Division])[] = []): Crew {
+  crewOf({ region, parts }: CutRegion, around: readonly (readonly [Region, Stint | CutRegion])[] = []): Crew {
     this.divided.push(region);
     const members = parts.map((part, index) => {
       const [inside, first] = [[...around, [region, part] as const], this.workers.length];
@@ -98,7 +98,7 @@ class WorkerWriter {
 
   /** A join, and arithmetic on single numbers, stay with the last of their operands. The inner regions go first. */
   private settle(region: Region): void {
-    for (const cluster of this.chains.clustersOf(region).filter(isLoose)) {
+    for (const cluster of this.chains.clustersOf(region).filter(isFloating)) {
       const node = at(cluster.items, 0) as GraphNode;
       const sources = operandsOf(node).flatMap(
         (operand) => this.homeOf(operand) ?? this.latest.get(operand.node) ?? [],
