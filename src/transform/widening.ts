@@ -87,6 +87,8 @@ export function wideningFaults(
   limits: Limits,
   pointers = IN_A_PLAN,
 ): Diagnostic[] {
+  if (layout.rootFactor === 1 && graph.frontiers.every(({ pinnedBy, index }) => !pinnedBy || factors[index] === 1))
+    return [];
   const faults = graph.nodes.filter(isPort).flatMap((port) => pinnedFaults(port, layout, factors, style, pointers));
   if (faults.length > 0) return [...groupBy(faults, ({ pointer }) => pointer).values()].map((alike) => at(alike, 0));
   const { widened, beats, rootFactor } = withWidenedPorts(graph, layout, factors);
