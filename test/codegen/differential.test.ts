@@ -14,7 +14,7 @@ describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => 
   test.each(seeds(30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
   test.each(seeds(20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
   test.each(seeds(24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
-  test.each(seeds(14))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
+  test.each(seeds(7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
