@@ -1,8 +1,7 @@
 import { sure } from "../../src/model/support/collections.js";
 import type { Workspace } from "../flow/workspace.js";
 import { CUT, cutConditions, cutWideRegisters, MOST_BITS, OVERLOOKED, TURN, turnOf } from "./cut.js";
-import type { Probes } from "./probes.js";
-import { linksIn } from "./probes.js";
+import type { LinkProbes, Probes } from "./probes.js";
 import type { Port, Subject } from "./subject.js";
 
 /** The name of the flattened design, and of the file that holds it. */
@@ -44,10 +43,11 @@ export async function flatten(
   subject: Subject,
   source: string,
   probes: ReadonlyMap<Port, Probes>,
+  links: readonly LinkProbes[],
 ): Promise<Map<Port, Witnesses>> {
   await workspace.write("cut.v", cutConditions(cutWideRegisters(source)));
   const probed = [...probes.values()].flatMap(({ holds, event }) => [`w:${holds}`, `w:${event}`]);
-  for (const { holds, enters, leaves } of linksIn(source)) probed.push(`w:${holds}`, `w:${enters}`, `w:${leaves}`);
+  for (const { holds, enters, leaves } of links) probed.push(`w:${holds}`, `w:${enters}`, `w:${leaves}`);
   const handshakes = [...subject.inputs, ...subject.outputs]
     .flatMap(({ valid, ready, last }) => [valid, ready, ...(last ? [last] : [])])
     .map((pin) => `w:${pin}`);

@@ -75,10 +75,11 @@ export async function modelsOf(
 ): Promise<Map<Claim, Model>> {
   const source = codeOf(subject);
   const probes = probesIn(source, subject);
-  const witnesses = await flatten(workspace, subject, source, probes);
+  const links = linksIn(source);
+  const witnesses = await flatten(workspace, subject, source, probes, links);
   await workspace.write("monitors.v", await readFile(new URL("monitors.v", import.meta.url)));
   const harnesses = new Map(
-    claims.map((claim) => [claim, new Harness(subject, `claim_${claim}`, probes, linksIn(source), witnesses)]),
+    claims.map((claim) => [claim, new Harness(subject, `claim_${claim}`, probes, links, witnesses)]),
   );
   for (const [claim, harness] of harnesses) CLAIMS[claim](harness);
   await workspace.write("claims.v", [...harnesses.values()].map((harness) => harness.text()).join(""));

@@ -1,6 +1,6 @@
 import type { Design } from "../model/analysis/design.js";
 import { Neighbourhood } from "../model/analysis/neighbourhood.js";
-import { type Instance, type Schedule, scheduleOf, type Unit } from "../model/analysis/schedule.js";
+import { type Instance, type Schedule, scheduleOf, type Unit, unitsById } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
 import { enclosing } from "../model/graph/graph.js";
@@ -44,7 +44,7 @@ class DraftBuilder {
     const inputs = schedule.units.flatMap(({ region }) => region.inputs).filter((input) => !this.links.has(input));
     this.ports = new Ports(this.lowering, this.sharing, inputs, this.lowering.clearing?.isDone);
     const { unit: root } = schedule.root;
-    const workers = new Map(root.children.map((unit) => [unit.region.frontier?.id, unit]));
+    const workers = unitsById(root.children);
     this.roots = design.overlap?.workers.map((id) => sure(workers.get(id))) ?? [root];
   }
 

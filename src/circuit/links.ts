@@ -1,5 +1,5 @@
 import { sendersOf } from "../model/analysis/design.js";
-import type { Unit } from "../model/analysis/schedule.js";
+import { type Unit, unitsById } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
 import { countOf } from "../model/storage/sizes.js";
@@ -49,7 +49,7 @@ export class Links {
       for (const receiver of receivers) this.senderOf.set(receiver, sender);
     }
     this.senders = new Set(this.places.keys());
-    const byId = new Map(design.overlap ? units.map((unit) => [unit.region.frontier?.id, unit]) : []);
+    const byId = unitsById(design.overlap ? units : []);
     for (const { from, to, places, ends } of design.overlap?.links ?? []) {
       const purpose = `Counts the repetitions that ${JSON.stringify(from)} has ended and ${JSON.stringify(to)} has not, up to ${places}.`;
       const scope = builder.newControl(`${from}_to_${to}_link`, purpose, undefined);

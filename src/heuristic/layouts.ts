@@ -6,6 +6,7 @@ import { beatsPerStep, type Widths, widthsWithin } from "./beats.js";
 import type { Goal } from "./goal.js";
 import type { Point, Setting } from "./pricer.js";
 import { frontOf, type Outcome, Search, workOf } from "./search.js";
+import { isFolded } from "./space.js";
 import { type Found, type Trial, Trials, type Variant, variantOf } from "./trials.js";
 import { Attempts } from "./tuning/attempts.js";
 import { tune } from "./tuning/tune.js";
@@ -124,7 +125,7 @@ export class Layouts {
   /** The best plan after the choices of rates have been tried, if it is one of theirs. They need a reason: a rate, a clock, cycles to spare, or no plan yet. */
   private tuned(goal: Goal, trials: readonly Trial[], plain: Found | undefined): Found | undefined {
     const { effort, limits, space, clockNs } = this.setting;
-    const hasCyclesToSpare = goal.times.length > 0 && plain?.picks.every((pick) => pick === 0);
+    const hasCyclesToSpare = goal.times.length > 0 && isFolded(plain?.picks);
     if (plain && !goal.limitsRate && clockNs === undefined && !hasCyclesToSpare) return undefined;
     let attempts: Attempts | undefined;
     for (const trial of trials) {
@@ -149,8 +150,8 @@ export class Layouts {
       const { fields } = trial;
       const isWider = fields.elementsPerBeat !== this.widths.choices[0];
       // Where nothing had to be unfolded, wider ports have no unfolding to spare. They must be smaller as they are.
-      const isFolded = goal.objective === "area" && best?.picks.every((pick) => pick === 0);
-      if (isWider && isFolded && !isBetter(search.base)) return false;
+      const isLeast = goal.objective === "area" && isFolded(best?.picks);
+      if (isWider && isLeast && !isBetter(search.base)) return false;
       const outcome = run(search, own);
       outcomes.push(outcome);
       if (!isBetter(outcome.best)) return best === undefined;

@@ -13,6 +13,9 @@ export interface Dimension {
 /** One choice in each dimension. */
 export type Picks = readonly number[];
 
+/** Whether a plan unfolds nothing that the search is free to choose. */
+export const isFolded = (picks: Picks | undefined): boolean => picks?.every((pick) => pick === 0) ?? false;
+
 /** All the plans between two, both included. */
 export interface Box {
   readonly lo: Picks;
@@ -48,7 +51,8 @@ export class Space {
   readonly dimensions: readonly Dimension[];
   readonly whole: Box;
   readonly size: number;
-  private readonly fixedFactors: Factors;
+  /** The fixed factors, and 1 for all the others. */
+  readonly leastFactors: Factors;
 
   /** A frontier that reaches no output has no hardware under any factor, so it stays at 1. */
   constructor(
@@ -62,11 +66,11 @@ export class Space {
     this.dimensions = free.map((frontier) => dimensionOf(frontier, style));
     this.whole = { lo: free.map(() => 0), hi: this.dimensions.map(({ choices }) => choices - 1) };
     this.size = this.dimensions.reduce((size, { choices }) => size * choices, 1);
-    this.fixedFactors = withDefaults(graph, fixed);
+    this.leastFactors = withDefaults(graph, fixed);
   }
 
   factors(picks: Picks): Factors {
-    const factors = [...this.fixedFactors];
+    const factors = [...this.leastFactors];
     for (const [position, { frontier, factor }] of this.dimensions.entries())
       factors[frontier.index] = factor(at(picks, position));
     return factors;

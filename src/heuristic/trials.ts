@@ -54,7 +54,7 @@ export class Trials {
 
   of({ fields: given, space, clockNs }: Variant): Trial {
     const { graph } = space;
-    const [fields, factors] = [layoutFieldsOf(given), space.factors(space.whole.lo)];
+    const [fields, factors] = [layoutFieldsOf(given), space.leastFactors];
     return remember(this.known, JSON.stringify([fields, factors, clockNs]), () => {
       const layout = withWidenedPorts(graph, readLayout(graph, fields, "/search"), factors);
       const onProgress = (): void => this.setting.onProgress?.(this.evaluated);

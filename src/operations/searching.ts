@@ -81,14 +81,7 @@ function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
     layout: (search.rootFactor ?? search.widenPorts) === undefined ? "/plan" : "/search",
   };
   refuseIfWrong(
-    wideningFaults(
-      graph,
-      readLayout(graph, given, "/search"),
-      space.factors(space.whole.lo),
-      space.style,
-      limits,
-      pointers,
-    ),
+    wideningFaults(graph, readLayout(graph, given, "/search"), space.leastFactors, space.style, limits, pointers),
   );
   const effort = search.effort ?? DEFAULT_EFFORT;
   return { layouts: new Layouts({ space, target, clockNs, limits, effort, onProgress }, given, goal.room.pins), goal };

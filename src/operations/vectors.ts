@@ -1,6 +1,6 @@
 import type { Circuit } from "../circuit/netlist.js";
 import type { Vectors } from "../codegen/bench/beats.js";
-import { nodePointer } from "../model/graph/graph.js";
+import { isPort, nodePointer } from "../model/graph/graph.js";
 import { type Allowance, type Exercise, exercise } from "../model/simulation/exercise.js";
 import { historySteps } from "../model/simulation/history.js";
 import { firstCall, operationsPerStep, simulateSteps } from "../model/simulation/simulate.js";
@@ -85,7 +85,7 @@ export function vectorsFor(job: Job, given: Stimulus | undefined, { interval, de
     return undefined;
   }
   const operations = operationsPerStep(graph);
-  const bytes = bytesPerStep(graph.nodes.filter(({ kind }) => kind === "input" || kind === "output"));
+  const bytes = bytesPerStep(graph.nodes.filter(isPort));
   const { rootFactor } = design.layout;
   const needed = rootFactor * Math.ceil((given?.steps ?? (request.steps || 1)) / rootFactor);
   const refusal =

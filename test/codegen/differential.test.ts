@@ -20,14 +20,16 @@ describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => 
   );
 });
 
+/** Fails on a wrong circuit. False for one that is too large to try. */
+function isTried(trial) {
+  let fits = false;
+  expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
+  return fits;
+}
+
 test.each(seeds(8))("circuits give the simulator's values on fifty graphs from seed %i", (first) => {
   const draw = (seed: number) => (first % 2 ? drawStorageTrial(seed) : drawTrial(seed, seed % 3 === 0, DENSE));
   const trials = times(50, (index) => draw(50 * first + index));
-  const isTried = (trial) => {
-    let fits = false;
-    expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
-    return fits;
-  };
   expect(trials.filter(isTried).length).toBeGreaterThan(30);
 });
 
@@ -35,11 +37,6 @@ test.each(seeds(3))(
   "circuits with the choices of rates keep their values and cycles, on fifty graphs from seed %i",
   (first) => {
     const trials = times(50, (index) => drawRateTrial(50 * first + index));
-    const isTried = (trial) => {
-      let fits = false;
-      expect(() => (fits = runCircuitTrial(trial)), `seed ${trial.seed}`).not.toThrow();
-      return fits;
-    };
     expect(trials.filter(isTried).length).toBeGreaterThan(25);
   },
 );

@@ -13,7 +13,7 @@ import { choiceFor, type Picks, type Space } from "../space.js";
 export function seedFor(space: Space, cycles: number, order: "inner" | "outer"): Picks {
   const picks = [...space.whole.lo];
   const positions = new Map(space.dimensions.map(({ frontier }, position) => [frontier, position]));
-  const [folded, unfolded] = [space.factors(space.whole.lo), space.factors(space.whole.hi)];
+  const [folded, unfolded] = [space.leastFactors, space.factors(space.whole.hi)];
   const runsOf = ({ parallel, repeat, index }: Frontier, factors: Factors): number =>
     parallel ? 1 : Math.ceil(repeat / at(factors, index));
   // Recursion here follows the nesting of frontiers, which is limited.

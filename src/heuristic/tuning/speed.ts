@@ -10,7 +10,7 @@ import { isRefillable } from "../../transform/overlap/refill.js";
 import { overlapped } from "../../transform/overlap/workers.js";
 import { wideningFaults, withWidenedPorts } from "../../transform/widening.js";
 import { neighboursOf } from "../neighbours.js";
-import { type Picks, Space } from "../space.js";
+import { isFolded, type Picks, Space } from "../space.js";
 import { type Found, type Variant, variantOf } from "../trials.js";
 import type { Attempts } from "./attempts.js";
 import { seedFor, wideningFor } from "./seeds.js";
@@ -81,10 +81,7 @@ export class Speed {
       return true;
     const divided = (): Design =>
       overlapped(
-        pace(
-          defactorize(space.graph, space.style, space.factors(space.whole.lo), this.limits, layout),
-          new Meter(this.limits),
-        ),
+        pace(defactorize(space.graph, space.style, space.leastFactors, this.limits, layout), new Meter(this.limits)),
         true,
       );
     const members = unlessTooLarge(divided)?.overlap?.crew.members ?? [];
@@ -112,8 +109,7 @@ export class Speed {
     const { goal } = this.attempts;
     const own = this.seeded(variant);
     // Overlap only adds to a design that is in time as it is.
-    const isInTime =
-      own?.picks.every((pick) => pick === 0) && variantOf(own.trial).clockNs === goal.constraints.clockNs;
+    const isInTime = own && isFolded(own.picks) && variantOf(own.trial).clockNs === goal.constraints.clockNs;
     const starts = [own, isInTime ? undefined : this.overlapping(variant)].filter((found) => found !== undefined);
     for (const start of starts.sort((a, b) => goal.compare(a.figures, b.figures)))
       this.leaders.push(this.polished(start));
@@ -143,10 +139,7 @@ export class Speed {
           clockNs,
         }));
     for (const variant of variants) {
-      const [layout, factors] = [
-        readLayout(graph, variant.fields, "/search"),
-        variant.space.factors(variant.space.whole.lo),
-      ];
+      const [layout, factors] = [readLayout(graph, variant.fields, "/search"), variant.space.leastFactors];
       if (
         withWidenedPorts(graph, layout, factors).widened.size > 0 &&
         wideningFaults(graph, layout, factors, style, this.limits).length === 0

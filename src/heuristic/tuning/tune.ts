@@ -1,5 +1,6 @@
 import type { Limits } from "../../model/support/limits.js";
 import type { LayoutFields } from "../../transform/layout.js";
+import { isFolded } from "../space.js";
 import { type Found, variantOf } from "../trials.js";
 import type { Attempts } from "./attempts.js";
 import { Speed } from "./speed.js";
@@ -13,8 +14,7 @@ export function tune(attempts: Attempts, folded: Found, given: LayoutFields, lim
   const { goal, best: plain } = attempts;
   const speed = new Speed(attempts, given, limits);
   const variant = variantOf(folded.trial);
-  const isFolded = plain?.picks.every((pick) => pick === 0);
-  if (goal.times.length > 0 && !isFolded) speed.explore(variant);
+  if (goal.times.length > 0 && !isFolded(plain?.picks)) speed.explore(variant);
   // Wider ports are a last resort, since whatever feeds them must be wider too.
   for (const wider of attempts.best ? [] : speed.widenings(variant)) if (speed.explore(wider)) break;
 

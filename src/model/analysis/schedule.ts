@@ -222,6 +222,10 @@ export function scheduleOf(neighbourhood: Neighbourhood, meter: Meter, pacing = 
   return { root, units: scheduler.units, cycles: root.unit.cycles };
 }
 
+/** Units by the ids of their frontiers, as workers and links name them. */
+export const unitsById = (units: readonly Unit[]): Map<string | undefined, Unit> =>
+  new Map(units.map((unit) => [unit.region.frontier?.id, unit]));
+
 /** The cycles that each frontier takes for one run of its parent's region. One that reaches no output takes none. */
 export function cyclesOfFrontiers({ root }: Schedule): Map<Frontier, number> {
   const cycles = new Map<Frontier, number>();

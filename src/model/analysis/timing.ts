@@ -1,6 +1,6 @@
 import { maxOf, sumOf, sure } from "../support/collections.js";
 import type { Crew } from "./design.js";
-import { type Schedule, type Unit, untilResults } from "./schedule.js";
+import { type Schedule, type Unit, unitsById, untilResults } from "./schedule.js";
 
 /** The cycles that a pipeline adds to the units of a schedule. */
 export interface AddedCycles {
@@ -64,7 +64,7 @@ export function timingOf({ root, units }: Schedule, { settling, rests }: AddedCy
     paces.set(unit, { latency, interval: latency + unit.pause + rest - begin });
   }
 
-  const byId = new Map(crew ? units.map((unit) => [unit.region.frontier?.id, unit]) : []);
+  const byId = unitsById(crew ? units : []);
   const ofMember = (id: string): Pace => sure(paces.get(sure(byId.get(id))));
   // The crews that lead to the last worker, outermost first, and the unit in which it does its work.
   const crews: Crew[] = [];
