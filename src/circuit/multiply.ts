@@ -27,6 +27,21 @@ function flagOf(builder: Builder, b: Net, row: number): Net {
   return tableLookup(builder, column, table.position, column.length);
 }
 
+/** The rows of a table in groups, of which no entry sets two. A sign's row stays alone, since it is subtracted. */
+function exclusiveRows(b: Net, rows: readonly number[]): number[][] {
+  const table = tableOf(b);
+  const values = table ? [...new Set(valuesOf(table.array))] : [-1n];
+  const meet = (row: number, other: number): boolean =>
+    (b.signed && row === b.width - 1) || values.some((value) => (value >> BigInt(row)) & (value >> BigInt(other)) & 1n);
+  const groups: number[][] = [];
+  for (const row of rows) {
+    const group = groups.find((others) => !others.some((other) => meet(row, other)));
+    if (group) group.push(row);
+    else groups.push([row]);
+  }
+  return groups;
+}
+
 /** `a` where the flag is 1, and else 0. */
 function gate(builder: Builder, a: Net, flag: Net): Net {
   if (fixedValue(flag) === 1n) return a;
@@ -74,6 +89,26 @@ function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], ne
   return comesLast ? withRow(tree, rows[2 * pairs]) : tree;
 }
 
+/** Rows that are never set together need no adder between them: one lookup table a bit chooses among two. */
+function sumOfGroups(builder: Builder, a: Net, b: Net, groups: readonly (readonly number[])[], needed: Needed): Net {
+  const shifted = (row: number): Net =>
+    shiftLeft(
+      builder,
+      gate(builder, narrowed(builder, a, neededAbove(needed, row)), flagOf(builder, b, row)),
+      row,
+      needed,
+    );
+  const choice = (rows: readonly number[]): Net => {
+    const nets = rows.map(shifted);
+    const any = balanced(nets, (x, y) => bitwise(builder, "or", x, y, needed));
+    return knownIn(builder, any, nets.map(({ range }) => range).reduce(hull));
+  };
+  const alone = groups.filter(({ length }) => length === 1).flat();
+  const terms = groups.filter(({ length }) => length > 1).map(choice);
+  if (alone.length > 0 || terms.length === 0) terms.push(sumOfRows(builder, a, b, alone, needed));
+  return balanced(terms, (x, y) => add(builder, x, y, needed));
+}
+
 function productRange(a: Net, b: Net): Range {
   if (a !== b) return interval.product(a.range, b.range);
   const size = interval.absolute(a.range);
@@ -109,12 +144,13 @@ export function multiply(builder: Builder, x: Net, y: Net, needed?: Needed): Net
   const weight = (net: Net): number => rowsOf(net).length + (net.signed ? 0.5 : 0);
   const [a, b] = weight(p) < weight(q) ? [q, p] : [p, q];
   const rows = rowsOf(b).filter((row) => row < format.width);
+  const groups = exclusiveRows(b, rows);
   const build = (inner: Builder, multiplicand: Net, multiplier: Net): Net =>
-    sumOfRows(inner, multiplicand, multiplier, rows, format);
-  if (rows.length < 2 || isShortTable(b)) return knownIn(builder, build(builder, a, b), range);
+    sumOfGroups(inner, multiplicand, multiplier, groups, format);
+  if (groups.length < 2 || isShortTable(b)) return knownIn(builder, build(builder, a, b), range);
   return useMacro(
     builder,
-    { kind: "multiplier", detail: `${format.width} ${format.signed} ${rows.join()}`, build },
+    { kind: "multiplier", detail: `${format.width} ${format.signed} ${groups.join(" ")}`, build },
     a,
     b,
     range,
