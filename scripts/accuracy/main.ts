@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { builtInTarget } from "../../src/estimate/target.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
 import { estimate, vhdl } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
 import { meanOf, readTarget } from "../calibrate/fit.js";

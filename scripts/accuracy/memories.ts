@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
-import { builtInTarget } from "../../src/estimate/target.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
 import { type GraphDocument, type Plan, vhdl } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
 import { meanOf } from "../calibrate/fit.js";
 import { directRtl, example } from "../calibrate/tables.js";
 import { cached, place } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
+import { workloads } from "../random/workloads.js";
 import { check, geometricMean, percent, printTable } from "./report.js";
-import { workloads } from "./workloads.js";
 
 // The figures of docs/memories.md.
 

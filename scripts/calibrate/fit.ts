@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import type { Target, TargetName } from "../../src/estimate/target.js";
+import type { Target } from "../../src/estimate/target.js";
 import { sumOf } from "../../src/model/support/collections.js";
 
 const STEPS = [0.25, 0.1, 0.04, 0.015];
@@ -42,15 +42,15 @@ export function fit<Name extends string>(
   for (const name of names) holder[name] = Number(holder[name].toPrecision(3));
 }
 
-const fileOf = (name: TargetName): URL => new URL(`../../targets/${name}.json`, import.meta.url);
+const fileOf = (name: string): URL => new URL(`../../targets/${name}.json`, import.meta.url);
 
-export const readTarget = (name: TargetName): Target => JSON.parse(readFileSync(fileOf(name), "utf8"));
+export const readTarget = (name: string): Target => JSON.parse(readFileSync(fileOf(name), "utf8"));
 
 /** Lists of numbers, and objects in lists, stay on one line. */
-export function writeTarget(name: TargetName, target: Target): void {
+export function writeTarget(name: string, target: Target): void {
   const oneLine = (text: string): string => text.replace(/\s*\n\s*/g, " ").replace(/([[{]) | ([\]}])/g, "$1$2");
   const text = JSON.stringify(target, null, 2)
     .replace(/\[[\d\s.,]+\]/g, oneLine)
-    .replace(/(?<=^ +)\{[^{}]*\}/gm, oneLine);
+    .replace(/(?<=^ +)\{(?:[^{}]|\{[^{}]*\})*\}/gm, oneLine);
   writeFileSync(fileOf(name), `${text}\n`);
 }

@@ -1,11 +1,16 @@
-import { estimate, type GraphDocument, InfeasibleError, type Plan, vhdl } from "../../src/index.js";
-import { times } from "../../src/model/support/collections.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
+import { estimate, type GraphDocument, InfeasibleError, type Plan, verilog } from "../../src/index.js";
+import { at, times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
-import { cached, type Placed, place } from "../flow/open-flow.js";
+import type { Estimation } from "../../src/operations/answers.js";
+import { cached, type Packed, pack, place } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
+import { randomChain } from "../random/chains.js";
+import { everydayKernel } from "../random/everyday.js";
 import { randomGraph, randomPlan } from "../random/graphs.js";
 import { randomKernel } from "../random/kernels.js";
 import { PLAIN, Sketch, signed, unsigned } from "../random/sketch.js";
+import { workloads } from "../random/workloads.js";
 
 // The circuits that go through the open flow. The calibration and the check of it draw from different seeds.
 
@@ -16,11 +21,14 @@ export interface Sample {
 }
 
 export interface Measured extends Sample {
-  readonly placed: Placed;
+  /** Without a period if it was not placed. */
+  readonly placed: Packed & { readonly periodNs?: number };
 }
 
-/** Smaller designs are all handshake, and larger ones take minutes to route. */
-const LOGIC_CELLS = { least: 60, most: 1800 };
+/** Smaller designs are all handshake, and larger ones take minutes to synthesize. */
+const [SMALLEST, LARGEST] = [50, 2500];
+/** Clocks are drawn as for the iCE40 HX, and scaled by the target's own lookup tables and wires. */
+const HX_LEVEL_NS = 0.85;
 
 function cell(name: string, write: (sketch: Sketch) => void): Sample {
   const sketch = new Sketch(0);
@@ -74,34 +82,74 @@ export function singleCells(): Sample[] {
   return [...arithmetic, ...choices, ...tables];
 }
 
-function isWorthPlacing({ graph, plan }: Sample): boolean {
+export function clockOn(target: string, hxNs: number): number {
+  const { lut, wire } = builtInTarget(target).delays;
+  return Math.round(hxNs * Math.max(1, Math.round((lut + wire) / HX_LEVEL_NS)));
+}
+
+/** Undefined if its clock cannot be met. */
+export function estimateOn(target: string, { graph, plan }: Sample): Estimation | undefined {
   try {
-    const { area } = estimate({ graph, plan, target: "ice40" });
-    return area.total >= LOGIC_CELLS.least && area.total <= LOGIC_CELLS.most;
+    return estimate({ graph, plan, target });
   } catch (error) {
-    if (error instanceof InfeasibleError) return false;
+    if (error instanceof InfeasibleError) return undefined;
     throw error;
   }
 }
 
-/** From `count` seeds on from `first`: two kernels for each random graph, and every fifth with a clock. */
-export function seededSamples(first: number, count: number): Sample[] {
-  const samples = times(count, (index): Sample => {
-    const seed = first + index;
-    const random = new Random(~seed);
-    const graph = index % 3 === 2 ? randomGraph(seed, PLAIN) : randomKernel(first + index - Math.floor(index / 3));
-    const clockNs = random.chance(0.2) ? random.between(10, 20) : undefined;
-    return { name: `${graph.name} ${seed}`, graph, plan: { ...randomPlan(random, graph), clockNs } };
-  });
-  return samples.filter(isWorthPlacing);
+function isWorthMeasuring(target: string, sample: Sample): boolean {
+  const total = estimateOn(target, sample)?.area.total ?? 0;
+  return total >= SMALLEST && total <= LARGEST;
 }
 
-/** The period is the mean of two placements, since one alone is off by several percent. */
-export function measure<T extends Sample>(samples: readonly T[], seeds = 2): Promise<(T & Measured)[]> {
+function seeded(target: string, seed: number, graph: GraphDocument, more: Plan = {}): Sample {
+  const random = new Random(~seed);
+  const clockNs = random.chance(0.2) ? clockOn(target, random.between(10, 20)) : undefined;
+  return { name: `${graph.name} ${seed}`, graph, plan: { ...randomPlan(random, graph), clockNs, ...more } };
+}
+
+/** Mostly folded, as designs with memories are. */
+function withMemories(target: string, seed: number, graph: GraphDocument): Sample {
+  const { name, plan } = seeded(target, seed, graph);
+  const factors = Object.entries(plan.factors ?? {}).map(([id, factor]) => [id, factor <= 4 && seed % 2 ? factor : 1]);
+  return { name, graph, plan: { clockNs: plan.clockNs, factors: Object.fromEntries(factors), elementsPerBeat: 1 } };
+}
+
+/** Designs of every kind, by kind, from the seeds that start at `first`. `side` is about that of their images. */
+export function seededSamples(target: string, first: number, side: number): Map<string, Sample[]> {
+  const from = (count: number, sample: (seed: number, index: number) => Sample): Sample[] =>
+    times(count, (index) => sample(first + index, index)).filter((one) => isWorthMeasuring(target, one));
+  const arrays = workloads(side);
+  const thrifty = (seed: number): Plan => ({
+    factors: {},
+    ...(seed % 3 ? { share: 4 } : { bitsPerCycle: 1 + (seed % 4) }),
+  });
+  return new Map([
+    ["filters and products", from(45, (seed) => seeded(target, seed, randomKernel(seed)))],
+    ["images, sorting and checksums", from(56, (seed) => seeded(target, seed, everydayKernel(seed)))],
+    ["with memories", from(2 * arrays.length, (seed, index) => withMemories(target, seed, at(arrays, index >> 1)))],
+    [
+      "with shared operators",
+      from(30, (seed) =>
+        seeded(target, seed, seed % 2 ? randomKernel(seed + 50) : randomChain(seed), thrifty(seed)),
+      ).filter(({ graph }) => graph.nodes.some(({ kind }) => kind === "mul")),
+    ],
+    ["random graphs", from(16, (seed) => seeded(target, seed, randomGraph(seed, PLAIN)))],
+  ]);
+}
+
+/** `seeds` is how many placements each gets, or 0 for none. */
+export function measure<T extends Sample>(
+  target: string,
+  samples: readonly T[],
+  seeds: (sample: T) => number,
+): Promise<(T & Measured)[]> {
   return inParallel(samples, async (sample) => {
-    const design = vhdl({ graph: sample.graph, plan: sample.plan, target: "ice40", steps: 1 });
-    const placed = await cached(`ice40 ${seeds}`, design, () => place(design, seeds));
-    process.stderr.write(`${sample.name}: ${placed.logicCells} LC, ${placed.periodNs} ns\n`);
+    const design = verilog({ graph: sample.graph, plan: sample.plan, target, steps: 1 });
+    const count = seeds(sample);
+    const run = (): Promise<Measured["placed"]> => (count > 0 ? place(design, count, target) : pack(design, target));
+    const placed = await cached(`${target} with ${count} placements`, design, run);
+    process.stderr.write(`${sample.name}: ${placed.logicCells} cells, ${placed.periodNs ?? "no"} ns\n`);
     return { ...sample, placed };
   });
 }

@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from "node:assert";
 import { verify } from "../../src/circuit/verify.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
 import { priceDesign } from "../../src/estimate/price.js";
-import { builtInTarget } from "../../src/estimate/target.js";
 import { defactorize as rewrite, simulate } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import type { GraphNode } from "../../src/model/graph/graph.js";
@@ -33,7 +33,12 @@ export function runCircuitTrial(trial: Trial, mostWork = MOST_WORK): boolean {
   const built = graphOf(resend ? rewrite({ graph, plan, expand: resend === "expanded" }).graph : graph);
   const factors = withDefaults(built, readFactors(built, resend ? {} : (plan.factors ?? {}), ""));
   const design = defactorize(built, plan.style ?? "lanes", factors, DEFAULT_LIMITS, readLayout(built, plan, ""));
-  const { circuit } = priceDesign(design, builtInTarget(target), plan.clockNs, new Meter(DEFAULT_LIMITS));
+  const { circuit } = priceDesign(
+    design,
+    typeof target === "string" ? builtInTarget(target) : target,
+    plan.clockNs,
+    new Meter(DEFAULT_LIMITS),
+  );
   verify(circuit.nets);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
   const passes = maxOf(circuit.nets, ({ cell }) => (cell.kind === "feedback" ? cell.lanes : 1), 1);

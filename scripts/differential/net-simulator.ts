@@ -1,6 +1,6 @@
 import { locate } from "../../src/circuit/arrays.js";
 import type { Cell } from "../../src/circuit/cells.js";
-import { fixedValue, isState, type Macro, type Net, wordsOf } from "../../src/circuit/netlist.js";
+import { fixedValue, hasSinglePort, isState, type Macro, type Net, wordsOf } from "../../src/circuit/netlist.js";
 import { at, sure, times } from "../../src/model/support/collections.js";
 import type { Random } from "../../src/model/support/random.js";
 import { counterBits, wrap } from "../../src/model/values/numbers.js";
@@ -114,6 +114,7 @@ export class NetSimulator {
         return times(count, (index) => at(array(cell.array), locate(cell.offset, cell.axes, index)));
       case "recast":
       case "seam":
+      case "fence":
       case "wire":
       case "feedback":
         return array(net.operands[0]);
@@ -150,6 +151,8 @@ export class NetSimulator {
         const isThere = position >= 0 && position < cell.entries;
         return isThere ? part(cell.array, Number(position)) : part(cell.array, 0).map((one) => ~one);
       }
+      case "product":
+        return [scalar(cell.a) * scalar(cell.b)];
       case "macro":
         return this.throughMacro(cell.macro, [scalar(cell.a), scalar(cell.b)]);
       case "read":
@@ -212,7 +215,7 @@ export class NetSimulator {
       case "shift":
         return isEnabled ? shifted(cell.item) : undefined;
       case "delay":
-        if (isReset) return times(cell.depth, () => array(cell.initial)).flat();
+        if (isReset && cell.initial) return times(cell.depth, () => array(cell.initial)).flat();
         return isEnabled ? shifted(cell.value) : undefined;
       case "rotator": {
         const { period, step } = cell;
@@ -227,6 +230,8 @@ export class NetSimulator {
         return place === undefined ? undefined : now.toSpliced(place * count, count, ...array(cell.value));
       }
       case "fetch": {
+        if (!isReset && hasSinglePort(net) && this.writtenPlace(cell.memory, net, copy) !== undefined)
+          return at(this.garbage(net), 0);
         if (!isEnabled) return undefined;
         const collides = isReset
           ? false

@@ -1,4 +1,6 @@
 import { deepStrictEqual } from "node:assert";
+import { builtInTarget } from "../../src/estimate/built-in.js";
+import type { Target } from "../../src/estimate/target.js";
 import {
   defactorize,
   type GraphDocument,
@@ -21,7 +23,9 @@ import { inWorkspace, type Workspace } from "../flow/workspace.js";
 import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import { randomChain } from "../random/chains.js";
 import type { Profile } from "../random/draft.js";
+import { everydayKernel } from "../random/everyday.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
+import { randomKernel } from "../random/kernels.js";
 import { randomProgram } from "../random/programs.js";
 import { RATE_CHOICES, withChoices, withDecisions } from "../random/rates.js";
 
@@ -30,7 +34,7 @@ export interface Trial {
   readonly seed: number;
   readonly graph: GraphDocument;
   readonly plan: Plan;
-  readonly target: "xc4000" | "ice40";
+  readonly target: string | Target;
   /** Whether the hardware is built from the graph that the rewrite gave back, as if a user had sent it again. */
   readonly resend?: "unfolded" | "expanded" | undefined;
 }
@@ -82,6 +86,49 @@ export function drawRateTrial(seed: number): Trial {
   const plan = withChoices(random, graph, plain.plan, choices);
   if (plan.slowLoops) plan.clockNs = random.between(65, 120) / (plain.target === "ice40" ? 10 : 3);
   return { ...plain, graph, plan, resend: undefined };
+}
+
+const ULTRA_PLUS = builtInTarget("ice40up");
+/** With blocks so small that small graphs use them in every way: products are cut, and any buffer takes a single port. */
+const MINIATURE: Target = {
+  ...ULTRA_PLUS,
+  fabric: {
+    ...ULTRA_PLUS.fabric,
+    blockRamShapes: [{ depth: 8, width: 4, weight: 1 }],
+    singlePortRam: { depth: 32, width: 2, weight: 0 },
+    dsp: { ...sure(ULTRA_PLUS.fabric.dsp), wide: 6, narrow: 5, fewestBits: 2, weight: 4 },
+  },
+  devices: [{ name: "small", area: 1e6, pins: 1e6, blockRams: 1e6, dsps: 1e6, sprams: 1e6 }],
+};
+
+/** A trial of any other kind, or a kernel, on a target with DSP blocks. Some have fewer blocks than products. */
+export function drawDeviceTrial(
+  seed: number,
+  targets: readonly Trial["target"][] = ["ice40up", "ecp5", "xc7", MINIATURE, MINIATURE],
+): Trial {
+  const random = new Random(~seed ^ 0x3c3c3c);
+  const target = random.pick(targets);
+  const kernel = (graph: GraphDocument): Trial => ({
+    seed,
+    graph,
+    target,
+    plan: { ...randomPlan(random, graph), clockNs: random.chance(0.4) ? 1 : undefined },
+  });
+  const { graph, plan } = random.pick([
+    () => kernel(randomKernel(seed)),
+    () => kernel(everydayKernel(seed)),
+    () => drawTrial(seed, random.chance(0.4)),
+    () => drawStorageTrial(seed),
+    () => drawRateTrial(seed),
+  ])();
+  const { lut, wire } = (typeof target === "string" ? builtInTarget(target) : target).delays;
+  const clockNs = plan.clockNs && Math.ceil((lut + wire) * random.between(7, 20));
+  return {
+    seed,
+    graph,
+    target,
+    plan: { ...plan, clockNs, dsps: random.chance(0.3) ? random.between(0, 5) : undefined },
+  };
 }
 
 export function stimulusOf({ seed, graph, plan }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {

@@ -1,13 +1,18 @@
 import { createHash } from "node:crypto";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { at } from "../../src/model/support/collections.js";
+import { type Cells, cellsIn, type Family, familyOf } from "./families.js";
 import { designFiles, inWorkspace, type Sources, type Workspace } from "./workspace.js";
 
 // The open synthesis flow of docs/hardware.md: GHDL, Yosys and nextpnr.
 
-export interface Placed {
+export interface Packed extends Cells {
+  /** As nextpnr packs them. For a family without it, the lookup tables. */
   readonly logicCells: number;
-  readonly blockRams: number;
-  /** The mean over the seeds. */
+}
+
+export interface Placed extends Packed {
+  /** The median over the seeds. */
   readonly periodNs: number;
 }
 
@@ -15,52 +20,55 @@ const CACHE = new URL("../../build/flow-cache/", import.meta.url);
 /** The router sometimes hangs, and then the next seed is tried. */
 const ROUTER_MILLISECONDS = 90_000;
 const SPARE_SEEDS = 2;
-const ROUTER = "--hx8k --package ct256 --json d.json --timing-allow-fail -q --report r.json".split(" ");
+const ROUTER = "--json d.json --timing-allow-fail -q --report r.json";
 
-type Used = Record<string, { used: number } | undefined>;
-
-const areaOf = (used: Used): Omit<Placed, "periodNs"> => ({
-  logicCells: used.ICESTORM_LC?.used ?? 0,
-  blockRams: used.ICESTORM_RAM?.used ?? 0,
-});
-
-async function synthesize(workspace: Workspace): Promise<void> {
-  const { top } = workspace.sources;
-  await workspace.exportVerilog();
-  await workspace.yosys(
-    `synth_ice40 -top ${top}; check -assert; delete -port ${top}/x:* ${top}/clk %d ${top}/aclk %d; write_json d.json`,
-  );
+async function route(workspace: Workspace, { placer }: Family, ...more: string[]) {
+  await workspace.run("nextpnr-ice40", [...`${placer} ${ROUTER}`.split(" "), ...more], {
+    timeout: ROUTER_MILLISECONDS,
+  });
+  const { utilization, fmax = {} } = JSON.parse(await workspace.read("r.json"));
+  const slowest = Math.min(...Object.values<{ achieved: number }>(fmax).map(({ achieved }) => achieved));
+  return { logicCells: Number(utilization.ICESTORM_LC.used), periodNs: 1000 / slowest };
 }
 
-/** The cells of a design, without placing it. */
-export function pack(sources: Sources): Promise<Omit<Placed, "periodNs">> {
+/** Leaves the netlist in d.json, without its ports but the clock, so that one of any width can be placed. */
+export async function synthesize(workspace: Workspace, family: Family, before = ""): Promise<Cells> {
+  const { top } = workspace.sources;
+  const netlist = family.placer ? `; delete -port ${top}/x:* ${top}/clk %d ${top}/aclk %d; write_json d.json` : "";
+  await workspace.exportVerilog();
+  await workspace.yosys(`${before}${family.synthesis} -top ${top}; check -assert; tee -q -o stat.txt stat${netlist}`);
+  return cellsIn(await workspace.read("stat.txt"), family);
+}
+
+/** The cells of a design, without placing it. `before` is for Yosys to do first. */
+export function pack(sources: Sources, target = "ice40", before = ""): Promise<Packed> {
+  const family = familyOf(target);
   return inWorkspace(sources, async (workspace) => {
-    await synthesize(workspace);
-    await workspace.run("nextpnr-ice40", [...ROUTER, "--pack-only"]);
-    return areaOf(JSON.parse(await workspace.read("r.json")).utilization);
+    const cells = await synthesize(workspace, family, before);
+    return {
+      ...cells,
+      logicCells: family.placer ? (await route(workspace, family, "--pack-only")).logicCells : cells.luts,
+    };
   });
 }
 
-export function place(sources: Sources, seeds = 1): Promise<Placed> {
+export function place(sources: Sources, seeds = 1, target = "ice40"): Promise<Placed> {
+  const family = familyOf(target);
   return inWorkspace(sources, async (workspace) => {
-    await synthesize(workspace);
-    const periods: number[] = [];
-    let used: Used = {};
-    for (let seed = 1; periods.length < seeds; seed++) {
+    const cells = await synthesize(workspace, family);
+    const routed: Awaited<ReturnType<typeof route>>[] = [];
+    for (let seed = 1; routed.length < seeds; seed++) {
       try {
-        await workspace.run("nextpnr-ice40", [...ROUTER, "--seed", String(seed)], { timeout: ROUTER_MILLISECONDS });
+        routed.push(await route(workspace, family, "--seed", String(seed)));
       } catch (error) {
         if (seed >= seeds + SPARE_SEEDS) throw error;
-        continue;
       }
-      const report = JSON.parse(await workspace.read("r.json"));
-      periods.push(
-        1000 / Math.min(...Object.values<{ achieved: number }>(report.fmax).map(({ achieved }) => achieved)),
-      );
-      used = report.utilization;
     }
-    const periodNs = periods.reduce((a, b) => a + b) / periods.length;
-    return { ...areaOf(used), periodNs: Math.round(periodNs * 100) / 100 };
+    const { logicCells, periodNs } = at(
+      routed.sort((a, b) => a.periodNs - b.periodNs),
+      seeds >> 1,
+    );
+    return { ...cells, logicCells, periodNs: Math.round(periodNs * 100) / 100 };
   });
 }
 

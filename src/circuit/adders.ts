@@ -16,6 +16,7 @@ import {
 } from "./bits.js";
 import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
 import type { CellKind } from "./cells.js";
+import { wholeProduct } from "./dsp/products.js";
 import { invert, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
 
@@ -26,8 +27,8 @@ const invertsFreely = (net: Net): boolean =>
   net.cell.kind === "bits" ? net.cell.sources.some(invertsFreely) : isConstant(net) || COMPUTED.has(net.cell.kind);
 
 /** For `select(condition, value, 0)` and its mirror image: the value, and when it counts. */
-function gated(net: Net): { condition: Net; value: Net; when: boolean } | undefined {
-  if (net.cell.kind !== "select") return undefined;
+function gated({ fabric }: Builder, net: Net): { condition: Net; value: Net; when: boolean } | undefined {
+  if (net.cell.kind !== "select" || !fabric.choosesAfterSum) return undefined;
   const { condition, chosen, otherwise } = net.cell;
   const when = fixedValue(otherwise) === 0n;
   const value = when ? chosen : otherwise;
@@ -104,11 +105,15 @@ export function add(builder: Builder, x: Net, y: Net, needed?: Needed): Net {
     return aboveZeros(builder, low, high, range, (p, q, rest) => add(builder, p, q, rest));
   }
   if (!isConstant(b)) {
-    const [bGate, aGate] = [gated(b), gated(a)];
+    const [bGate, aGate] = [gated(builder, b), gated(builder, a)];
     if (bGate) return addIf(builder, bGate.condition, bGate.when, a, bGate.value, false, needed);
     if (aGate) return addIf(builder, aGate.condition, aGate.when, b, aGate.value, false, needed);
   }
   const [{ width }, top] = [formatOf(range), Math.max(a.width, b.width) - 1];
+  const [aProduct, bProduct] = [wholeProduct(builder, a), wholeProduct(builder, b)];
+  // A DSP block's own adder needs neither of the cuts below.
+  if ((aProduct ?? bProduct) && width <= (builder.fabric.dsp?.sumBits ?? 0))
+    return builder.shared({ kind: "add", mode: "add", a: aProduct ?? a, b: bProduct ?? b }, "+", 1, range);
   if (a.signed && b.signed && top > 0 && width > top) {
     // The sum of two numbers with one sign has that sign. A carry cell with one wire on both inputs can also hang the router.
     const [aSign, bSign] = [signOf(builder, a), signOf(builder, b)];
@@ -128,13 +133,14 @@ export function subtract(builder: Builder, a: Net, b: Net, needed?: Needed): Net
   if (value !== undefined) return add(builder, a, builder.constant(-value), needed);
   const range = cutTo(interval.minus(a.range, b.range), needed);
   if (lowZeros(b) > 0) return aboveZeros(builder, a, b, range, (p, q, rest) => subtract(builder, p, q, rest));
-  const gate = isConstant(a) ? undefined : gated(b);
+  const gate = isConstant(a) ? undefined : gated(builder, b);
   if (gate) return addIf(builder, gate.condition, gate.when, a, gate.value, true, needed);
   const format = formatOf(range);
   if (format.width > builder.fabric.longestCarry) {
     return knownIn(builder, invert(builder, add(builder, invert(builder, a, format), b, format), format), range);
   }
-  const mode = isConstant(a) || (invertsFreely(a) && !invertsFreely(b)) ? "complement" : "subtract";
+  const isCheaperInverted = isConstant(a) || (invertsFreely(a) && !invertsFreely(b));
+  const mode = isCheaperInverted && !builder.fabric.invertsOnCarry ? "complement" : "subtract";
   return builder.shared({ kind: "add", mode, a, b }, "-", 1, range);
 }
 

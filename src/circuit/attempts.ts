@@ -5,7 +5,9 @@ import { arrange, pace } from "../transform/arrange.js";
 import { overlapped, runsWithoutGaps } from "../transform/overlap/workers.js";
 import { lower } from "./build.js";
 import type { Draft } from "./draft.js";
-import type { Fabric } from "./netlist.js";
+import { rationFor } from "./dsp/ration.js";
+import type { Fabric } from "./fabric.js";
+import { netsOf } from "./passes.js";
 import { Unfit } from "./storage/unfit.js";
 
 /** After so many attempts that each found an array unfit, all the others go to registers too. */
@@ -13,10 +15,11 @@ const MOST_ATTEMPTS = 24;
 
 /**
  * Lowers a design and hands it to `complete`. Only building it shows whether an array suits a memory, so where one
- * does not, it starts again with that array in registers.
+ * does not, it starts again with that array in registers. It also does where there are more products than DSP blocks.
  */
 export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, complete: (draft: Draft) => T): T {
   const paced = pace(unfolded, meter);
+  let own: Fabric = unfolded.layout.dsps === 0 ? { ...fabric, dsp: undefined } : fabric;
   let divided = overlapped(paced, true);
   const unfit = new Set<GraphNode>();
   const hasBlockRam = fabric.blockRamShapes.length > 0;
@@ -29,10 +32,15 @@ export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, 
     // Where cycles may be added, a read takes a stage of its own. That is quicker than working out its address ahead.
     const isPipelined = fabric.isPipelined || (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
     try {
-      return complete(lower(design, storage, { ...fabric, isPipelined }, meter));
+      const draft = lower(design, storage, { ...own, isPipelined }, meter);
+      const isRationed = own.dsp && !own.ration && design.layout.dsps < Infinity;
+      const ration = isRationed ? rationFor(netsOf(draft), design.layout.dsps) : undefined;
+      if (!ration) return complete(draft);
+      own = { ...own, ration };
     } catch (error) {
       if (!(error instanceof Unfit) || storage.keepings.size === 0) throw error;
       const isNew = error.nodes.some((node) => !unfit.has(node));
+      own = { ...own, ration: undefined };
       for (const node of isNew && attempt < MOST_ATTEMPTS ? error.nodes : unfolded.facts.graph.nodes) unfit.add(node);
     }
   }

@@ -5,7 +5,9 @@ import { enforceSoFar } from "../model/support/limits.js";
 import type { Meter } from "../model/support/meter.js";
 import { BIT, exactly, type Format, formatOf, least, most, type Range, wrapRange } from "../model/values/numbers.js";
 import { CELLS, type Cell, operandsOf } from "./cells.js";
-import type { Fabric, Macro, Net, Scope, Tag } from "./netlist.js";
+import { DspShare } from "./dsp/ration.js";
+import type { Fabric } from "./fabric.js";
+import type { Macro, Net, Scope, Tag } from "./netlist.js";
 
 /** Only this many low bits of a result matter. Undefined asks for all of them. */
 export type Needed = Format | undefined;
@@ -41,6 +43,9 @@ export class Builder {
   tag: Tag = NO_TAG;
   /** Products by a constant, so that a sum of them can be rearranged as a whole. */
   readonly multiples = new Map<Net, { readonly base: Net; readonly factor: bigint }>();
+  /** The values that each product in a DSP block can have. Its net has all the bits of its operands, as the block's adder needs. */
+  readonly products = new Map<Net, Range>();
+  readonly dsps: DspShare;
   /** How each counter moves, by its count. */
   readonly counters = new Map<Net, Counter>();
   /** The macros that this circuit uses, by their recipe and formats. */
@@ -57,6 +62,7 @@ export class Builder {
     readonly top: Scope = newTop(),
   ) {
     this.scope = top;
+    this.dsps = new DspShare(fabric.ration);
   }
 
   spend(gates: number): void {

@@ -29,6 +29,8 @@ interface Fields {
   gather: { value: Net };
   /** An array that is built later, from this one: each lane feeds the next. */
   feedback: { array?: Net; lanes: number };
+  /** Wires that synthesis does not see through until it has made its DSP blocks. */
+  fence: { value: Net };
   /** Wires from another zone, through which no simplification looks. Its name is the same under every plan. */
   seam: { value: Net; name: string };
 
@@ -46,6 +48,8 @@ interface Fields {
   /** Past the last entry the value does not matter. */
   mux: { array: Net; position: Net; entries: number };
   macro: { a: Net; b: Net; macro: Macro };
+  /** What one DSP block multiplies. */
+  product: { a: Net; b: Net };
   /** The operator's outputs lie end to end in the net. */
   call: { inputs: readonly Net[]; operator: Operator };
   /** A word of a memory or of a constant, in the same cycle. Past the last word the value does not matter. */
@@ -55,12 +59,15 @@ interface Fields {
   register: { next?: Net; enable?: Net; restart?: Net; initial?: Net; use: RegisterUse };
   /** The latest items, oldest first. */
   shift: { item: Net; enable: Net };
-  /** The value of `depth` enables ago. A reset fills it with `initial`. */
-  delay: { value?: Net; enable: Net; initial: Net; depth: number };
+  /** The value of `depth` enables ago. A reset fills it with `initial`, if it has one. */
+  delay: { value?: Net; enable: Net; initial?: Net; depth: number };
   /** Takes `value` on `load`, and else turns by `step` elements within each `period` of them. */
   rotator: { value: Net; load: Net; enable: Net; period: number; step: number };
-  /** `words` words, each in this net's format, and the port that writes them. Only reads and fetches see it. */
-  memory: { value?: Net; address?: Net; enable?: Net; words: number };
+  /**
+   * `words` words, each in this net's format, and the port that writes them. Only reads and fetches see it.
+   * With a single port, any write leaves what a fetch gives unknown.
+   */
+  memory: { value?: Net; address?: Net; enable?: Net; words: number; isSinglePort?: boolean };
   /** A word of a memory or of a constant, a cycle later. It is unknown if that word is written at the same edge. */
   fetch: { memory: Net; address: Net; enable?: Net };
 }
@@ -97,6 +104,7 @@ export const CELLS: { readonly [K in CellKind]: Row<K> } = {
   lane:      { role: "wiring", operands: ["array"], noun: "lane" },
   gather:    { role: "wiring", operands: ["value"], noun: "lanes" },
   feedback:  { role: "wiring", operands: ["array"], noun: "chain" },
+  fence:     { role: "wiring", operands: ["value"], noun: "fenced" },
   seam:      { role: "wiring", operands: ["value"], noun: "in" },
   add:       { role: "logic", operands: ["a", "b"], noun: "sum", depth: 1 },
   increment: { role: "logic", operands: ["value"], noun: "following" },
@@ -107,6 +115,7 @@ export const CELLS: { readonly [K in CellKind]: Row<K> } = {
   select:    { role: "logic", operands: ["condition", "chosen", "otherwise"], noun: "choice" },
   mux:       { role: "logic", operands: ["array", "position"], noun: "item", depth: 1 },
   macro:     { role: "logic", operands: ["a", "b"], noun: "result", depth: 4 },
+  product:   { role: "logic", operands: ["a", "b"], noun: "product", depth: 2 },
   call:      { role: "logic", operands: ["inputs"], noun: "results", depth: 4 },
   read:      { role: "logic", operands: ["memory", "address"], noun: "word", depth: 1 },
   register:  { role: "state", operands: ["next", "enable", "restart", "initial"], noun: "held" },

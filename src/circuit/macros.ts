@@ -37,7 +37,7 @@ function makeMacro(outer: Builder, recipe: MacroRecipe, a: Format, b: Format): M
 export function useMacro(builder: Builder, recipe: MacroRecipe, a: Net, b: Net, range: Range): Net {
   // A pipeline cuts between the rows, so it needs them in the open.
   if (builder.fabric.isFineGrained) return knownIn(builder, recipe.build(builder, a, b), range);
-  const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail} ${builder.fabric.lutInputs}`;
+  const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail} ${builder.fabric.lutInputs} ${builder.fabric.choosesAfterSum}`;
   const own = builder.macros;
   // The work is counted before it is done, and the same whether or not the macro is remembered.
   builder.spend(a.width * b.width * (own.has(key) ? 1 / 16 : 3));

@@ -1,10 +1,11 @@
 import { at, times } from "../model/support/collections.js";
 import * as interval from "../model/values/intervals.js";
-import { formatOf, hull, type Range, ZERO } from "../model/values/numbers.js";
-import { add, addIf, negate } from "./adders.js";
+import { type Format, formatOf, hull, type Range, ZERO } from "../model/values/numbers.js";
+import { add, addIf, negate, subtract } from "./adders.js";
 import { tableLookup, tableOf, valuesOf } from "./arrays.js";
-import { bitOf, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
+import { bitOf, field, knownIn, lowZeros, narrowed, shiftLeft, shiftRight, splice, take } from "./bits.js";
 import { type Builder, cutTo, type Needed, neededAbove } from "./builder.js";
+import { cutFor, paysInDsp, productInDsp } from "./dsp/products.js";
 import { bitwise, select } from "./logic.js";
 import { useMacro } from "./macros.js";
 import { fixedValue, type Net } from "./netlist.js";
@@ -59,7 +60,15 @@ function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], ne
     if (row === undefined) return total ?? builder.constant(0n);
     const [flag, isSign] = [flagOf(builder, b, row), b.signed && row === b.width - 1];
     const operand = narrowed(builder, a, neededAbove(needed, row));
-    if (total) return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, needed), isSign, needed);
+    if (total && builder.fabric.choosesAfterSum)
+      return addIf(builder, flag, true, total, shiftLeft(builder, operand, row, needed), isSign, needed);
+    if (total)
+      return (isSign ? subtract : add)(
+        builder,
+        total,
+        shiftLeft(builder, gate(builder, operand, flag), row, needed),
+        needed,
+      );
     return shiftLeft(builder, gate(builder, isSign ? negate(builder, operand) : operand, flag), row, needed);
   };
   const pairs = rows.length >> 1;
@@ -69,7 +78,7 @@ function sumOfRows(builder: Builder, a: Net, b: Net, rows: readonly number[], ne
   const lows = times(pairs, (pair) => alone + 2 * pair);
   const isDigit = (low: number): boolean =>
     rows[low + 1] === at(rows, low) + 1 && !(b.signed && rows[low + 1] === b.width - 1);
-  const hasTriple = !isShortTable(b) && lows.filter(isDigit).length >= 2;
+  const hasTriple = builder.fabric.choosesAfterSum && !isShortTable(b) && lows.filter(isDigit).length >= 2;
   const digit = (row: number): Net => {
     const rest = neededAbove(needed, row);
     const [low, high, twice] = [bitOf(builder, b, row), bitOf(builder, b, row + 1), shiftLeft(builder, a, 1, needed)];
@@ -115,6 +124,13 @@ function productRange(a: Net, b: Net): Range {
   return interval.product(size, size);
 }
 
+/** A product as the sum of two, for the `low` bits of one operand and for the rest. The recursion follows their widths. */
+function inParts(builder: Builder, cut: Net, other: Net, low: number, needed: Format): Net {
+  const lower = multiply(builder, field(builder, cut, 0, low), other, needed);
+  const upper = multiply(builder, shiftRight(builder, cut, low), other, neededAbove(needed, low));
+  return add(builder, lower, shiftLeft(builder, upper, low, needed), needed);
+}
+
 export function multiply(builder: Builder, x: Net, y: Net, needed?: Needed): Net {
   const [xValue, yValue] = [fixedValue(x), fixedValue(y)];
   const factor = xValue ?? yValue;
@@ -139,12 +155,30 @@ export function multiply(builder: Builder, x: Net, y: Net, needed?: Needed): Net
     return shiftLeft(builder, high, xZeros + yZeros, needed);
   }
   const [p, q] = (x.id < y.id ? [x, y] : [y, x]).map((net) => narrowed(builder, net, needed)) as [Net, Net];
-  const range = cutTo(productRange(p, q), needed);
+  const exact = productRange(p, q);
+  const range = cutTo(exact, needed);
   const format = formatOf(range);
   const weight = (net: Net): number => rowsOf(net).length + (net.signed ? 0.5 : 0);
   const [a, b] = weight(p) < weight(q) ? [q, p] : [p, q];
   const rows = rowsOf(b).filter((row) => row < format.width);
   const groups = exclusiveRows(b, rows);
+  const { dsp } = builder.fabric;
+  if (
+    dsp &&
+    groups.length > 1 &&
+    paysInDsp(
+      dsp,
+      a,
+      groups.map((group) => at(group, 0)),
+      format,
+    )
+  ) {
+    const cut = cutFor(dsp, a, b);
+    const product = cut
+      ? knownIn(builder, inParts(builder, cut.net, cut.net === a ? b : a, cut.low, format), range)
+      : productInDsp(builder, a, b, exact, needed);
+    if (product) return product;
+  }
   const build = (inner: Builder, multiplicand: Net, multiplier: Net): Net =>
     sumOfGroups(inner, multiplicand, multiplier, groups, format);
   if (groups.length < 2 || isShortTable(b)) return knownIn(builder, build(builder, a, b), range);

@@ -3,6 +3,7 @@ import type { Unit } from "../model/analysis/schedule.js";
 import type { Frontier, GraphNode } from "../model/graph/graph.js";
 import type { Format, Range } from "../model/values/numbers.js";
 import { CELLS, type Cell, type RegisterUse } from "./cells.js";
+import type { Fabric } from "./fabric.js";
 
 // A circuit is plain data: the estimator prices it and the printer prints it.
 
@@ -99,6 +100,7 @@ export interface SlowLoop {
 
 export interface Circuit {
   readonly design: Design;
+  readonly fabric: Fabric;
   readonly top: Scope;
   /** Operands come first, except where state or a feedback closes a loop. */
   readonly nets: readonly Net[];
@@ -111,27 +113,6 @@ export interface Circuit {
   readonly clearing: number;
   readonly cycles: number;
   readonly interval: number;
-}
-
-/** One way to arrange the bits of a block RAM. */
-export interface RamShape {
-  readonly depth: number;
-  readonly width: number;
-}
-
-/** What a target's fabric and a plan's clock make worthwhile. */
-export interface Fabric {
-  /** Whether port registers cost logic cells, so that it pays to let them do a fork's or a join's work too. */
-  readonly sharesPortRegisters: boolean;
-  /** None where memories are made of lookup tables, which are read without a clock. */
-  readonly blockRamShapes: readonly RamShape[];
-  readonly lutInputs: number;
-  /** Whether the circuit will be cut into stages. Its outputs then get queues, and not registers. */
-  readonly isPipelined: boolean;
-  /** Whether macros and multiplexers come in small cells, so that a stage can end inside them. */
-  readonly isFineGrained: boolean;
-  /** The longest carry chain that fits the clock. */
-  readonly longestCarry: number;
 }
 
 export const isState = ({ cell }: Net): boolean => CELLS[cell.kind].role === "state";
@@ -147,3 +128,7 @@ export function wordsOf({ cell, count }: Net): number {
   if (cell.kind !== "read" && cell.kind !== "fetch") throw new Error(`A ${cell.kind} cell has no words`);
   return cell.memory.cell.kind === "memory" ? cell.memory.cell.words : cell.memory.count / count;
 }
+
+/** Whether a net is a fetch from a memory that has a single port. */
+export const hasSinglePort = ({ cell }: Net): boolean =>
+  cell.kind === "fetch" && cell.memory.cell.kind === "memory" && cell.memory.cell.isSinglePort === true;

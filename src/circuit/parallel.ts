@@ -5,6 +5,7 @@ import { enforce } from "../model/support/limits.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { concat, gather, laneOf, slice, tableOf } from "./arrays.js";
 import { connect } from "./cells.js";
+import { halvingStarts } from "./dsp/ration.js";
 import { type Lowering, live } from "./lowering.js";
 import { fixedValue, isConstant, type Net, type Scope } from "./netlist.js";
 import { type Contribution, contributionsOf, foldAll, type Reduction, reductionOf } from "./reductions.js";
@@ -24,6 +25,9 @@ const COMPARISONS = new Set(["lt", "le", "gt", "ge", "eq", "ne"]);
 
 const sizeOf = (region: Region): number =>
   sumOf(region.items, (item) => (item.kind === "frontier" ? sizeOf(item.body) : 1));
+
+const multiplies = (region: Region): boolean =>
+  region.items.some((item) => (item.kind === "frontier" ? multiplies(item.body) : item.kind === "mul"));
 
 /** One parallel frontier while it is built. Its lanes come in groups, and each group is described once. */
 class ParallelFrontier {
@@ -98,7 +102,7 @@ class ParallelFrontier {
       !isStored(net) &&
       fixedValue(net) === undefined &&
       (net.cell.kind === "concat" ? net.operands : [net]).some((part) => tableOf(part) || isConstant(part));
-    const starts = new Set([0]);
+    const starts = new Set(lowering.builder.fabric.ration && multiplies(frontier.body) ? halvingStarts(repeat) : [0]);
     let differs = [...this.entering].some(hasOwnConstant);
     for (const reader of this.indices.flatMap(({ value }) => value.readers)) {
       const bound = reader.operands.find(({ region, range }) => !region && range.lo === range.hi)?.range.lo;

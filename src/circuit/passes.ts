@@ -4,7 +4,9 @@ import { maxOf } from "../model/support/collections.js";
 import { type Draft, type Lag, rootsOf } from "./draft.js";
 import type { Circuit, Net, SlowLoop } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
+import { guardDsps } from "./passes/guards.js";
 import { handOutputs } from "./passes/outputs.js";
+
 import { restUnits } from "./passes/rest.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
@@ -26,6 +28,7 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
       return draft;
     },
   ],
+  ["guards", guardDsps],
 ]);
 
 /** The nets of a draft that matter, each after its operands. */
@@ -55,6 +58,7 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
   const cycles = maxOf(offers, ({ unit, idle }) => lastMoveOf(unit, idle)) + (stages?.last ?? 0);
   return {
     design,
+    fabric: builder.fabric,
     top: builder.top,
     nets,
     units: schedule.units,

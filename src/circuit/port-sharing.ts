@@ -40,7 +40,7 @@ export class PortSharing {
   /** How an input's register can turn, if all that reads it is the forks of one frontier. */
   turningOf(input: GraphNode): Turning | undefined {
     const { lowering } = this;
-    if (!lowering.builder.fabric.sharesPortRegisters) return undefined;
+    if (!lowering.builder.fabric.fillsPortRegisters) return undefined;
     const forks: GraphNode[] = [];
     let [isPadded, isReread] = [false, false];
     const values = new Set([input.value]);
@@ -90,7 +90,7 @@ export class PortSharing {
           (isWire && depth < FURTHEST && value.readers.length < 4 && reaches(reader.value, depth + 1))
         );
       });
-    return this.sharesOutputs && reaches(finalOf(iterate), 0);
+    return this.sharesOutputs && this.lowering.builder.fabric.fillsPortRegisters && reaches(finalOf(iterate), 0);
   }
 
   /** The registered form of an output's value. Units whose own registers serve are added to `guards`. */

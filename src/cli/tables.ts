@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Estimate } from "../estimate/estimate.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import type { Answers, OperationName, Optimum, Vhdl } from "../operations/index.js";
+import { blocksText } from "../operations/index.js";
 import { printable } from "./terminal.js";
 
 // Answers as a person reads them.
@@ -55,13 +56,13 @@ function describeMemories({ memories }: Estimate): string {
   if (memories.length === 0) return "";
   return `\n${table([
     ["memory of", "kind", "words", "width", "banks", "block RAMs"],
-    ...memories.map(({ nodes, kind, words, width, banks, blockRams }) => [
+    ...memories.map(({ nodes, kind, words, width, banks, blockRams, sprams }) => [
       nodes.join(", "),
       kind,
       words,
       width,
       banks,
-      blockRams,
+      sprams ? `${sprams} single-port` : blockRams,
     ]),
   ])}`;
 }
@@ -82,11 +83,12 @@ function describePorts({ ports }: Vhdl): string {
 export function describeEstimate(estimate: Estimate, ...more: [string, string][]): string {
   const { target, plan, area, cycles, interval, periodNs, criticalPathNs, latencyNs, intervalNs, device, pins } =
     estimate;
-  const rams = area.blockRams > 0 ? `, ${area.blockRams} block RAM${area.blockRams > 1 ? "s" : ""}` : "";
+  const parts = [`${area.luts} LUTs`, `${area.flipFlops} flip-flops`, ...blocksText(area)];
   const summary = table([
     ["plan", `${factorsText(plan.factors)} (${plan.style})`],
     ...layoutRows(plan),
-    ["area", `${area.total} ${area.unit} (${area.luts} LUTs, ${area.flipFlops} flip-flops${rams})`],
+    ["area", `${area.total} ${area.unit} (${parts.join(", ")})`],
+    ...(area.weighted === undefined ? [] : [["weighted", `${area.weighted} ${area.unit}, with the blocks`]]),
     ["device", `${device ?? `none of ${target}`} (${pins} pins)`],
     ["latency", `${latencyNs} ns = ${cycles} x ${periodNs} ns (${(1000 / periodNs).toFixed(1)} MHz)`],
     ["interval", `${intervalNs} ns = ${interval} x ${periodNs} ns`],
@@ -181,13 +183,23 @@ const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) 
       .join(""),
   pareto: ({ points, complete }) =>
     table([
-      [points[0]?.area.unit ?? "area", "latency ns", "cycles", "period ns", "block RAMs", "device", "plan"],
+      [
+        points[0]?.area.unit ?? "area",
+        "latency ns",
+        "cycles",
+        "period ns",
+        "block RAMs",
+        ...(points[0]?.area.dsps === undefined ? [] : ["DSPs"]),
+        "device",
+        "plan",
+      ],
       ...points.map(({ area, latencyNs, cycles, periodNs, device, plan }) => [
         area.total,
         latencyNs,
         cycles,
         periodNs,
         area.blockRams,
+        ...(area.dsps === undefined ? [] : [area.dsps]),
         device ?? "none",
         [factorsText(plan.factors), ...layoutRows(plan).map((row) => row.join(" "))].join("; "),
       ]),

@@ -3,13 +3,14 @@ import { at } from "../model/support/collections.js";
 import type { Vectors } from "./bench/beats.js";
 import { describeBench, type Subject } from "./bench/bench.js";
 import { scriptLines } from "./bench/run.js";
+import { CLOCK_CONSTRAINTS, type Clock } from "./clock-constraint.js";
 import { type DesignModules, describeDesign } from "./design/design.js";
 import type { Language } from "./languages.js";
 import { prefixOf } from "./names.js";
 
 export interface HdlFile {
   readonly name: string;
-  readonly role: "library" | "design" | "testbench" | "script" | "data";
+  readonly role: "library" | "design" | "testbench" | "script" | "data" | "constraints";
   readonly content: string;
 }
 
@@ -51,8 +52,14 @@ export function benchFiles(
   ];
 }
 
+const clockFile = (top: string, port: string, { format, periodNs }: Clock): HdlFile => ({
+  name: `${prefixOf(top)}clock.${format}`,
+  role: "constraints",
+  content: `# ${GENERATED}\n${CLOCK_CONSTRAINTS[format](port, periodNs)}\n`,
+});
+
 /** All the files of a design. Without vectors there is no bench. */
-export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, language: Language): Hdl {
+export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, language: Language, clock?: Clock): Hdl {
   const { library, design, ...outside } = describeDesign(circuit);
   const { top, pins } = outside;
   const texts = language.print([library, design], `${prefixOf(top)}functions`);
@@ -72,6 +79,10 @@ export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, langu
   };
   return {
     ...outside,
-    files: [...sources, ...(vectors ? benchFiles(subject, vectors, sources, language) : [])],
+    files: [
+      ...sources,
+      ...(vectors ? benchFiles(subject, vectors, sources, language) : []),
+      ...(clock ? [clockFile(top, pins.clock, clock)] : []),
+    ],
   };
 }

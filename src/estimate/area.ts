@@ -1,6 +1,6 @@
-import { isRegister } from "../circuit/netlist.js";
+import { hasSinglePort, isRegister } from "../circuit/netlist.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
-import { remember, sumOf } from "../model/support/collections.js";
+import { remember, sumOf, sure } from "../model/support/collections.js";
 import { Gate, type Gates, type Owner } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 import type { CostClass, Target } from "./target.js";
@@ -16,21 +16,32 @@ interface Tally {
   loneCarries: number;
   /** The sums in a macro that share their lookup table with a choice. */
   sharedSums: number;
-  /** The lookup tables that a user's operator declares. */
+  /** The lookup tables that no scale applies to: a user's operator's, and those that hold values. */
   declared: number;
   flipFlops: number;
   /** The flip-flops that cannot share a cell with the lookup table before them. */
   looseFlipFlops: number;
   blockRams: number;
+  dsps: number;
+  sprams: number;
 }
 
 export interface Share {
   readonly owner: Owner;
   readonly luts: number;
   readonly flipFlops: number;
+  readonly dsps: number;
   /** In the target's unit. */
   total: number;
 }
+
+/** An area as a device holds it, and as a search weighs it. */
+export interface Cost {
+  readonly total: number;
+  readonly weighted: number;
+}
+
+export const NO_COST: Cost = { total: 0, weighted: 0 };
 
 /** Unrounded. The shares and the target's fixed area add up to the total, and so do the zones. */
 export interface Area {
@@ -38,9 +49,13 @@ export interface Area {
   readonly luts: number;
   readonly flipFlops: number;
   readonly blockRams: number;
+  readonly dsps: number;
+  readonly sprams: number;
+  /** `total`, and each block at its weight. */
+  readonly weighted: number;
   readonly withoutCarry: number;
   readonly shares: readonly Share[];
-  readonly ofZone: ReadonlyMap<number, number>;
+  readonly ofZone: ReadonlyMap<number, Cost>;
 }
 
 const emptyTally = (): Tally => ({
@@ -52,6 +67,8 @@ const emptyTally = (): Tally => ({
   flipFlops: 0,
   looseFlipFlops: 0,
   blockRams: 0,
+  dsps: 0,
+  sprams: 0,
 });
 
 /** The kind of cell that a gate belongs to, if it is a lookup table that drives nothing but the flip-flop asking. */
@@ -104,7 +121,9 @@ function tallyOfMacro(macro: Mapped, scales: Scales): Tally {
 
 /** A tally for each owner that has any area, by its index. */
 function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
-  const { gates } = mapped;
+  const { gates, inDsps, inTables } = mapped;
+  // Where the tables come before a chain, its cells and their inverters are apart from them.
+  const hasFreeSums = gates.chain.tables === "before";
   const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
@@ -112,17 +131,24 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
     const copies = gates.copies(gate);
     const tally = tallies[gates.ownerIndex(gate)] ?? emptyTally();
     tallies[gates.ownerIndex(gate)] = tally;
-    if (kind === Gate.Lut || kind === Gate.Inverter || kind === Gate.Sum) tally.luts += copies;
+    const isTable = kind === Gate.Lut || (!hasFreeSums && (kind === Gate.Inverter || kind === Gate.Sum));
+    if (isTable) tally.luts += copies;
     if (kind === Gate.Sum) tally.sums += copies;
     else if (kind === Gate.Wide) tally.luts += copies * gates.size(gate);
     else if (kind === Gate.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
     else if (kind === Gate.Call) tally.declared += copies * gates.size(gate);
-    else if (kind === Gate.RamInput) tally.blockRams += copies * gates.size(gate);
+    else if (kind === Gate.Dsp) tally.dsps += copies * gates.size(gate);
+    else if (kind === Gate.RamInput) {
+      const { net } = gates.owner(gate);
+      tally[net && hasSinglePort(net) ? "sprams" : "blockRams"] += copies * gates.size(gate);
+    } else if (kind === Gate.D && inTables.has(gate)) tally.declared += copies * sure(inTables.get(gate));
     else if (kind === Gate.D) {
-      tally.flipFlops += copies;
+      const { net } = gates.owner(gate);
+      const flipFlops = copies * (1 - ((net && inDsps.get(net)) ?? 0));
+      tally.flipFlops += flipFlops;
       const host = gates.arity(gate) > 0 ? hostOf(mapped, gates.input(gate, 0)) : undefined;
       // Synthesis may find a way to do without the lookup table, but not without the flip-flop's cell.
-      tally.looseFlipFlops += copies * (host ? Math.max(0, 1 - scales[host]) : 1);
+      tally.looseFlipFlops += flipFlops * (host ? Math.max(0, 1 - scales[host]) : 1);
     } else if (kind === Gate.Macro) {
       const inner = tallyOfMacro(mapped.macros.get(gate)?.inner as Mapped, scales);
       tally.luts += copies * inner.luts;
@@ -133,20 +159,32 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
   return tallies;
 }
 
+export const isWeighted = ({ area, fabric }: Target): boolean =>
+  (area.blockRamWeight ?? fabric.dsp ?? fabric.singlePortRam) !== undefined;
+
+/** What some blocks are worth, in a target's unit of area. */
+export const weightOf = (
+  { area, fabric }: Target,
+  { blockRams, dsps, sprams }: Record<"blockRams" | "dsps" | "sprams", number>,
+): number =>
+  blockRams * (area.blockRamWeight ?? 0) +
+  dsps * (fabric.dsp?.weight ?? 0) +
+  sprams * (fabric.singlePortRam?.weight ?? 0);
+
 export function areaOf(mapped: Mapped, target: Target): Area {
   const { fabric, area } = target;
   const shares: Share[] = [];
-  const zones = new Map<number, { logic: number; registers: number; holders: [Share, number][] }>();
-  let [blockRams, withoutCarry] = [0, 0];
+  const zones = new Map<number, { logic: number; registers: number; blocks: number; holders: [Share, number][] }>();
+  let [blockRams, sprams, withoutCarry] = [0, 0, 0];
   for (const [index, tally] of tallyOf(mapped, area.scales).entries()) {
     const owner = mapped.gates.owners[index];
     if (!tally || !owner) continue;
     const scale = area.scales[owner.kind];
     const luts =
       tally.luts * scale + tally.loneCarries * area.loneCarry + tally.sharedSums * area.unpackedChoice + tally.declared;
-    const share = { owner, luts, flipFlops: tally.flipFlops, total: luts / fabric.lutsPerCell };
+    const share = { owner, luts, flipFlops: tally.flipFlops, dsps: tally.dsps, total: luts / fabric.lutsPerCell };
     const inFabric = owner.isPortRegister && fabric.portRegisters === "io-block" ? 0 : 1 / fabric.flipFlopsPerCell;
-    const zone = remember(zones, owner.zone, () => ({ logic: 0, registers: 0, holders: [] }));
+    const zone = remember(zones, owner.zone, () => ({ logic: 0, registers: 0, blocks: 0, holders: [] }));
     if (fabric.flipFlops === "behind-lut") share.total += tally.looseFlipFlops * inFabric;
     else if (tally.flipFlops > 0) {
       zone.registers += tally.flipFlops * inFabric;
@@ -154,24 +192,30 @@ export function areaOf(mapped: Mapped, target: Target): Area {
     }
     zone.logic += share.total;
     blockRams += tally.blockRams;
+    sprams += tally.sprams;
+    zone.blocks += weightOf(target, tally);
     // The published tables leave out the cells of adders, but for those that also hold an accumulator.
     withoutCarry +=
       (luts - tally.sums * scale) / fabric.lutsPerCell +
       (owner.net && isRegister(owner.net, "iterate") ? tally.flipFlops * inFabric : 0);
     shares.push(share);
   }
-  const ofZone = new Map([[COMMON_ZONE, area.fixed]]);
-  for (const [number, { logic, registers, holders }] of zones) {
+  const ofZone = new Map([[COMMON_ZONE, { total: area.fixed, weighted: area.fixed }]]);
+  for (const [number, { logic, registers, blocks, holders }] of zones) {
     // Independent flip-flops first fill the cells that their zone's logic takes anyway.
     const excess = Math.max(0, registers - logic);
     if (excess > 0) for (const [share, cells] of holders) share.total += (excess * cells) / registers;
-    ofZone.set(number, (ofZone.get(number) ?? 0) + logic + excess);
+    const total = (ofZone.get(number)?.total ?? 0) + logic + excess;
+    ofZone.set(number, { total, weighted: total + blocks });
   }
   return {
-    total: sumOf(ofZone.values(), (cells) => cells),
+    total: sumOf(ofZone.values(), ({ total }) => total),
+    weighted: sumOf(ofZone.values(), ({ weighted }) => weighted),
     luts: sumOf(shares, ({ luts }) => luts),
     flipFlops: sumOf(shares, ({ flipFlops }) => flipFlops),
     blockRams,
+    dsps: sumOf(shares, ({ dsps }) => dsps),
+    sprams,
     withoutCarry,
     shares,
     ofZone,

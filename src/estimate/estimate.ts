@@ -1,11 +1,11 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import { type Circuit, type Memory, wordsOf } from "../circuit/netlist.js";
+import { type Circuit, hasSinglePort, type Memory, wordsOf } from "../circuit/netlist.js";
 import { elementsPerBeat, hasLast, type Layout, slotWidth } from "../model/analysis/layout.js";
 import { Closed, FactorsSchema, LayoutProperties, OneOf, StyleSchema } from "../model/graph/document.js";
 import { enclosing, type Frontier, type GraphNode, isPort, workplace } from "../model/graph/graph.js";
 import { at, groupBy, remember, sumOf } from "../model/support/collections.js";
-import { type Share, wholeCells } from "./area.js";
-import { deviceFor, type Fitting } from "./devices.js";
+import { isWeighted, type Share, wholeCells } from "./area.js";
+import { deviceFor, type Fitting, needsOf } from "./devices.js";
 import { blocksOf } from "./memory-gates.js";
 import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
 import type { Priced } from "./price.js";
@@ -36,6 +36,7 @@ const MemorySchema = Closed({
   banks: Type.Integer({ description: "How many such arrays of words there are, each with ports of its own." }),
   kind: OneOf(["ram", "ring", "rom"], "An array, the latest values of a stream, or a constant table."),
   blockRams: Type.Integer({ description: "For all its banks. None where it is made of lookup tables." }),
+  sprams: Type.Optional(Type.Integer({ description: "The single-port RAMs that hold it, if any do." })),
 });
 
 const figures = { total: Type.Integer(), luts: Type.Integer(), flipFlops: Type.Integer() };
@@ -53,11 +54,18 @@ export const EstimateSchema = Closed(
       "It can be sent back unchanged.",
     ),
     area: Closed({
-      total: Type.Integer({ description: "What the design occupies, and what the search minimizes." }),
+      total: Type.Integer({ description: "What the design occupies, beside its blocks." }),
       unit: Type.String(),
       luts: Type.Integer(),
       flipFlops: Type.Integer(),
       blockRams: Type.Integer(),
+      dsps: Type.Optional(Type.Integer({ description: "DSP blocks, on a target that has them." })),
+      sprams: Type.Optional(Type.Integer({ description: "Single-port RAMs, on a target that has them." })),
+      weighted: Type.Optional(
+        Type.Integer({
+          description: "`total`, and each block at the target's weight. A search minimizes it, or without it `total`.",
+        }),
+      ),
       clbsWithoutCarry: Type.Optional(Type.Integer({ description: "CLBs as the published XC4000 tables count them." })),
     }),
     cycles: Type.Integer({
@@ -71,7 +79,7 @@ export const EstimateSchema = Closed(
     stepNs: Ns("intervalNs over the plan's rootFactor"),
     device: OrNull(
       Type.String(),
-      "The smallest device that holds the area, the block RAMs and the pins, with room for placement if any has it.",
+      "The smallest device that holds the area, the blocks and the pins, with room for placement if any has it.",
     ),
     pins: Type.Integer(),
     memories: Type.Array(MemorySchema),
@@ -92,6 +100,7 @@ export const EstimateSchema = Closed(
         part: OneOf(["data", "control"], "The data path, or a frontier's control."),
         copies: Type.Number({ description: "Copies of the node after unfolding, or the number of control units." }),
         ...figures,
+        dsps: Type.Optional(Type.Integer({ description: "If it takes any." })),
       }),
       { description: "It adds up to `area`." },
     ),
@@ -113,8 +122,12 @@ export type Estimate = Static<typeof EstimateSchema>;
 
 /** What a search compares, exactly as an estimate reports it. */
 export interface Figures {
+  /** What is minimized: `total`, with any blocks at their weights. */
   readonly area: number;
+  readonly total: number;
   readonly blockRams: number;
+  readonly dsps: number;
+  readonly sprams: number;
   readonly cycles: number;
   readonly interval: number;
   readonly criticalPathNs: number;
@@ -139,8 +152,11 @@ export function figuresOf(
   const periodNs = clockNs ?? criticalPathNs;
   const [latencyNs, intervalNs] = [durationNs(cycles, periodNs), durationNs(interval, periodNs)];
   return {
-    area: wholeCells(area.total),
+    area: wholeCells(area.weighted),
+    total: wholeCells(area.total),
     blockRams: area.blockRams,
+    dsps: area.dsps,
+    sprams: area.sprams,
     cycles,
     interval,
     criticalPathNs,
@@ -176,18 +192,27 @@ function breakdownOf(
   plan: Estimate["plan"],
   area: Estimate["area"],
 ): Estimate["breakdown"] {
-  type Row = { node: GraphNode | undefined; frontier: Frontier | null; total: number; luts: number; flipFlops: number };
+  type Row = {
+    node: GraphNode | undefined;
+    frontier: Frontier | null;
+    total: number;
+    luts: number;
+    flipFlops: number;
+    dsps: number;
+  };
   const rows = new Map<GraphNode | Frontier | null, Row>([
-    [null, { node: undefined, frontier: null, total: fixed, luts: 0, flipFlops: 0 }],
+    [null, { node: undefined, frontier: null, total: fixed, luts: 0, flipFlops: 0, dsps: 0 }],
   ]);
   for (const {
     owner: { node, frontier },
     total,
     luts,
     flipFlops,
+    dsps,
   } of shares) {
-    const row = remember(rows, node ?? frontier, () => ({ node, frontier, total: 0, luts: 0, flipFlops: 0 }));
+    const row = remember(rows, node ?? frontier, () => ({ node, frontier, total: 0, luts: 0, flipFlops: 0, dsps: 0 }));
     [row.total, row.luts, row.flipFlops] = [row.total + total, row.luts + luts, row.flipFlops + flipFlops];
+    row.dsps += dsps;
   }
   const factors = new Map(Object.entries(plan.factors));
   const unitCounts = new Map<Frontier | null, number>();
@@ -221,21 +246,25 @@ function breakdownOf(
     total: at(totals, index),
     luts: at(luts, index),
     flipFlops: at(flipFlops, index),
+    ...(row.dsps > 0 && { dsps: row.dsps }),
   }));
 }
 
 /** A row for each size of bank. */
 function memoriesOf({ kind, nodes, banks }: Memory, target: Target): Estimate["memories"] {
-  const sizes = groupBy(banks, (bank) => `${wordsOf(bank)} ${bank.count * bank.width}`);
+  const sizes = groupBy(banks, (bank) => `${wordsOf(bank)} ${bank.count * bank.width} ${hasSinglePort(bank)}`);
   return [...sizes.values()].map((alike) => {
     const bank = at(alike, 0);
+    const inAll = (what: "blocks" | "sprams"): number =>
+      sumOf(alike, (one) => one.scope.copies * blocksOf(target, one)[what]);
     return {
       nodes: [...new Set(nodes.map(({ id }) => id))],
       words: wordsOf(bank),
       width: bank.count * bank.width,
       banks: sumOf(alike, ({ scope }) => scope.copies),
       kind,
-      blockRams: sumOf(alike, (one) => one.scope.copies * blocksOf(target, one).blocks),
+      blockRams: inAll("blocks"),
+      ...(hasSinglePort(bank) && { sprams: inAll("sprams") }),
     };
   });
 }
@@ -249,7 +278,7 @@ export function estimateOf(
 ): Estimate {
   const { circuit, timer, area: exact } = priced;
   const all = figuresOf(priced, plan.clockNs);
-  const { area: total, blockRams, ...times } = all;
+  const { area: weighted, total, blockRams, dsps, sprams, ...times } = all;
   const pins = pinsOf(circuit.design.facts.graph.nodes, circuit.design.layout);
   const area: Estimate["area"] = {
     total,
@@ -257,6 +286,9 @@ export function estimateOf(
     luts: Math.round(exact.luts),
     flipFlops: Math.round(exact.flipFlops),
     blockRams,
+    ...(target.fabric.dsp && { dsps }),
+    ...(target.fabric.singlePortRam && { sprams }),
+    ...(isWeighted(target) && { weighted }),
   };
   if (target.unit === "CLB") area.clbsWithoutCarry = Math.min(total, Math.round(exact.withoutCarry));
   const paths = worstEnds(timer, Math.max(1, detail.paths ?? 1)).map((end) => ({
@@ -275,7 +307,7 @@ export function estimateOf(
     plan: circuit.design.layout.slowLoops ? { ...plan, slowLoops: true } : plan,
     area,
     ...times,
-    device: deviceFor(target, { ...all, pins }, fitting)?.name ?? null,
+    device: deviceFor(target, needsOf(all, pins), fitting)?.name ?? null,
     pins,
     memories: circuit.memories.flatMap((memory) => memoriesOf(memory, target)),
     criticalPath: paths[0]?.path ?? [],

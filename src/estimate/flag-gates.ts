@@ -1,18 +1,25 @@
 import type { Cell } from "../circuit/cells.js";
 import type { Net } from "../circuit/netlist.js";
 import { at, times } from "../model/support/collections.js";
-import { Gate, type Gates, LUT_INPUTS, ONE } from "./gates.js";
+import { Gate, type Gates, ONE, ZERO } from "./gates.js";
+import { adder } from "./logic-gates.js";
 
 // The gates of handshakes and counters.
 
-/** One more input of an AND takes this much of a lookup table. */
-export const LUTS_PER_TERM = 1 / (LUT_INPUTS - 1);
 /** Up to this width a count goes up in plain logic, and above it on a carry chain. The routine `following` has the same limit. */
 const WIDEST_PLAIN_COUNTER = 4;
 /** Beyond this many, the bits that a flag depends on are no longer told apart. */
 const MOST_LEAVES = 256;
 
 export function incremented(gates: Gates, copies: number, bits: readonly number[]): number[] {
+  if (bits.length > WIDEST_PLAIN_COUNTER && gates.chain.tables !== "after")
+    return adder(
+      gates,
+      copies,
+      bits,
+      bits.map(() => ZERO),
+      ONE,
+    );
   let carry = ONE;
   return times(bits.length, (bit) => {
     const own = at(bits, bit);
@@ -63,8 +70,9 @@ export class FlagGates {
     const gate = gates.add(Gate.Wide, scope.copies, inputs, 0, 0);
     const known = full ?? [...leaves];
     const levels =
-      Math.max(1, Math.log(known.length) / Math.log(LUT_INPUTS)) + Math.min(this.chainLevels, LUTS_PER_TERM * depth);
-    const flag = gates.add(Gate.Wide, scope.copies, [gate], (varying.length - 1) * LUTS_PER_TERM, levels);
+      Math.max(1, Math.log(known.length) / Math.log(gates.lutInputs)) +
+      Math.min(this.chainLevels, gates.lutsPerTerm * depth);
+    const flag = gates.add(Gate.Wide, scope.copies, [gate], (varying.length - 1) * gates.lutsPerTerm, levels);
     this.cones.set(flag, { leaves: known, gate, depth });
     return flag;
   }

@@ -2,7 +2,7 @@ import type { Net } from "../circuit/netlist.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { Frontier, GraphNode } from "../model/graph/graph.js";
 import { enforceSoFar, type Limits } from "../model/support/limits.js";
-import type { CostClass } from "./target.js";
+import type { CarryChain, CostClass } from "./target.js";
 
 // The circuit bit by bit, as synthesis will see it. One gate stands for all its copies in lanes and arrays.
 // Large designs have millions, so they are rows in typed arrays and not objects.
@@ -31,13 +31,15 @@ export const Gate = {
   /** All the inputs of a macro, and one bit of its result: bit `size`. */
   Macro: 11,
   MacroBit: 12,
-  /** A user's operator: `size` lookup tables and `levels` nanoseconds. */
+  /** A user's operator, or RAM in lookup tables: exactly `size` of them, and `levels` nanoseconds. */
   Call: 13,
   RamOutput: 14,
-  /** The inputs of `size` block RAMs. */
+  /** The inputs of `size` block RAMs, or single-port RAMs. */
   RamInput: 15,
   /** A sum that has been packed into the logic after it. */
   MovedSum: 16,
+  /** `size` DSP blocks, or with none a block's adder. It takes `levels` nanoseconds. */
+  Dsp: 17,
 } as const;
 
 export type Gate = (typeof Gate)[keyof typeof Gate];
@@ -54,7 +56,8 @@ export interface Owner {
   readonly isPortRegister: boolean;
 }
 
-export const LUT_INPUTS = 4;
+/** Gates have about so many inputs. */
+const USUAL_INPUTS = 4;
 const [KIND, OWNER, START, ARITY, WHOLE_COLUMNS] = [0, 1, 2, 3, 4];
 const [COPIES, SIZE, LEVELS, READS, REAL_COLUMNS] = [0, 1, 2, 3, 4];
 
@@ -78,9 +81,11 @@ export class Gates {
   constructor(
     expected: number,
     private readonly limits: Limits,
+    readonly lutInputs: number,
+    readonly chain: CarryChain,
   ) {
     // For a small circuit, making a buffer costs more than filling it, so the three share one.
-    const buffer = new ArrayBuffer(expected * (8 * REAL_COLUMNS + 4 * WHOLE_COLUMNS + 4 * LUT_INPUTS));
+    const buffer = new ArrayBuffer(expected * (8 * REAL_COLUMNS + 4 * WHOLE_COLUMNS + 4 * USUAL_INPUTS));
     this.reals = new Float64Array(buffer, 0, expected * REAL_COLUMNS);
     this.wholes = new Int32Array(buffer, this.reals.byteLength, expected * WHOLE_COLUMNS);
     this.edges = new Int32Array(buffer, this.reals.byteLength + this.wholes.byteLength);
@@ -129,7 +134,7 @@ export class Gates {
     let end = start;
     for (const input of inputs) {
       let isNew = input > ONE;
-      for (let edge = Math.max(start, end - LUT_INPUTS); isNew && edge < end; edge++) isNew = edges[edge] !== input;
+      for (let edge = Math.max(start, end - this.lutInputs); isNew && edge < end; edge++) isNew = edges[edge] !== input;
       if (isNew) edges[end++] = input;
     }
     this.edgeCount = end;
@@ -188,6 +193,11 @@ export class Gates {
     this.reals[gate * REAL_COLUMNS + READS] = this.reads(gate) + reads;
   }
 
+  /** One more input of an AND takes this much of a lookup table. */
+  get lutsPerTerm(): number {
+    return 1 / (this.lutInputs - 1);
+  }
+
   // Small functions, folded where an input is constant, as synthesis folds them.
 
   not(copies: number, a: number): number {
@@ -222,13 +232,9 @@ export class Gates {
 
   /** A function that a tree of lookup tables computes from many inputs, such as an AND. */
   tree(copies: number, inputs: readonly number[], leaves = inputs.length): number {
-    if (leaves <= LUT_INPUTS) return this.add(Gate.Lut, copies, inputs);
-    return this.add(
-      Gate.Wide,
-      copies,
-      inputs,
-      Math.ceil((leaves - 1) / (LUT_INPUTS - 1)),
-      Math.ceil(Math.log2(leaves) / Math.log2(LUT_INPUTS)),
-    );
+    const { lutInputs } = this;
+    if (leaves <= lutInputs) return this.add(Gate.Lut, copies, inputs);
+    const levels = Math.ceil(Math.log2(leaves) / Math.log2(lutInputs));
+    return this.add(Gate.Wide, copies, inputs, Math.ceil((leaves - 1) / (lutInputs - 1)), levels);
   }
 }

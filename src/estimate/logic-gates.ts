@@ -23,21 +23,67 @@ function sumBit(gates: Gates, copies: number, a: number, b: number, carry: numbe
   return gates.xor(copies, gates.xor(copies, a, b), carry);
 }
 
-/** The bits of a + b + carry. A sum is followed at once by its carry, which is how the two are known to share a cell. */
-export function adder(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
+function plainAdder(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
   let carry = carryIn;
   return times(a.length, (bit) => {
     const [x, y] = [a[bit] as number, b[bit] as number];
-    // Synthesis uses plain logic for the shortest sums.
-    if (a.length <= 2) {
-      const total = gates.xor(copies, gates.xor(copies, x, y), carry);
-      carry = gates.choose(copies, gates.xor(copies, x, y), carry, x);
-      return total;
-    }
-    const total = sumBit(gates, copies, x, y, carry);
+    const total = gates.xor(copies, gates.xor(copies, x, y), carry);
+    carry = gates.choose(copies, gates.xor(copies, x, y), carry, x);
+    return total;
+  });
+}
+
+/** The bits up to the last that is not the sign or a zero again. */
+function ownWidth(bits: Bits): number {
+  let width = bits.length;
+  while (width > 1 && (bits[width - 1] === ZERO || bits[width - 1] === bits[width - 2])) width--;
+  return width;
+}
+
+/**
+ * A chain that takes, for each bit, whether the operands differ and one of them. Only the other's logic can share that
+ * table. Synthesis hands on the narrower of a sum's operands, or either.
+ */
+function adderBehindTables(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
+  const lead = carryIn === ZERO ? ownWidth(b) - ownWidth(a) : 1;
+  const differs = eachBit([a, b], (bit) => {
+    const [x, y] = [a[bit] as number, b[bit] as number];
+    return x <= ONE || y <= ONE ? Math.max(x, y) : gates.xor(copies, x, y);
+  });
+  let carry = carryIn;
+  return differs.map((differ, bit) => {
+    const handed = (lead > 0 || (lead === 0 && bit % 2 === 0) ? a : b)[bit] as number;
+    const total = gates.add(Gate.Sum, copies, [differ, carry]);
+    if (bit < a.length - 1) carry = gates.add(Gate.Carry, copies, [differ, handed, carry]);
+    return total;
+  });
+}
+
+/** The bits of a + b + carry. A sum is followed at once by its carry, which is how the two are known to share a cell. */
+export function adder(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
+  const { shortest, tables, bitsPerCell } = gates.chain;
+  if (a.length < shortest) return plainAdder(gates, copies, a, b, carryIn);
+  if (tables === "before") return adderBehindTables(gates, copies, a, b, carryIn);
+  const spare = (bitsPerCell - (a.length % bitsPerCell)) % bitsPerCell;
+  let carry = spare > 0 ? gates.add(Gate.Wide, copies, [], spare) : carryIn;
+  return times(a.length, (bit) => {
+    const [x, y] = [a[bit] as number, b[bit] as number];
+    const total = tables === "alone" ? gates.add(Gate.Sum, copies, [x, y, carry]) : sumBit(gates, copies, x, y, carry);
     if (bit < a.length - 1) carry = carryOf(gates, copies, x, y, carry);
     return total;
   });
+}
+
+/** a < b, where each cell of the chain has two tables before it: whether some bits are equal, and whether they are less. */
+function lessBehindTables(gates: Gates, copies: number, a: Bits, b: Bits): number {
+  const size = gates.lutInputs >> 1;
+  let carry = ZERO;
+  for (let from = 0; from < a.length; from += size) {
+    const bits = varying([...a.slice(from, from + size), ...b.slice(from, from + size)]);
+    const tables = times(2, () => gates.add(Gate.Lut, copies, bits));
+    carry = gates.add(a.length > 2 * size ? Gate.Carry : Gate.Lut, copies, [...tables, carry]);
+  }
+  return gates.add(Gate.Lut, copies, [carry]);
 }
 
 export const inverted = (gates: Gates, copies: number, bits: Bits): number[] =>
@@ -52,6 +98,9 @@ export function lessThan(
   signed: boolean,
   invert: (bits: Bits) => Bits,
 ): number {
+  const { tables, shortest } = gates.chain;
+  if (tables === "before") return lessBehindTables(gates, copies, a, b);
+  if (tables === "alone" && a.length < shortest) return gates.tree(copies, varying([...a, ...b]));
   const top = a.length - 1;
   const [x, y] = signed
     ? [
@@ -103,7 +152,7 @@ export function multiplexer(
       const [first = ZERO] = inputs;
       if (values === 0 && inputs.every((input) => input === first)) return first;
       // Elements of one stretch share their gates, but each is an input of its own.
-      if (values + position.length <= 4 && rows.length === entries)
+      if (values + position.length <= gates.lutInputs && rows.length === entries)
         return gates.add(Gate.Lut, copies, [...position, ...inputs]);
       const ways = values === entries ? values : Math.max(2, values + Math.min(values, (entries - values) / 2));
       const levels = entries === 2 ? 1 : Math.max(1, target.delays.selectLevels * Math.log2(entries));
@@ -112,12 +161,11 @@ export function multiplexer(
   );
 }
 
-const TABLE_ENTRIES = 16;
-
-/** One bit of a table, given as a string of 0s and 1s. It takes a lookup table for each distinct segment of 16, and a tree above. */
+/** One bit of a table, given as a string of 0s and 1s. It takes a lookup table for each distinct segment that fits one, and a tree above. */
 function tableBit(gates: Gates, target: Target, copies: number, column: string, position: Bits): number {
   if (!column.includes("0") || !column.includes("1")) return Number(column.charAt(0));
-  if (column.length <= TABLE_ENTRIES) {
+  const entries = 2 ** gates.lutInputs;
+  if (column.length <= entries) {
     const matters = (_: number, bit: number): boolean =>
       [...column].some((value, entry) => (column[entry ^ (1 << bit)] ?? value) !== value);
     const support = position.filter(matters);
@@ -127,12 +175,10 @@ function tableBit(gates: Gates, target: Target, copies: number, column: string, 
     return column.charAt(0) === "0" ? only : gates.not(copies, only);
   }
   const segments = new Set(
-    times(Math.ceil(column.length / TABLE_ENTRIES), (index) =>
-      column.slice(index * TABLE_ENTRIES, (index + 1) * TABLE_ENTRIES),
-    ),
+    times(Math.ceil(column.length / entries), (index) => column.slice(index * entries, (index + 1) * entries)),
   );
   const luts = [...segments].filter((segment) => segment.includes("0") && segment.includes("1")).length;
-  const levels = 1 + Math.max(1, target.delays.selectLevels * (counterBits(column.length) - 4));
+  const levels = 1 + Math.max(1, target.delays.selectLevels * (counterBits(column.length) - gates.lutInputs));
   return gates.add(
     Gate.Wide,
     copies,

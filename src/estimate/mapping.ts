@@ -1,5 +1,6 @@
 import { valuesOf } from "../circuit/arrays.js";
 import type { Cell } from "../circuit/cells.js";
+import { type Absorption, absorptionOf } from "../circuit/dsp/absorption.js";
 import { fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
 import { at, remember, sumOf, sure, times } from "../model/support/collections.js";
 import { NO_LIMITS } from "../model/support/limits.js";
@@ -11,6 +12,7 @@ import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table
 import { costOf } from "./operator-cost.js";
 import { ownerOf } from "./owners.js";
 import { pack } from "./packing.js";
+import { shiftTablesOf } from "./shift-tables.js";
 import { type Operands, StateMapper } from "./state-mapping.js";
 import {
   append,
@@ -25,6 +27,7 @@ import {
   viewed,
 } from "./stretches.js";
 import type { CostClass, Target } from "./target.js";
+import { carryChainOf, lutInputsOf } from "./target.js";
 
 /** The gates of a circuit or a macro, with the dead ones marked and small ones packed together. */
 export interface Mapped {
@@ -35,6 +38,10 @@ export interface Mapped {
   readonly seams: ReadonlyMap<string, readonly number[]>;
   /** Which gates were live before any was packed into another. */
   readonly wasLive: Uint8Array;
+  /** The registers that lie in DSP blocks, each with the part of it that does. */
+  readonly inDsps: ReadonlyMap<Net, number>;
+  /** The flip-flops that lie in lookup tables, each with the tables that it stands for. */
+  readonly inTables: ReadonlyMap<number, number>;
 }
 
 export interface MappedMacro extends Mapped {
@@ -70,6 +77,7 @@ class Mapper implements Operands {
   private readonly tables = new Map<string, Map<string, number>>();
   private readonly state: StateMapper;
   private readonly flags: FlagGates;
+  private readonly absorption: Absorption;
   /** For each array, how many of its elements its readers take. */
   private readonly elementsRead = new Map<Net, number>();
   private readonly closings: (() => void)[] = [];
@@ -93,7 +101,8 @@ class Mapper implements Operands {
       }
     }
     const { limits } = meter;
-    const gates = new Gates(Math.min(2 * expected, limits.gates), limits);
+    const gates = new Gates(Math.min(2 * expected, limits.gates), limits, lutInputsOf(target), carryChainOf(target));
+    this.absorption = absorptionOf(nets, target.fabric.dsp);
     this.gates = gates;
     this.state = new StateMapper(this, target, mayMerge);
     this.flags = new FlagGates(gates, target.delays.chainLevels);
@@ -121,7 +130,16 @@ class Mapper implements Operands {
   finish(roots: readonly number[]): Mapped {
     const { gates, macros, seams } = this;
     for (const root of roots) gates.roots.push(root);
-    return { gates, macros, seams, wasLive: pack(gates, macros) };
+    const wasLive = pack(gates, macros);
+    const inDsps = this.absorption.registers;
+    return {
+      gates,
+      macros,
+      seams,
+      wasLive,
+      inDsps,
+      inTables: shiftTablesOf(gates, inDsps, this.target.fabric.shiftTableDepth),
+    };
   }
 
   isMapped(net: Net): boolean {
@@ -180,6 +198,8 @@ class Mapper implements Operands {
       }
       case "recast":
         return this.stretches(cell.array, width);
+      case "fence":
+        return this.stretches(cell.value);
       case "wire":
         return cell.source ? this.stretches(cell.source, width) : free();
       case "concat": {
@@ -254,7 +274,19 @@ class Mapper implements Operands {
     const operand = (source: Net, bits = width): readonly number[] => this.bits(source, bits);
     const invert = (bits: readonly number[]): readonly number[] =>
       target.fabric.invertsOnCarry ? bits.map((bit) => (bit <= ONE ? ONE - bit : bit)) : inverted(gates, copies, bits);
+    const inDsp = (blocks: number, ns = 0): number[] => {
+      const gate = gates.add(
+        Gate.Dsp,
+        copies,
+        net.operands.flatMap((source) => this.bits(source)),
+        blocks,
+        ns,
+      );
+      return times(width, () => gates.add(Gate.Tap, copies, [gate]));
+    };
     switch (cell.kind) {
+      case "product":
+        return inDsp(1, target.delays.product);
       case "quorum":
         return [
           this.flags.quorum(
@@ -277,9 +309,9 @@ class Mapper implements Operands {
         return bits;
       }
       case "add":
+        if (this.absorption.adders.has(net)) return inDsp(0, target.delays.productSum);
         if (cell.mode === "add") return adder(gates, copies, operand(cell.a), operand(cell.b), ZERO);
-        if (cell.mode === "subtract" || target.fabric.invertsOnCarry)
-          return adder(gates, copies, operand(cell.a), invert(operand(cell.b)), ONE);
+        if (cell.mode === "subtract") return adder(gates, copies, operand(cell.a), invert(operand(cell.b)), ONE);
         return invert(adder(gates, copies, invert(operand(cell.a)), operand(cell.b), ZERO));
       case "logic": {
         const { operation } = cell;

@@ -1,7 +1,9 @@
 import type { Cell } from "../circuit/cells.js";
-import { isConstant, type Net, wordsOf } from "../circuit/netlist.js";
-import { type Blocks, blocksFor } from "../circuit/storage/blocks.js";
-import { times } from "../model/support/collections.js";
+import { hasSinglePort, isConstant, type Net, wordsOf } from "../circuit/netlist.js";
+import { type Blocks, blocksFor, singlePortsFor } from "../circuit/storage/blocks.js";
+import { sure, times } from "../model/support/collections.js";
+import { counterBits } from "../model/values/numbers.js";
+import { fabricOf } from "./fabric.js";
 import { Gate, type Gates } from "./gates.js";
 import { multiplexerLuts } from "./logic-gates.js";
 import type { Stretch } from "./stretches.js";
@@ -12,10 +14,15 @@ const LUT_RAM = { depth: 16, luts: 2 };
 /** The decoder of a memory in flip-flops, for each word. */
 const LUTS_PER_WORD = 1.2;
 
-/** The blocks behind a read or a fetch. */
-export function blocksOf({ fabric }: Target, net: Net): Blocks {
+/** What holds the words behind a read or a fetch. */
+export function blocksOf(target: Target, net: Net): Pick<Blocks, "blocks" | "luts" | "layers"> & { sprams: number } {
+  const [fabric, words, width] = [fabricOf(target), wordsOf(net), net.count * net.width];
+  if (hasSinglePort(net)) {
+    const { count, layers } = singlePortsFor(sure(fabric.singlePortRam), words, width);
+    return { blocks: 0, luts: 0, layers, sprams: count };
+  }
   const isTable = net.operands.some((operand) => isConstant(operand) && operand.count > 1);
-  return blocksFor(fabric.blockRamShapes, wordsOf(net), net.count * net.width, !isTable);
+  return { ...blocksFor(fabric, words, width, !isTable), sprams: 0 };
 }
 
 /** The gates of RAMs and ROMs. Each read or fetch is one of its own, and all those of a memory share its write port. */
@@ -33,27 +40,39 @@ export class MemoryGates {
     const { gates, target } = this;
     const copies = net.scope.copies * net.count;
     const words = wordsOf(net);
-    const { blocks, layers } = blocksOf(target, net);
-    const outputs = times(net.width, () => gates.add(blocks > 0 ? Gate.RamOutput : Gate.Q, copies, []));
+    const { blocks, luts, layers, sprams } = blocksOf(target, net);
+    const isInBlocks = blocks + sprams > 0;
+    const outputs = times(net.width, () => gates.add(isInBlocks ? Gate.RamOutput : Gate.Q, copies, []));
+    const levels = Math.max(1, target.delays.selectLevels * Math.log2(layers));
+    const chosen = (bit: number): number =>
+      gates.add(Gate.Wide, copies, [bit], multiplexerLuts(target, layers), levels);
     const close = (port: readonly number[], writer: readonly number[]): void => {
       const decoder =
         isConstant(cell.memory) || layers === 1 ? [] : [gates.add(Gate.Wide, net.scope.copies, [], layers)];
       const sinks = [...writer, ...decoder];
-      if (blocks > 0) {
-        sinks.push(gates.add(Gate.RamInput, net.scope.copies, port, blocks));
+      if (isInBlocks) {
+        // A single port's address is a choice between the writer's and the reader's.
+        const shared = sprams > 0 ? [gates.add(Gate.Wide, net.scope.copies, port, counterBits(words), 1)] : port;
+        sinks.push(gates.add(Gate.RamInput, net.scope.copies, shared, blocks + sprams));
         // The choice among the layers is made a cycle after their address.
         if (layers > 1)
           sinks.push(gates.add(Gate.D, net.scope.copies * Math.ceil(Math.log2(layers)), [gates.add(Gate.Free, 1, [])]));
+      } else if (luts > 0) {
+        const held = gates.add(Gate.Call, net.scope.copies, port, luts, target.delays.lut);
+        sinks.push(
+          gates.add(Gate.D, copies * net.width, [
+            layers > 1
+              ? gates.add(Gate.Wide, copies * net.width, [held], multiplexerLuts(target, layers), levels)
+              : held,
+          ]),
+        );
       } else {
         const bits = copies * net.width;
         sinks.push(gates.add(Gate.D, bits, [this.inLogic(bits, words, port, sinks)]));
       }
       for (const bit of outputs) gates.connect(bit, sinks);
     };
-    const levels = Math.max(1, target.delays.selectLevels * Math.log2(layers));
-    const chosen = (bit: number): number =>
-      gates.add(Gate.Wide, copies, [bit], multiplexerLuts(target, layers), levels);
-    return { words: { count: net.count, bits: layers > 1 ? outputs.map(chosen) : outputs }, close };
+    return { words: { count: net.count, bits: isInBlocks && layers > 1 ? outputs.map(chosen) : outputs }, close };
   }
 
   /** One bit of a word that is read from lookup tables or from flip-flops. What holds the words joins `sinks`. */

@@ -8,6 +8,7 @@ const CLASS_OF_CELL: Partial<Record<CellKind, CostClass>> = {
   add: "adder",
   increment: "adder",
   compare: "comparator",
+  product: "multiplier",
   logic: "logic",
   not: "logic",
   quorum: "control",

@@ -1,4 +1,4 @@
-import { Gate, type Gates, LUT_INPUTS } from "./gates.js";
+import { Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 
 // What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
@@ -43,7 +43,7 @@ function absorb(gates: Gates, gate: number, input: number): boolean {
   const kept = inputs.length;
   for (let position = 0; position < gates.arity(input); position++) {
     const other = gates.input(input, position);
-    if (!inputs.includes(other) && inputs.push(other) > LUT_INPUTS) return false;
+    if (!inputs.includes(other) && inputs.push(other) > gates.lutInputs) return false;
   }
   const copies = gates.copies(gate);
   gates.connect(gate, inputs);
@@ -101,6 +101,6 @@ export function pack(gates: Gates, macros: Mapped["macros"]): Uint8Array {
   };
   packAll(false);
   dropFreeInverters(gates);
-  packAll(true);
+  if (gates.chain.tables === "after") packAll(true);
   return live;
 }

@@ -1,6 +1,6 @@
 import { withMemories } from "../circuit/attempts.js";
 import { type Draft, rootsOf } from "../circuit/draft.js";
-import type { Circuit, Fabric, Net } from "../circuit/netlist.js";
+import type { Circuit, Net } from "../circuit/netlist.js";
 import type { Cuts } from "../circuit/passes/stage.js";
 import { finish, netsOf } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
@@ -9,7 +9,8 @@ import { type Layout, mayAddCycles } from "../model/analysis/layout.js";
 import { remember, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { type Area, areaOf } from "./area.js";
-import { Gate, LUT_INPUTS } from "./gates.js";
+import { fabricOf } from "./fabric.js";
+import { Gate } from "./gates.js";
 import { type Mapped, mapNets } from "./mapping.js";
 import type { Target } from "./target.js";
 import { isEnd, isStart, roundedNs, Timer } from "./timing.js";
@@ -31,28 +32,10 @@ export const NO_CUTS: Cuts = {
   budgetNs: Infinity,
   loopNs: Infinity,
 };
-const SHORTEST_CARRY = 4;
 /** The registers change fan-outs and packing, so a pipeline that misses its clock is planned again, more tightly. */
 const PIPELINE_ATTEMPTS = 5;
 /** One that took this much work is planned again only if its path is within this many clocks. */
 const [LARGE_PIPELINE, NEAR_MISS] = [1e6, 1.25];
-
-export function fabricOf({ fabric, delays, pipelineMargin }: Target, clockNs?: number): Fabric {
-  // Around a carry chain there is time for an inverter before it and a choice after it.
-  const around =
-    delays.clockToOutput + 2 * delays.lut + 4 * delays.wire + delays.carryIn + delays.carryOut + delays.setup;
-  return {
-    sharesPortRegisters: fabric.portRegisters === "fabric",
-    blockRamShapes: fabric.blockRamShapes,
-    lutInputs: LUT_INPUTS,
-    isPipelined: clockNs !== undefined,
-    isFineGrained: clockNs !== undefined,
-    longestCarry:
-      clockNs === undefined
-        ? Infinity
-        : Math.max(SHORTEST_CARRY, Math.floor((clockNs * pipelineMargin - around) / Math.max(delays.carry, 1e-3))),
-  };
-}
 
 function priceCircuit(circuit: Circuit, target: Target, meter: Meter): Priced {
   const { nets, inputs, outputs } = circuit;

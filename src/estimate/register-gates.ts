@@ -1,6 +1,5 @@
 import { fixedValue, isControl, isRegister, type Net } from "../circuit/netlist.js";
 import { at, times } from "../model/support/collections.js";
-import { LUTS_PER_TERM } from "./flag-gates.js";
 import { FlipFlopRows } from "./flip-flop-rows.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { constantBits, eachBit, merged, type Stretch } from "./stretches.js";
@@ -81,7 +80,7 @@ export class RegisterGates {
     const { gates } = this;
     const sinks = q.bits.map((): number[] => []);
     const bank = this.bankOf(net, enable);
-    const init = net.cell.kind === "delay" ? fixedValue(net.cell.initial) : undefined;
+    const init = net.cell.kind === "delay" && net.cell.initial ? fixedValue(net.cell.initial) : undefined;
     const initBits = init === undefined ? undefined : constantBits(init, net.width);
     for (const { count, bits } of stretches) {
       const copies = net.scope.copies * count;
@@ -124,7 +123,7 @@ export class RegisterGates {
     // A flip-flop resets only while it is enabled, and those of the control have enables of their own.
     if (isControl(net) && enable > ONE) once(`${enable}`, 1);
     // Their next values are small functions, which have room for one more term.
-    if (isFlag && !hasSynchronousReset) once(`net ${net.id}`, net.width * LUTS_PER_TERM);
+    if (isFlag && !hasSynchronousReset) once(`net ${net.id}`, net.width * gates.lutsPerTerm);
     if (hasSynchronousReset || isFlag) return (_, d) => d;
     return (copies, d) => gates.add(Gate.Lut, copies, [d, when > ONE ? when : enable]);
   }

@@ -1,14 +1,17 @@
-import { readFileSync } from "node:fs";
 import { type Static, Type } from "@sinclair/typebox";
-import { Closed, OneOf } from "../model/graph/document.js";
-import { remember } from "../model/support/collections.js";
+import { Closed, Dictionary, OneOf } from "../model/graph/document.js";
 
 // A target is data: what each kind of cell costs, how long it takes, and which devices there are.
 
 const Amount = (description: string) => Type.Number({ minimum: 0, maximum: 1e6, description });
 const Whole = (description: string) => Type.Integer({ minimum: 1, maximum: 1e9, description });
+const Some = (description: string) => Type.Integer({ minimum: 0, maximum: 1e9, description });
+const Within = (minimum: number, maximum: number, description: string) =>
+  Type.Integer({ minimum, maximum, description });
 export const Fill = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: 1, description });
 const Scale = (what: string) => Amount(`What synthesis makes of each lookup table counted for ${what}.`);
+
+export const CONSTRAINT_FORMATS = ["pcf", "lpf", "xdc", "sdc"] as const;
 
 export const CellScalesSchema = Closed(
   {
@@ -36,6 +39,8 @@ export const DelaysSchema = Closed(
     carry: Amount("Along one bit of a carry chain."),
     carryOut: Amount("From the carry chain to a bit of the sum."),
     ramRead: Amount("From the clock to a RAM's output."),
+    product: Type.Optional(Amount("Through a DSP block's multiplier.")),
+    productSum: Type.Optional(Amount("Through a DSP block's adder.")),
     wire: Amount("One connection with one reader, in a small design."),
     wirePerFanOut: Amount("What a connection gains each time that its readers double."),
     wireGrowth: Amount("The fraction by which connections slow each time that the area doubles past 100 cells."),
@@ -51,14 +56,64 @@ export const DelaysSchema = Closed(
   "In nanoseconds, but for the last three.",
 );
 
+const ramShape = {
+  depth: Whole("Words."),
+  width: Whole("Bits in a word."),
+  weight: Type.Optional(Amount("What synthesis takes one to cost, in bits of RAM made of flip-flops (64).")),
+  byteWidth: Type.Optional(Whole("A word that is written is padded to a multiple of so many bits (1).")),
+};
+
+const CarryChainSchema = Closed(
+  {
+    tables: OneOf(
+      ["after", "alone", "before"],
+      "Which other logic fits in the lookup table of a sum's bit: what comes after the sum, none, or what comes before it.",
+    ),
+    shortest: Within(1, 64, "Sums of fewer bits are plain logic."),
+    bitsPerCell: Within(1, 64, "A chain's tables are taken so many at a time."),
+  },
+  "By default: after, 3 and 1.",
+);
+
+const DspSchema = Closed(
+  {
+    wide: Within(4, 256, "The bits of one operand."),
+    narrow: Within(4, 256, "The bits of the other."),
+    isSignedOnly: Type.Boolean({ description: "Whether an unsigned operand needs a bit for a sign." }),
+    fewestBits: Within(1, 256, "Synthesis makes logic of a product with fewer."),
+    sumBits: Within(0, 1024, "The widest sum that synthesis gives to the block's adder. 0 if it gives none."),
+    operandRegisters: Within(0, 8, "How many registers in a row synthesis moves into the block, before each operand."),
+    resultRegisters: Within(0, 2, "And after: 1 for one behind the adder, and 2 for another before it."),
+    holdsProduct: Type.Boolean({ description: "Whether the register before the adder may have an enable." }),
+    isFragile: Type.Boolean({
+      description:
+        "Whether synthesis must be kept from some registers, and moves none if a product's lowest bit is unused.",
+    }),
+    weight: Amount("Its worth in units of area. A product of fewer partial-product bits stays in logic."),
+  },
+  "A DSP block, as synthesis uses it.",
+);
+
+const DeviceSchema = Closed({
+  name: Type.String({ minLength: 1 }),
+  area: Whole("Units of area."),
+  pins: Whole("User pins in its largest package."),
+  blockRams: Some("As `area.blockRams` counts them."),
+  dsps: Type.Optional(Some("DSP blocks.")),
+  sprams: Type.Optional(Some("Single-port RAMs.")),
+  packages: Type.Optional(Dictionary(Whole("User pins."), "By the package's name, as a part number spells it.")),
+});
+
 export const TargetSchema = Closed(
   {
     $schema: Type.Optional(Type.String()),
     name: Type.String({ minLength: 1, description: "Also the key of an operator's `cost`." }),
     description: Type.Optional(Type.String()),
+    position: Type.Optional(Some("Its place among the built-in targets. The first is the default.")),
     unit: Type.String({ minLength: 1, description: "What `area.total` counts, such as CLB or LC." }),
     fabric: Closed({
-      lutsPerCell: Whole("Four-input lookup tables in one unit of area."),
+      lutInputs: Type.Optional(Within(4, 8, "The inputs of a lookup table (4).")),
+      lutsPerCell: Whole("Lookup tables in one unit of area."),
       flipFlopsPerCell: Whole("Flip-flops in one unit of area."),
       flipFlops: OneOf(
         ["behind-lut", "independent"],
@@ -67,10 +122,11 @@ export const TargetSchema = Closed(
       portRegisters: OneOf(["io-block", "fabric"], "Where the registers of ports are."),
       hasSynchronousReset: Type.Boolean({ description: "If not, a reset costs logic on every bit." }),
       invertsOnCarry: Type.Boolean({ description: "Whether the carry logic subtracts without inverters." }),
+      carryChain: Type.Optional(CarryChainSchema),
       blockRamShapes: Type.Array(
         Closed({
-          depth: Whole("Words."),
-          width: Whole("Bits in a word."),
+          ...ramShape,
+          blocks: Type.Optional(Whole("How many block RAMs it counts for (1).")),
           hasBitMask: Type.Optional(
             Type.Boolean({ description: "Accepted, and not read: synthesis packs bits alike in every shape." }),
           ),
@@ -81,6 +137,24 @@ export const TargetSchema = Closed(
             "The forms that one block RAM can take. With none, RAM is made of lookup tables, 16 words in two.",
         },
       ),
+      lutRamShapes: Type.Optional(
+        Type.Array(
+          Closed({
+            ...ramShape,
+            luts: Whole("The lookup tables that it takes."),
+            sparedWeight: Type.Optional(Amount("The part of `weight` that falls with the bits that are unused (0).")),
+          }),
+          { maxItems: 32, description: "The forms of RAM in lookup tables, where there is block RAM too." },
+        ),
+      ),
+      shiftTableDepth: Type.Optional(Within(4, 1024, "The flip-flops in a row that one lookup table can stand for.")),
+      singlePortRam: Type.Optional(
+        Closed(
+          { depth: ramShape.depth, width: ramShape.width, weight: Amount("Its worth in units of area.") },
+          "A large RAM that is read or written in a cycle, and never both.",
+        ),
+      ),
+      dsp: Type.Optional(DspSchema),
     }),
     area: Closed({
       scales: CellScalesSchema,
@@ -92,6 +166,9 @@ export const TargetSchema = Closed(
       loneCarry: Amount("Lookup tables spent on a bit of a carry chain whose sum is not used."),
       unpackedChoice: Amount("How often synthesis fails to pack a choice in a multiplier with the sum before it."),
       fixed: Amount("Units of area in every design."),
+      blockRamWeight: Type.Optional(
+        Amount("A block RAM's worth in units of area. With it, a search minimizes `area.weighted`."),
+      ),
     }),
     delays: DelaysSchema,
     pipelineMargin: Type.Number({
@@ -100,15 +177,11 @@ export const TargetSchema = Closed(
       description: "The part of the clock that a pipeline stage is planned to fill.",
     }),
     fill: Type.Optional(Fill("The part of a device's area that leaves the room that placement needs (1).")),
-    devices: Type.Array(
-      Closed({
-        name: Type.String({ minLength: 1 }),
-        area: Whole("Units of area."),
-        pins: Whole("User pins in its largest package."),
-        blockRams: Type.Integer({ minimum: 0 }),
-      }),
-      { maxItems: 256 },
+    clockConstraint: Type.Optional(
+      OneOf(CONSTRAINT_FORMATS, "The kind of file in which its tools read a clock's period."),
     ),
+    partPrefix: Type.Optional(Type.String({ description: "What a part number may have before a device's name." })),
+    devices: Type.Array(DeviceSchema, { maxItems: 256 }),
   },
   "A family of FPGAs.",
 );
@@ -118,13 +191,11 @@ export type CostClass = keyof Target["area"]["scales"];
 export type Delays = Target["delays"];
 export type Device = Target["devices"][number];
 
-export const TARGET_NAMES = ["xc4000", "ice40"] as const;
-export type TargetName = (typeof TARGET_NAMES)[number];
+export type CarryChain = Static<typeof CarryChainSchema>;
 
-const loaded = new Map<TargetName, Target>();
+// What a target means by the fields that it leaves out.
 
-export function builtInTarget(name: TargetName): Target {
-  return remember(loaded, name, () =>
-    JSON.parse(readFileSync(new URL(`../../targets/${name}.json`, import.meta.url), "utf8")),
-  );
-}
+export const lutInputsOf = ({ fabric }: Target): number => fabric.lutInputs ?? 4;
+
+export const carryChainOf = ({ fabric }: Target): CarryChain =>
+  fabric.carryChain ?? { tables: "after", shortest: 3, bitsPerCell: 1 };

@@ -71,7 +71,12 @@ export class Timer {
       from >= Gate.Inverter &&
       from <= Gate.Wide &&
       gates.reads(input) <= gates.copies(input);
-    return sharesCell ? 0 : (this.wires[input] as number);
+    const feedsChain =
+      position === 0 &&
+      from === Gate.Lut &&
+      gates.chain.tables === "before" &&
+      (kind === Gate.Sum || kind === Gate.Carry);
+    return sharesCell || feedsChain ? 0 : (this.wires[input] as number);
   }
 
   /** The way through a gate from one of its inputs. Not for the bits of a macro. */
@@ -89,6 +94,7 @@ export class Timer {
       case Gate.Wide:
         return gates.levels(gate) * delays.lut + Math.max(0, gates.levels(gate) - 1) * this.wireNs;
       case Gate.Call:
+      case Gate.Dsp:
         return gates.levels(gate);
       case Gate.D:
         return position > 0 ? delays.enableSetup : delays.setup + (gates.owner(gate).isPortRegister ? delays.port : 0);

@@ -1,7 +1,9 @@
 import type { CellKind } from "../circuit/cells.js";
-import type { Area } from "../estimate/area.js";
+import type { Area, Cost } from "../estimate/area.js";
+import { fabricOf } from "../estimate/fabric.js";
 import { multiplexerLuts } from "../estimate/logic-gates.js";
 import type { Target } from "../estimate/target.js";
+import { carryChainOf } from "../estimate/target.js";
 import type { Facts } from "../model/analysis/design.js";
 import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
 import { at, groupBy, sure } from "../model/support/collections.js";
@@ -10,7 +12,7 @@ import type { Factors } from "../transform/factors.js";
 
 import { ALL_BITS, irreducibleValues, neededValues, UNKNOWN } from "./irreducible.js";
 
-type Role = "luts" | "joins" | "iterates" | "inputs" | "outputs" | "packable";
+type Role = "luts" | "blocks" | "joins" | "iterates" | "inputs" | "outputs" | "packable";
 
 interface Item {
   readonly node: GraphNode;
@@ -21,6 +23,8 @@ interface Item {
   amount(hi: Factors): number;
 }
 
+/** A product that could have a block takes at least this part of the block's weight in logic. */
+const LEAST_LOGIC = 0.5;
 const HANDS_ON = new Set(["fork", "diffuse"]);
 const inTurn = ({ repeat, index, parallel }: Frontier, hi: Factors): number => (parallel ? 0 : repeat - at(hi, index));
 
@@ -68,13 +72,17 @@ export class AreaFloor {
     private readonly target: Target,
     priced: Area,
     isLoose: boolean,
+    mostDsps: number,
   ) {
+    const dsp = mostDsps > 0 ? target.fabric.dsp : undefined;
+    // A DSP block may take in the registers and the sum next to its product.
+    const hasDsps = dsp !== undefined && facts.graph.nodes.some(({ kind, live }) => live && kind === "mul");
     const irreducible = irreducibleValues(facts);
     const needs = neededValues(facts, irreducible);
     const built = groupBy(priced.shares, ({ owner }) => owner.node);
-    const portsInFabric = target.fabric.portRegisters === "fabric";
+    const { sharesPortRegisters: portsInFabric, fillsPortRegisters } = fabricOf(target);
     const isAlone = (value: Value): boolean =>
-      target.fabric.flipFlops === "independent" ||
+      (target.fabric.flipFlops === "independent" && carryChainOf(target).tables !== "before") ||
       (onlyMultiplied(value) && value.readers.every((reader) => irreducible.has(reader.value)));
     const stored = viewsOf(facts.ramCandidates);
     const items: Item[] = [];
@@ -87,24 +95,33 @@ export class AreaFloor {
       const need = node.kind === "output" ? ALL_BITS : (needs.get(value) ?? UNKNOWN);
       const bits = width * elementsIn(value.shape);
       const macro = has("macro");
-      if (node.kind === "mul" && macro?.owner.net && need !== UNKNOWN) {
-        const luts = macro.luts / macro.owner.net.scope.copies;
-        add("luts", axes, () => luts);
-        add("packable", axes, () => bits);
+      const product = has("product");
+      if (node.kind === "mul" && need !== UNKNOWN) {
+        const luts = macro?.owner.net ? macro.luts / macro.owner.net.scope.copies : 0;
+        // Which products get a block depends on the plan, and either way is no cheaper than this.
+        if (dsp && (product || mostDsps < Infinity))
+          add("blocks", axes, () =>
+            Math.min(
+              dsp.weight * (mostDsps < Infinity ? LEAST_LOGIC : 1),
+              product ? Infinity : luts / target.fabric.lutsPerCell,
+            ),
+          );
+        else add("luts", axes, () => luts);
+        if (macro) add("packable", axes, () => bits);
       }
       if (need !== ALL_BITS || isLoose) continue;
-      if (node.kind === "input" && portsInFabric) add("inputs", [], () => bits);
-      if (node.kind === "output" && portsInFabric) add("outputs", [], () => bits);
+      if (node.kind === "input" && portsInFabric && !hasDsps) add("inputs", [], () => bits);
+      if (node.kind === "output" && portsInFabric && !hasDsps) add("outputs", [], () => bits);
       const { frontier } = node;
       // In RAM, an array takes neither flip-flops nor multiplexers.
       if (!frontier || stored.has(node) || (node.kind === "join" && stored.size > 0)) continue;
       if (node.kind === "join" && has("shift"))
         add("joins", axes, (hi) => (bits / frontier.repeat) * inTurn(frontier, hi));
-      if (node.kind === "iterate" && has("register"))
+      if (node.kind === "iterate" && has("register") && !hasDsps)
         add("iterates", axes, (hi) => (inTurn(frontier, hi) > 0 ? bits : 0));
       if (node.kind !== "fork" || !isPlain || !has("mux") || !isAlone(value)) continue;
       // The first fork of an input that still runs in turn may be done by turning the input's register.
-      const before = portsInFabric ? forksBefore(node) : undefined;
+      const before = fillsPortRegisters ? forksBefore(node) : undefined;
       add("luts", axes.slice(0, -1), (hi) =>
         before?.every((outer) => inTurn(outer, hi) === 0)
           ? 0
@@ -125,8 +142,8 @@ export class AreaFloor {
   }
 
   /** For every plan whose factors lie between `lo` and `hi`. */
-  of(zone: number, lo: Factors, hi: Factors): number {
-    const sums = { luts: 0, joins: 0, iterates: 0, inputs: 0, outputs: 0, packable: 0 };
+  of(zone: number, lo: Factors, hi: Factors): Cost {
+    const sums = { luts: 0, blocks: 0, joins: 0, iterates: 0, inputs: 0, outputs: 0, packable: 0 };
     for (const { role, amount, axes } of this.items.get(zone) ?? []) {
       let total = amount(hi);
       for (const { parallel, repeat, index } of axes) total *= parallel ? repeat : at(lo, index);
@@ -135,9 +152,12 @@ export class AreaFloor {
     }
     const { lutsPerCell, flipFlopsPerCell, flipFlops } = this.target.fabric;
     const [logic, held] = [sums.luts / lutsPerCell, Math.max(sums.joins, sums.outputs)];
-    if (flipFlops === "independent")
-      return Math.max(logic, (sums.joins + sums.iterates + sums.inputs) / flipFlopsPerCell);
     // A flip-flop takes a cell of its own, or else lies behind a lookup table. Of those, only a product's are counted already.
-    return logic + (sums.inputs + Math.max(0, held - sums.packable)) / Math.max(flipFlopsPerCell, lutsPerCell);
+    const total =
+      flipFlops === "independent"
+        ? Math.max(logic, (sums.joins + sums.iterates + sums.inputs) / flipFlopsPerCell)
+        : logic + (sums.inputs + Math.max(0, held - sums.packable)) / Math.max(flipFlopsPerCell, lutsPerCell);
+    // In logic, such products may share their cells with the flip-flops.
+    return { total, weighted: Math.max(total, logic + sums.blocks) };
   }
 }

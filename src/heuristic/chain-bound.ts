@@ -1,4 +1,4 @@
-import { wholeCells } from "../estimate/area.js";
+import type { Cost } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import { at, maxOf, sumOf, times } from "../model/support/collections.js";
 import type { Floors } from "./floors.js";
@@ -45,6 +45,8 @@ export class ChainBound {
   private readonly unit: number;
   private readonly solutions: Solution[] = [];
   private readonly otherArea: number;
+  /** The most that blocks add to the weighted areas that are counted here. */
+  private readonly mostBlocks: number;
 
   constructor(
     private readonly space: Space,
@@ -57,7 +59,10 @@ export class ChainBound {
     const longest = sumOf(zones, ({ rows }) => maxOf(rows, ({ chainCycles }) => chainCycles));
     const steps = WEIGHTS * sumOf(zones, ({ rows }) => rows.length);
     this.unit = Math.max(1, Math.ceil(longest / Math.min(MOST_COUNTS, MOST_STEPS / steps)));
-    this.otherArea = floors.areaBeside(space.whole);
+    const beside = floors.areaBeside(space.whole);
+    this.otherArea = beside.weighted;
+    this.mostBlocks =
+      beside.weighted - beside.total + sumOf(zones, ({ rows }) => maxOf(rows, ({ area, total }) => area - total));
     const exchange = spread("throughNs") > 0 ? Math.max(1, spread("area")) / spread("throughNs") : 0;
     const weights =
       exchange > 0
@@ -98,6 +103,10 @@ export class ChainBound {
     return { weight, costs, delays, taken };
   }
 
+  private costFrom(weighted: number): Cost {
+    return { weighted, total: weighted - this.mostBlocks };
+  }
+
   private cyclesAt(count: number): number {
     return this.tables.runs * (1 + count * this.unit);
   }
@@ -105,7 +114,7 @@ export class ChainBound {
   /** No plan that meets the goal has a lower objective. */
   bound(goal: Goal): number {
     const { latencyNs = Infinity, intervalNs = Infinity, stepNs = Infinity } = goal.constraints;
-    const mostArea = goal.room.area;
+    const mostArea = goal.room.area + this.mostBlocks;
     let bound = Infinity;
     for (let count = 0; count < at(this.solutions, 0).costs.length; count++) {
       const cycles = this.cyclesAt(count);
@@ -119,7 +128,7 @@ export class ChainBound {
         solution.weight > 0 ? (costOf(solution) - mostArea - COST_TOLERANCE) / solution.weight : 0,
       );
       if (costOf(at(this.solutions, 0)) === Infinity) continue;
-      const floor = figuresFrom(wholeCells(leastArea - AREA_TOLERANCE), cycles, this.floors.periodFrom(leastNs));
+      const floor = figuresFrom(this.costFrom(leastArea - AREA_TOLERANCE), cycles, this.floors.periodFrom(leastNs));
       if (goal.meets(floor)) bound = Math.min(bound, floor[goal.objective]);
     }
     return bound;
@@ -132,7 +141,7 @@ export class ChainBound {
         // Neighbouring weights mostly favour the same plan.
         if (cost === Infinity || this.solutions[position - 1]?.delays[count] === delay) return [];
         const figures = figuresFrom(
-          wholeCells(cost - solution.weight * delay),
+          this.costFrom(cost - solution.weight * delay),
           this.cyclesAt(count),
           this.floors.periodFrom(delay),
         );

@@ -1,4 +1,4 @@
-import { wholeCells } from "../estimate/area.js";
+import { type Cost, NO_COST } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
 import { factsOf } from "../model/analysis/design.js";
@@ -47,7 +47,7 @@ export class Floors {
     this.isLoose = !isPlain(graph, setting.layout);
     this.beats = this.isLoose ? beatsPerStep(graph, setting.layout) : 0;
     this.cycles = new CycleFloor(graph, style, this.isLoose);
-    this.skeleton = base && new AreaFloor(facts, setting.target, base.area, this.isLoose);
+    this.skeleton = base && new AreaFloor(facts, setting.target, base.area, this.isLoose, setting.layout.dsps);
     this.tables = base && !this.isLoose ? tabulate(setting, facts, this.cycles, base, allowance) : undefined;
     const tabled = new Set(this.tables?.zones.map(({ zone }) => zone));
     this.untabled = [COMMON_ZONE, ...facts.zones.numbers.values()].filter((zone) => !tabled.has(zone));
@@ -55,13 +55,15 @@ export class Floors {
   }
 
   /** The least area of the zones that have no table. */
-  areaBeside(box: Box): number {
+  areaBeside(box: Box): Cost {
     const { space, target } = this.setting;
     const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
-    return sumOf(
-      this.untabled,
-      (zone) => (this.skeleton?.of(zone, lo, hi) ?? 0) + (zone === COMMON_ZONE ? target.area.fixed : 0),
-    );
+    const costs = this.untabled.map((zone) => this.skeleton?.of(zone, lo, hi) ?? NO_COST);
+    const fixed = this.untabled.includes(COMMON_ZONE) ? target.area.fixed : 0;
+    return {
+      total: fixed + sumOf(costs, ({ total }) => total),
+      weighted: fixed + sumOf(costs, ({ weighted }) => weighted),
+    };
   }
 
   /** A period from a path's delay, rounded down as far as the real one could be. */
@@ -75,15 +77,20 @@ export class Floors {
   /** For the plans in a box that meet the goal. Undefined if none can. */
   of(box: Box, goal: Goal, beats = this.beats): Figures | undefined {
     let cycles = Math.max(beats, this.cycles.of(this.setting.space.factors(box.hi)));
-    let [area, pathNs] = [this.areaBeside(box), 0];
+    let [{ weighted, total }, pathNs] = [this.areaBeside(box), 0];
     if (this.tables) {
       const { zones, runs } = this.tables;
       let candidates = zones.map((table) => rowsIn(table, box));
       // A choice that fails even beside the best of every other zone is out, and that may raise what the best is.
       for (let isNarrowed = true, sweeps = 0; isNarrowed; sweeps++) {
-        const total = (key: "area" | "throughNs" | "chainCycles"): number =>
+        const least = (key: "area" | "total" | "throughNs" | "chainCycles"): number =>
           sumOf(candidates, (rows) => leastOf(rows, key));
-        const [areas, throughNs, chainCycles] = [total("area"), total("throughNs"), total("chainCycles")];
+        const [areas, totals, throughNs, chainCycles] = [
+          least("area"),
+          least("total"),
+          least("throughNs"),
+          least("chainCycles"),
+        ];
         if (areas === Infinity) return undefined;
         for (const rows of candidates)
           [cycles, pathNs] = [Math.max(cycles, leastOf(rows, "ownCycles")), Math.max(pathNs, leastOf(rows, "ownNs"))];
@@ -94,15 +101,16 @@ export class Floors {
             ? candidates
             : candidates.map((rows) => {
                 if (rows.length === 1) return rows;
-                const [ownArea, ownNs, ownCycles] = [
+                const [ownArea, ownTotal, ownNs, ownCycles] = [
                   leastOf(rows, "area"),
+                  leastOf(rows, "total"),
                   leastOf(rows, "throughNs"),
                   leastOf(rows, "chainCycles"),
                 ];
                 const kept = rows.filter((row) =>
                   goal.meets(
                     figuresFrom(
-                      wholeCells(area + areas - ownArea + row.area),
+                      { weighted: weighted + areas - ownArea + row.area, total: total + totals - ownTotal + row.total },
                       Math.max(cycles, row.ownCycles, runs * (1 + chainCycles - ownCycles + row.chainCycles)),
                       this.periodFrom(Math.max(pathNs, row.ownNs, throughNs - ownNs + row.throughNs)),
                     ),
@@ -111,11 +119,11 @@ export class Floors {
                 isNarrowed ||= kept.length < rows.length;
                 return kept;
               });
-        if (!isNarrowed) area += areas;
+        if (!isNarrowed) [weighted, total] = [weighted + areas, total + totals];
         candidates = narrowed;
       }
     }
-    const floor = figuresFrom(wholeCells(area), cycles, this.periodFrom(pathNs), this.setting.layout.rootFactor);
+    const floor = figuresFrom({ weighted, total }, cycles, this.periodFrom(pathNs), this.setting.layout.rootFactor);
     return goal.meets(floor) ? floor : undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { usableArea } from "../estimate/devices.js";
+import { type Cost, NO_COST, wholeCells } from "../estimate/area.js";
+import { type Needs, usableArea } from "../estimate/devices.js";
 import { durationNs, type Figures } from "../estimate/estimate.js";
 import type { Device } from "../estimate/target.js";
 import { Closed, Count } from "../model/graph/document.js";
@@ -23,7 +24,13 @@ export const ConstraintsSchema = Closed(
     area: Limit("In the target's unit."),
     pins: Type.Optional(Count("With the clock and the reset. A search narrows the ports to fit them.")),
     blockRams: Type.Optional(Type.Integer({ minimum: 0, description: "For all the memories." })),
-    device: Type.Optional(Type.String({ description: "The name of a device that must hold the design and its pins." })),
+    dsps: Type.Optional(Type.Integer({ minimum: 0, description: "Products beyond these DSP blocks go into logic." })),
+    device: Type.Optional(
+      Type.String({
+        description:
+          "A device that must hold the design, or a part number with its package. Without a target, it picks its own.",
+      }),
+    ),
   },
   "Upper limits, in any mix.",
 );
@@ -38,11 +45,14 @@ const isPast = (name: (typeof TIMES)[number], figure: number, limit: number): bo
   figure > limit * (name === "stepNs" ? 1 + 1e-12 : 1);
 
 /** Figures for a plan, or for the least that several plans can have. */
-export function figuresFrom(area: number, cycles: number, periodNs: number, rootFactor = 1): Figures {
+export function figuresFrom({ total, weighted }: Cost, cycles: number, periodNs: number, rootFactor = 1): Figures {
   const latencyNs = durationNs(cycles, periodNs);
   return {
-    area,
+    area: wholeCells(weighted),
+    total: wholeCells(total),
     blockRams: 0,
+    dsps: 0,
+    sprams: 0,
     cycles,
     interval: cycles,
     criticalPathNs: 0,
@@ -59,7 +69,7 @@ export class Goal {
   /** The limits on time, but for the clock. */
   readonly times: readonly (readonly [(typeof TIMES)[number], number])[];
   /** What the limits and the device leave, together. */
-  readonly room: Readonly<Record<"area" | "blockRams" | "pins", number>>;
+  readonly room: Needs;
 
   /** `pins` is how many the ports have, which no factor changes. `fill` is the part of the device's area that may be used. */
   constructor(
@@ -72,10 +82,16 @@ export class Goal {
     this.times = TIMES.flatMap((name) => (constraints[name] === undefined ? [] : [[name, constraints[name]] as const]));
     const limitsTime = this.times.length > 0 || constraints.clockNs !== undefined;
     this.objective = objective ?? (!limitsTime && (constraints.area !== undefined || device) ? "latencyNs" : "area");
-    const least = (name: keyof Goal["room"]): number =>
-      Math.min(constraints[name] ?? Infinity, device?.[name] ?? Infinity);
+    const least = (name: keyof Needs): number =>
+      Math.min(name === "sprams" ? Infinity : (constraints[name] ?? Infinity), device ? (device[name] ?? 0) : Infinity);
     const area = Math.min(least("area"), device ? usableArea(device, fill) : Infinity);
-    this.room = { area, blockRams: least("blockRams"), pins: least("pins") };
+    this.room = {
+      area,
+      blockRams: least("blockRams"),
+      dsps: least("dsps"),
+      sprams: least("sprams"),
+      pins: least("pins"),
+    };
   }
 
   /** Whether it limits the time or the cycles between steps. */
@@ -85,7 +101,7 @@ export class Goal {
 
   /** The most cycles that a step, or a group of `rootFactor`, may take at a period. It may be a fraction. */
   cyclesAt(periodNs: number, rootFactor = 1): number {
-    const unit = figuresFrom(0, 1, periodNs, rootFactor);
+    const unit = figuresFrom(NO_COST, 1, periodNs, rootFactor);
     return Math.min(...this.times.map(([name, limit]) => (limit / unit[name]) * (1 + 1e-12)));
   }
 
@@ -101,13 +117,19 @@ export class Goal {
 
   /** The least latency in the same room, and at the same clock. */
   fastest(): Goal {
-    const { area, blockRams, pins, clockNs } = this.constraints;
-    return new Goal({ area, blockRams, pins, clockNs }, this.device, "latencyNs", this.pins, this.fill);
+    const { area, blockRams, dsps, pins, clockNs } = this.constraints;
+    return new Goal({ area, blockRams, dsps, pins, clockNs }, this.device, "latencyNs", this.pins, this.fill);
   }
 
-  fits({ area, blockRams }: Figures): boolean {
+  fits({ total, blockRams, dsps, sprams }: Figures): boolean {
     const { room } = this;
-    return area <= room.area && blockRams <= room.blockRams && this.pins <= room.pins;
+    return (
+      total <= room.area &&
+      blockRams <= room.blockRams &&
+      dsps <= room.dsps &&
+      sprams <= room.sprams &&
+      this.pins <= room.pins
+    );
   }
 
   meetsClock({ criticalPathNs, periodNs }: Figures): boolean {

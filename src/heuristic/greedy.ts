@@ -1,3 +1,4 @@
+import { NO_COST } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import { enclosing } from "../model/graph/graph.js";
 import { at, maxOf, sure } from "../model/support/collections.js";
@@ -71,8 +72,8 @@ export class Greedy {
       this.anchor = { point: this.current, tabled: this.tabled(this.current.picks) };
     // The tables give a floor, which is about as far off for the next plan as for this one.
     const [real, there] = [this.current.figures, this.anchor.tabled];
-    const moved = (key: "area" | "cycles" | "periodNs"): number => real[key] + here[key] - there[key];
-    return figuresFrom(moved("area"), moved("cycles"), moved("periodNs"));
+    const moved = (key: "area" | "total" | "cycles" | "periodNs"): number => real[key] + here[key] - there[key];
+    return figuresFrom({ total: moved("total"), weighted: moved("area") }, moved("cycles"), moved("periodNs"));
   }
 
   private tabled(picks: Picks): Figures {
@@ -110,7 +111,7 @@ export class Greedy {
     while (first < beyond) {
       const middle = (first + beyond) >> 1;
       if (
-        this.timeOf(figuresFrom(0, this.cyclesOf(planAt(middle)), period, figures.intervalNs / figures.stepNs)) <=
+        this.timeOf(figuresFrom(NO_COST, this.cyclesOf(planAt(middle)), period, figures.intervalNs / figures.stepNs)) <=
         this.limit
       )
         beyond = middle;

@@ -85,7 +85,7 @@ export class Layouts {
     const { space, target } = this.setting;
     const points = this.points.filter(({ trial }) => trial.fields.storage === undefined && trial.pins <= room.pins);
     const hasRam = room.blockRams > 0 || target.fabric.blockRamShapes.length === 0;
-    const isTooLarge = points.some(({ figures }) => figures.area > room.area);
+    const isTooLarge = points.some(({ figures }) => figures.total > room.area);
     return [
       ...(points.some(({ figures }) => figures.blockRams > room.blockRams) ? (["registers"] as const) : []),
       ...(isTooLarge && hasRam && space.graph.nodes.some(holdsArray) ? (["ram"] as const) : []),

@@ -191,8 +191,12 @@ export class Search {
     let [cyclesOff, periodOff, areaOff] = [0, 0, 0];
     for (let tries = 0; tries < MOST_SUGGESTIONS && !allowance.isSpent; tries++) {
       const best = this.bestFor(goal);
-      const isPromising = ({ figures: { area, cycles, periodNs } }: Suggestion): boolean => {
-        const expected = figuresFrom(area + areaOff, cycles + cyclesOff, periodNs + periodOff);
+      const isPromising = ({ figures: { area, total, cycles, periodNs } }: Suggestion): boolean => {
+        const expected = figuresFrom(
+          { total: total + areaOff, weighted: area + areaOff },
+          cycles + cyclesOff,
+          periodNs + periodOff,
+        );
         return goal.meets(expected) && (!best || goal.compare(expected, best.figures) < 0);
       };
       const next = [...open].find(

@@ -1,4 +1,4 @@
-import { areaOf } from "../estimate/area.js";
+import { areaOf, type Cost, NO_COST } from "../estimate/area.js";
 import type { Priced } from "../estimate/price.js";
 import { mapDraft } from "../estimate/price.js";
 import { Timer } from "../estimate/timing.js";
@@ -19,7 +19,9 @@ import { ownDelays, throughPathOf } from "./through-path.js";
 export interface Row {
   /** For the zone's own dimensions. */
   readonly picks: Picks;
+  /** As a search weighs it, and as a device holds it. */
   readonly area: number;
+  readonly total: number;
   /** No plan with this choice has a shorter period, or fewer cycles. */
   readonly ownNs: number;
   readonly ownCycles: number;
@@ -125,17 +127,26 @@ export function tabulate(
   });
   const circuits = [base];
   for (const picks of plans.slice(1)) if (!allowance.price(picks, (priced) => circuits.push(priced))) return undefined;
+  // Zones that compete for DSP blocks are not apart.
+  const demands = groupBy(
+    circuits.flatMap(({ area }) => [...groupBy(area.shares, ({ owner }) => owner.zone)]),
+    ([zone]) => zone,
+  );
+  const mostDsps = sumOf(demands.values(), (own) => maxOf(own, ([, shares]) => sumOf(shares, ({ dsps }) => dsps)));
+  const isWhole = zones.length > numbers.size;
+  if (mostDsps > (isWhole ? setting.layout.dsps : 0) && setting.layout.dsps < Infinity) return undefined;
+  if (circuits.some(({ circuit }) => circuit.fabric.ration)) return undefined;
   // Pipeline registers only add to a circuit, and where they go depends on all the zones.
   const areas = circuits.map(
     ({ area, unstaged }) =>
       (unstaged ? areaOf(mapDraft(unstaged, target, new Meter(setting.limits)), target) : area).ofZone,
   );
   const roundsOf = (dimensions: readonly number[]): number[] => times(choicesIn(dimensions), (round) => round);
-  const areaIn = (zone: number, round: number): number => at(areas, round).get(zone) ?? 0;
+  const areaIn = (zone: number, round: number): Cost => at(areas, round).get(zone) ?? NO_COST;
 
   // Wires are timed as in the smallest design that there can be, since they only get slower.
   const smallest = sumOf(zones, ({ zone, dimensions }) =>
-    Math.min(...roundsOf(dimensions).map((round) => areaIn(zone, round))),
+    Math.min(...roundsOf(dimensions).map((round) => areaIn(zone, round).total)),
   );
 
   const factors = plans.map((picks) => space.factors(picks));
@@ -160,7 +171,8 @@ export function tabulate(
         const link = frontier && links.get(frontier);
         const rows = roundsOf(dimensions).map((round) => ({
           picks: dimensions.map((position) => at(at(plans, round), position)),
-          area: areaIn(zone, round),
+          area: areaIn(zone, round).weighted,
+          total: areaIn(zone, round).total,
           ownNs: own[round]?.get(zone) ?? 0,
           ownCycles: frontier
             ? enclosing(frontier.outside).reduce(

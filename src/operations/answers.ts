@@ -87,8 +87,8 @@ export const VhdlSchema = Closed({
     Closed({
       name: Type.String(),
       role: OneOf(
-        ["library", "design", "testbench", "script", "data"],
-        "What the file is for. Only the bench reads data.",
+        ["library", "design", "testbench", "script", "data", "constraints"],
+        "What the file is for. Only the bench reads data, and only place and route reads constraints.",
       ),
       content: Type.String(),
     }),

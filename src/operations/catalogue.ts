@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { builtInTarget, TARGET_NAMES, type Target } from "../estimate/target.js";
+import { BUILT_IN_TARGETS } from "../estimate/built-in.js";
+import type { Target } from "../estimate/target.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import { didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 
@@ -21,7 +22,7 @@ function exampleTexts(): Map<string, string> {
   return texts;
 }
 
-export const listTargets = (): Target[] => TARGET_NAMES.map(builtInTarget);
+export const listTargets = (): Target[] => [...BUILT_IN_TARGETS];
 
 export const listExamples = (): { name: string; description: string }[] =>
   [...exampleTexts()].map(([name, text]) => ({

@@ -26,10 +26,12 @@ function writeHdl(
   { circuit, meter }: Pick<Priced, "circuit" | "meter">,
   stimulus: Stimulus | undefined,
   language: LanguageName,
+  periodNs?: number,
 ): Omit<Vhdl, "estimate"> {
   meter.spend("writtenPort", circuit.inputs.length + circuit.outputs.length);
   const vectors = vectorsFor(job, stimulus, circuit);
-  const hdl = writeFiles(circuit, vectors, LANGUAGES[language]);
+  const format = job.target.clockConstraint;
+  const hdl = writeFiles(circuit, vectors, LANGUAGES[language], format && periodNs ? { format, periodNs } : undefined);
   const { top, files, pins, operators } = hdl;
   job.warnings.push(...respellings(job, hdl));
   const entities = operators.map(({ fields, inputs, outputs }) => ({
@@ -56,11 +58,11 @@ export function hdlRequest(job: Job, language: LanguageName): Vhdl {
     return { ...writeHdl(job, { circuit, meter }, stimulus, language), estimate: null };
   }
   const { priced, estimate } = priceRequest(job);
-  return { ...writeHdl(job, priced, stimulus, language), estimate };
+  return { ...writeHdl(job, priced, stimulus, language, estimate.plan.clockNs), estimate };
 }
 
 export function synthesizeRequest(job: Job): Synthesis {
   const stimulus = givenStimulus(job);
   const { priced, optimum } = optimizeRequest(job);
-  return { ...optimum, ...writeHdl(job, priced, stimulus, job.request.language ?? "vhdl") };
+  return { ...optimum, ...writeHdl(job, priced, stimulus, job.request.language ?? "vhdl", optimum.plan.clockNs) };
 }

@@ -22,3 +22,4 @@ export * from "./practice.js";
 export * from "./problem.js";
 export * from "./render.js";
 export * from "./request.js";
+export { blocksText } from "./wording.js";

@@ -1,4 +1,4 @@
-import { builtInTarget, type Target } from "../estimate/target.js";
+import type { Target } from "../estimate/target.js";
 import { advised } from "../formats/advice.js";
 import { trimMarks } from "../formats/decode.js";
 import { frontEndOf } from "../formats/front-ends.js";
@@ -14,6 +14,8 @@ import type { Graph } from "../model/graph/graph.js";
 import { DefactorError, type Diagnostic, fault, refuse, refuseIfWrong } from "../model/support/diagnostic.js";
 import { enforce, type Limits } from "../model/support/limits.js";
 import { applySettings, type Setting } from "./options.js";
+import { targetOf } from "./parts.js";
+
 import { withDiagnostics } from "./problem.js";
 import { type Request, RequestSchema } from "./request.js";
 
@@ -139,16 +141,10 @@ export function runJob<T>(
   work: (job: Job) => T,
 ): { answer: T; warnings: Diagnostic[] } {
   const request = readRequest(json, context);
-  const { graph, assumed, place } = readGraph(request, context);
-  const { target = "xc4000" } = request;
+  const target = targetOf(request);
+  const { graph, assumed, place } = readGraph({ ...request, target }, context);
   const warnings = unusedNodes(graph);
-  const job = {
-    ...context,
-    request,
-    graph,
-    warnings,
-    target: typeof target === "string" ? builtInTarget(target) : target,
-  };
+  const job = { ...context, request, graph, target, warnings };
   const isIntoGraph = ({ pointer }: Diagnostic): boolean =>
     INTO_GRAPH.test(pointer) || (pointer === "/name" && request.name === undefined);
   const placeEach: Placing = (diagnostics) => {

@@ -1,3 +1,4 @@
+import { NO_COST } from "../estimate/area.js";
 import type { Estimate, Figures } from "../estimate/estimate.js";
 import { beatsPerStep } from "../heuristic/beats.js";
 import { figuresFrom, type Goal } from "../heuristic/goal.js";
@@ -8,6 +9,7 @@ import { sure } from "../model/support/collections.js";
 import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/support/diagnostic.js";
 import { readLayout } from "../transform/layout.js";
 import { pathText } from "./clock.js";
+import { blocksText, listed } from "./wording.js";
 
 // Why no plan meets the constraints, told from the best plan that there is. The verdict's hint has the options that help,
 // so the hints of the obstacles are about the graph alone.
@@ -35,13 +37,19 @@ export function verdict(
       : say("pins", `the ports need ${pins} pins, and the limit is ${room.pins}`);
   }
   const smallest = `the smallest design takes ${area.total} ${area.unit}`;
-  const rams = plural(area.blockRams, "block RAM");
+  const takes = listed([smallest, ...blocksText(area)]);
   if (area.total > (constraints.area ?? Infinity))
     return say("area", `${smallest}, and the limit is ${constraints.area}`);
   if (area.blockRams > (constraints.blockRams ?? Infinity))
-    return say("blockRams", `${smallest} and ${rams}, and the limit is ${constraints.blockRams}`);
+    return say(
+      "blockRams",
+      `${smallest} and ${plural(area.blockRams, "block RAM")}, and the limit is ${constraints.blockRams}`,
+    );
   if (device && !goal.fits(best))
-    return say("device", `${smallest} and ${rams}, and ${device.name} has ${device.area} and ${device.blockRams}`);
+    return say(
+      "device",
+      `${takes}, and ${device.name} has ${listed([`${device.area} ${area.unit}`, ...blocksText(device)])}`,
+    );
   const missed = goal.missedTimes(best);
   const figures = missed.map(
     ([name, limit]) => `${name} is ${Number(best[name].toPrecision(15))}, against a limit of ${limit}`,
@@ -69,7 +77,7 @@ function chainsThrough(iterate: GraphNode, path: ReadonlySet<GraphNode>): boolea
 function slowPorts(graph: Graph, goal: Goal, best: Figures, { plan }: Estimate): Diagnostic[] {
   const layout = readLayout(graph, plan, "/plan");
   const beats = beatsPerStep(graph, layout);
-  const [missed] = goal.missedTimes(figuresFrom(0, beats, best.periodNs));
+  const [missed] = goal.missedTimes(figuresFrom(NO_COST, beats, best.periodNs));
   if (!missed || beats === beatsPerStep(graph, DEFAULT_LAYOUT)) return [];
   const message = `The busiest port takes ${beats} beats for each step, one a cycle.`;
   const hint = "Move fewer numbers in a step.";

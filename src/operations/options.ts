@@ -1,9 +1,11 @@
+import { TARGET_NAMES } from "../estimate/built-in.js";
 import { mismatches } from "../formats/mismatches.js";
 import { branchFor, isObject, memberOf, type Schema } from "../formats/schema.js";
 import { tidy } from "../formats/tidy.js";
 import { at, sure } from "../model/support/collections.js";
 import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/support/diagnostic.js";
 import { RequestSchema } from "./request.js";
+import { listed } from "./wording.js";
 
 // The options of a query and the flags of the command. Each is another way to write one field of a request.
 
@@ -41,16 +43,17 @@ const choice = (name: string, value: string | undefined, description: string): [
 
 // biome-ignore format: a table reads better than a column
 export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
-  ["target", { topics: ["target"], value: "name", description: "xc4000 (the default) or ice40", field: "target" }],
+  ["target", { topics: ["target"], value: "name", description: `${listed(TARGET_NAMES, "or")}; by default the device's, or else the first`, field: "target" }],
   constraint("latencyNs", "time", "the longest latency, such as 800 or 1.2us"),
   constraint("cycles", "count", "the longest latency, in cycles"),
   constraint("intervalNs", "time", "the longest time between steps, such as 50 or 20MHz"),
   constraint("stepNs", "time", "the longest time for each step, such as 148.5MHz; ports may get wider"),
   constraint("interval", "count", "the most cycles between steps"),
-  constraint("area", "count", "the largest area, in CLBs or logic cells"),
+  constraint("area", "count", "the largest area, in the target's unit"),
   constraint("pins", "count", "the most pins, with the clock and the reset"),
   constraint("blockRams", "count", "the most block RAMs"),
-  constraint("device", "name", "a device that must hold the design, such as XC4013XL or HX1K"),
+  ["device", { topics: ["target"], value: "name", description: "a device that must hold the design, such as UP5K or xc7a35tcpg236-1; it picks its target", field: "constraints.device" }],
+  ["dsps", { topics: ["plan", "search"], value: "count", description: "the most DSP blocks; other products go into logic", field: "plan.dsps", fieldInSearch: "constraints.dsps" }],
   ["clockNs", { topics: ["target"], value: "time", description: "pipeline to this clock, such as 12.5 or 80MHz", field: "plan.clockNs", fieldInSearch: "constraints.clockNs" }],
   ["style", { topics: ["plan", "search"], value: "style", description: "lanes (the default) or split", field: "plan.style", fieldInSearch: "search.style" }],
   ["factor", { topics: ["plan", "search"], value: "frontier=factor", description: "unfold a frontier by a factor, which a search keeps", field: "plan.factors", fieldInSearch: "search.fixed" }],
@@ -66,7 +69,7 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["fixed", { topics: ["search"], value: "frontier=factor", description: "a factor that the search must keep", field: "search.fixed" }],
   ["strategy", { topics: ["search"], value: "strategy", description: "exact (the default) or greedy", field: "search.strategy" }],
   ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],
-  ["fill", { topics: ["search"], value: "part", description: "the part of a device's area to keep within, if a plan can (0.9 on ice40)", field: "search.fill" }],
+  ["fill", { topics: ["search"], value: "part", description: "the part of a device's area to keep within, if a plan can (the target's)", field: "search.fill" }],
   ["language", { topics: ["language"], value: "language", description: "vhdl (the default) or verilog", field: "language" }],
   ["name", { topics: ["name"], value: "name", description: "replaces the graph's name, and so the top's", field: "name" }],
   ["paths", { topics: ["timing"], value: "count", description: "list this many worst paths", field: "paths" }],

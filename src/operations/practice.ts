@@ -1,4 +1,4 @@
-import { TARGET_NAMES } from "../estimate/target.js";
+import { TARGET_NAMES } from "../estimate/built-in.js";
 import { graphOf } from "../model/check/check.js";
 import type { GraphDocument, NodeDocument } from "../model/graph/document.js";
 import { Random } from "../model/support/random.js";

@@ -1,4 +1,5 @@
 import type { Fitting } from "../estimate/devices.js";
+import { holds } from "../estimate/devices.js";
 import { type Estimate, estimateOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
@@ -10,8 +11,9 @@ import { layoutFieldsOf } from "../transform/layout.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { factorsOf, unfolded } from "./graphs.js";
 import type { Job } from "./job.js";
+import { namedDevice } from "./parts.js";
 import { InfeasibleError } from "./problem.js";
-import { warnIfNoDevice, warnIfTight } from "./room.js";
+import { needsIn, warnIfNoDevice, warnIfTight, warnOfOverflow } from "./room.js";
 
 export type FullPlan = Estimate["plan"];
 
@@ -27,7 +29,7 @@ export const estimateFor = ({ target, request }: Job, priced: Priced, plan: Full
 
 /** The design of the request's own plan, for the operations that do not search. */
 export function requestedDesign(job: Job): Design {
-  if (Object.keys(job.request.constraints ?? {}).length > 0) {
+  if (Object.keys(job.request.constraints ?? {}).some((name) => name !== "device")) {
     const message = "The constraints are ignored, because this operation takes the plan as it is given.";
     job.warnings.push(
       warning("ignored", "/constraints", message, { hint: "Use synthesize or optimize to meet them." }),
@@ -51,8 +53,11 @@ export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
     const obstacle = clockObstacle(best, clockNs, "/plan/clockNs", `Ask for a clock of ${best.clockNs} ns.`);
     throw new InfeasibleError([obstacle], estimateFor(job, best.priced, withClock(plan, best.clockNs)));
   }
-  const estimate = estimateFor(job, priced, plan);
+  const { device, unknown } = namedDevice(request);
+  if (unknown) job.warnings.push({ ...unknown, severity: "warning" });
+  const estimate = estimateFor(job, priced, plan, { device });
   warnIfNoDevice(job, estimate);
-  warnIfTight(job, estimate, {});
+  if (device && !holds(device, needsIn(estimate))) warnOfOverflow(job, estimate, device);
+  else warnIfTight(job, estimate, { device });
   return { priced, estimate };
 }

@@ -6,7 +6,8 @@ import { maxOf } from "../model/support/collections.js";
 import { LAYOUT_FIELDS } from "../transform/layout.js";
 import type { Job } from "./job.js";
 import type { Request } from "./request.js";
-import { FEWER_PINS, listed, needsOf, SMALLER_GRAPH, settingsText } from "./room.js";
+import { FEWER_PINS, needsIn, SMALLER_GRAPH } from "./room.js";
+import { listed, settingsText } from "./wording.js";
 
 // What to do when no plan meets the constraints. Each remedy has a plan behind it that was priced, so following it helps.
 
@@ -20,7 +21,7 @@ const SEND_BEST = 'Send the plan of "best" to "vhdl" or "verilog"';
 /** The limits that `best` meets, where it misses the goal's. Undefined if no device holds it. */
 function limitsFor({ target }: Job, goal: Goal, best: Figures, estimate: Estimate): Constraints | undefined {
   const { constraints } = goal;
-  const needs = needsOf(estimate);
+  const needs = needsIn(estimate);
   const isOutgrown = goal.device !== undefined && !holds(goal.device, needs);
   const device = isOutgrown ? deviceFor(target, needs) : undefined;
   if (isOutgrown && !device) return undefined;
@@ -54,7 +55,7 @@ export function askFor(job: Job, goal: Goal, best: Figures, estimate: Estimate, 
   const { elementsPerBeat } = estimate.plan;
   const { plan, search, constraints } = job.request;
   const isChosen = elementsPerBeat !== undefined && (search?.elementsPerBeat ?? plan?.elementsPerBeat) === undefined;
-  const mayWiden = estimate.pins > goal.room.pins || (goal.device && !holds(goal.device, needsOf(estimate)));
+  const mayWiden = estimate.pins > goal.room.pins || (goal.device && !holds(goal.device, needsIn(estimate)));
   const ports = isChosen && mayWiden ? { elementsPerBeat } : undefined;
   const asked = { ...job.request, constraints: { ...constraints, ...limits }, search: { ...search, ...ports } };
   if (probe?.(asked) === false) return `${SEND_BEST}: it meets ${limitsText(limits)}.`;
@@ -111,8 +112,10 @@ function changesTo(job: Job, goal: Goal, best: Figures): [text: string, changed:
     });
   if (pins !== undefined && wholePins(graph, search.interface ?? plan.interface ?? "plain") > pins)
     change('leave out "pins"', { constraints: { pins: undefined } });
+  if (constraints.dsps !== undefined && job.target.fabric.dsp)
+    change('leave out "dsps"', { constraints: { dsps: undefined } });
   const largest = largestDevice(job);
-  if (goal.device && largest && largest !== goal.device)
+  if (goal.device && largest && (largest.name !== goal.device.name || largest.pins > goal.device.pins))
     change(`ask for device ${JSON.stringify(largest.name)}`, { constraints: { device: largest.name } });
   return changes;
 }

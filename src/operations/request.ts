@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { LANGUAGE_NAMES } from "../codegen/languages.js";
-import { Fill, TARGET_NAMES, TargetSchema } from "../estimate/target.js";
+import { DEFAULT_TARGET, TARGET_NAMES } from "../estimate/built-in.js";
+import { Fill, TargetSchema } from "../estimate/target.js";
 import { SyndexOptionsProperties } from "../formats/syndex.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
 import { DEFAULT_EFFORT } from "../heuristic/search.js";
@@ -40,9 +41,7 @@ export const SearchSchema = Closed(
     style: Type.Optional(StyleSchema),
     fixed: Type.Optional(FactorsSchema),
     ...LayoutProperties,
-    fill: Type.Optional(
-      Fill("The part of a `device`'s area to keep within, if a plan can (the target's: 0.9 on ice40)."),
-    ),
+    fill: Type.Optional(Fill("The part of a `device`'s area to keep within, if a plan can (the target's).")),
     effort: Type.Optional(Count(`How many plans the search may price (${DEFAULT_EFFORT}).`)),
   },
   "How to search.",
@@ -56,7 +55,12 @@ export const RequestSchema = Closed(
     ...SyndexOptionsProperties,
     name: Type.Optional(Type.String({ minLength: 1, description: "Replaces the graph's name, and so the top's." })),
     language: Type.Optional(OneOf(LANGUAGE_NAMES, "What `synthesize` writes (vhdl).")),
-    target: Type.Optional(Type.Union([OneOf(TARGET_NAMES, "The family of FPGAs (xc4000)."), TargetSchema])),
+    target: Type.Optional(
+      Type.Union([
+        OneOf(TARGET_NAMES, `The family of FPGAs: that of the device, or else ${DEFAULT_TARGET.name}.`),
+        TargetSchema,
+      ]),
+    ),
     plan: Type.Optional(PlanSchema),
     constraints: Type.Optional(ConstraintsSchema),
     search: Type.Optional(SearchSchema),

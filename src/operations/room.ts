@@ -1,4 +1,4 @@
-import { deviceFor, type Fitting, fillOf, holds, type Needs, usableArea } from "../estimate/devices.js";
+import { deviceFor, type Fitting, fillOf, holds, type Needs, needsOf, usableArea } from "../estimate/devices.js";
 import { type Estimate, figuresOf, pinsOf } from "../estimate/estimate.js";
 import { priceDesign } from "../estimate/price.js";
 import type { Device } from "../estimate/target.js";
@@ -6,13 +6,14 @@ import { leastPins } from "../heuristic/beats.js";
 import type { Plan } from "../model/graph/document.js";
 import { isPort } from "../model/graph/graph.js";
 import { maxOf, sumOf } from "../model/support/collections.js";
-import { plural, quote, warning } from "../model/support/diagnostic.js";
+import { quote, warning } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { defactorize } from "../transform/defactorize.js";
 import { holdsArray, readLayout } from "../transform/layout.js";
 import { factorsOf } from "./graphs.js";
 import type { Job } from "./job.js";
+import { blocksText, listed, settingsText } from "./wording.js";
 
 // What to say of a design that no device holds, or only just. An option is advised only once it has been seen to help.
 
@@ -21,14 +22,7 @@ const MOST_NAMED = 16;
 export const SMALLER_GRAPH = "Make the values narrower, or the arrays shorter.";
 export const FEWER_PINS = "Make the ports fewer, or their numbers narrower.";
 
-export const needsOf = ({ area, pins }: Estimate): Needs => ({ area: area.total, blockRams: area.blockRams, pins });
-
-export const listed = (items: readonly string[]): string =>
-  items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
-
-/** Values are written as JSON, and whole, so that they can be pasted. */
-export const settingsText = (fields: object): string =>
-  listed(Object.entries(fields).map(([name, value]) => `"${name}" to ${JSON.stringify(value)}`));
+export const needsIn = ({ area, pins }: Estimate): Needs => needsOf(area, pins);
 
 const widensPorts = ({ rootFactor = 1, widenPorts = false }: Plan): boolean => rootFactor > 1 || widenPorts;
 
@@ -61,6 +55,8 @@ function changesTo({ graph, target }: Job, estimate: Estimate, folded: Record<st
   const mostRams = maxOf(target.devices, (device) => device.blockRams);
   const arrays = graph.nodes.filter(holdsArray);
   const layouts: Plan[] = [];
+  const mostDsps = maxOf(target.devices, ({ dsps = 0 }) => dsps);
+  if ((area.dsps ?? 0) > mostDsps) layouts.push({ dsps: mostDsps });
   if (area.blockRams > mostRams) layouts.push({ storage: sparingStorage(estimate, mostRams) });
   else if (arrays.length > 0 && plan.storage !== "ram") layouts.push({ storage: "ram" });
   // A whole port takes its value in one cycle, which no RAM can.
@@ -81,9 +77,7 @@ function needsUnder(job: Job, plan: Plan): Needs | undefined {
     readLayout(graph, plan, "/plan"),
   );
   const figures = figuresOf(priceDesign(design, target, plan.clockNs, new Meter(limits)), plan.clockNs);
-  return figures.criticalPathNs <= figures.periodNs
-    ? { ...figures, pins: pinsOf(graph.nodes, design.layout) }
-    : undefined;
+  return figures.criticalPathNs <= figures.periodNs ? needsOf(figures, pinsOf(graph.nodes, design.layout)) : undefined;
 }
 
 function roomAdvice(job: Job, estimate: Estimate, fixed: Record<string, number> | undefined): string {
@@ -106,7 +100,7 @@ function roomAdvice(job: Job, estimate: Estimate, fixed: Record<string, number> 
 }
 
 function tightFit({ target }: Job, estimate: Estimate, fitting: Fitting): string | undefined {
-  const [needs, fill] = [needsOf(estimate), fillOf(target, fitting)];
+  const [needs, fill] = [needsIn(estimate), fillOf(target, fitting)];
   const device = fitting.device ?? deviceFor(target, needs, fitting);
   if (!device || holds(device, needs, fill)) return undefined;
   const taken = `${needs.area} of the ${device.area} ${target.unit} of ${device.name}`;
@@ -117,10 +111,20 @@ function tightFit({ target }: Job, estimate: Estimate, fitting: Fitting): string
 export function warnIfTight(job: Job, estimate: Estimate, fitting: Fitting): void {
   const message = tightFit(job, estimate, fitting);
   if (!message) return;
-  const roomy = deviceFor(job.target, needsOf(estimate), { fill: fitting.fill });
-  const hasRoom = roomy && holds(roomy, needsOf(estimate), fillOf(job.target, fitting));
+  const roomy = deviceFor(job.target, needsIn(estimate), { fill: fitting.fill });
+  const hasRoom = roomy && holds(roomy, needsIn(estimate), fillOf(job.target, fitting));
   const hint = hasRoom ? `Ask for device ${quote(roomy.name)}.` : SMALLER_GRAPH;
   job.warnings.push(warning("tight-fit", fitting.device ? "/constraints/device" : "/target", message, { hint }));
+}
+
+const needsText = (needs: Needs | Device, unit: string): string =>
+  listed([`${needs.area} ${unit}`, ...blocksText(needs), `${needs.pins} pins`]);
+
+/** For a plan that was given, and that the device which was named does not hold. */
+export function warnOfOverflow({ target, warnings }: Job, estimate: Estimate, device: Device): void {
+  const message = `This takes ${needsText(needsIn(estimate), target.unit)}, and ${device.name} has ${needsText(device, target.unit)}.`;
+  const hint = "Use synthesize or optimize to find a plan that fits.";
+  warnings.push(warning("no-device", "/constraints/device", message, { hint }));
 }
 
 /** `fixed` is given for a design that a search has found: the factors that it had to keep. */
@@ -129,7 +133,6 @@ export function warnIfNoDevice(job: Job, estimate: Estimate, fixed?: Record<stri
   const { device, pins, area } = estimate;
   const widest = target.devices.toSorted((a, b) => a.pins - b.pins || a.area - b.area).at(-1);
   if (device !== null || !widest) return;
-  const rams = area.blockRams > 0 ? `, ${plural(area.blockRams, "block RAM")}` : "";
   const [message, hint] =
     pins > widest.pins
       ? [
@@ -137,7 +140,7 @@ export function warnIfNoDevice(job: Job, estimate: Estimate, fixed?: Record<stri
           pinsAdvice(job, estimate, widest, fixed !== undefined),
         ]
       : [
-          `No ${target.name} device holds ${area.total} ${area.unit}${rams} and ${pins} pins.`,
+          `No ${target.name} device holds ${needsText(needsIn(estimate), area.unit)}.`,
           roomAdvice(job, estimate, fixed),
         ];
   warnings.push(warning("no-device", "/target", message, { hint }));

@@ -2,7 +2,6 @@ import { type Fitting, fillOf } from "../estimate/devices.js";
 import { type Estimate, figuresOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import type { Priced } from "../estimate/price.js";
-import { builtInTarget, type Device, TARGET_NAMES } from "../estimate/target.js";
 import { Goal } from "../heuristic/goal.js";
 import type { Move } from "../heuristic/greedy.js";
 import { Layouts, type Result } from "../heuristic/layouts.js";
@@ -10,7 +9,7 @@ import { DEFAULT_EFFORT, type Outcome, type Search } from "../heuristic/search.j
 import { type Picks, Space } from "../heuristic/space.js";
 import type { Found, Trial } from "../heuristic/trials.js";
 import { sure } from "../model/support/collections.js";
-import { didYouMean, quote, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
+import { DefactorError, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { factorsById, readFactors } from "../transform/factors.js";
 import { LAYOUT_FIELDS, type LayoutFields, layoutFieldsOf, readLayout } from "../transform/layout.js";
@@ -20,6 +19,8 @@ import { clockObstacle, shortestClock } from "./clock.js";
 import { layoutOf } from "./graphs.js";
 import type { Job } from "./job.js";
 import { obstacles, UNFINISHED, verdict } from "./obstacles.js";
+import { namedDevice } from "./parts.js";
+
 import { estimateFor, type FullPlan, withClock } from "./pricing.js";
 import { InfeasibleError } from "./problem.js";
 import { askFor, type Probe, remedies } from "./remedies.js";
@@ -27,27 +28,6 @@ import { warnIfNoDevice, warnIfTight } from "./room.js";
 
 /** For trying remedies before they are advised: the effort of each, and the gates that they may map together. */
 const [PROBING_EFFORT, PROBING_WORK, PLANS_IN_A_PROBE] = [200, 2e6, 4];
-
-function deviceOf({ target, request }: Job): Device | undefined {
-  const name = request.constraints?.device;
-  if (name === undefined) return undefined;
-  const isNamed = (device: Device): boolean => device.name.toLowerCase() === name.trim().toLowerCase();
-  const device = target.devices.find(isNamed);
-  if (device) return device;
-  const other = TARGET_NAMES.find((candidate) => builtInTarget(candidate).devices.some(isNamed));
-  const hint = other
-    ? `Choose the target ${quote(other)}.`
-    : didYouMean(
-        name,
-        target.devices.map((known) => known.name),
-      );
-  return refuse(
-    "unknown-device",
-    "/constraints/device",
-    `The target ${quote(target.name)} has no device ${quote(name)}.`,
-    { hint },
-  );
-}
 
 /** The search's own fields, and the plan's for those that it lacks. Each is checked where it stands. */
 function givenLayout(job: Job): LayoutFields {
@@ -60,7 +40,7 @@ function givenLayout(job: Job): LayoutFields {
   return { ...layoutFieldsOf(lent), ...layoutFieldsOf(search) };
 }
 
-const fittingOf = (job: Job): Fitting => ({ fill: job.request.search?.fill, device: deviceOf(job) });
+const fittingOf = ({ request }: Job): Fitting => ({ fill: request.search?.fill, device: namedDevice(request).device });
 
 /** A plan's style, clock and layout stand in for the search's, so that one request serves every route. */
 function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
@@ -68,8 +48,13 @@ function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
   const { plan = {}, constraints = {}, search = {} } = job.request;
   const clockNs = constraints.clockNs ?? plan.clockNs;
   const fixed = readFactors(graph, search.fixed ?? {}, "/search/fixed");
-  const given = givenLayout(job);
-  const goal = new Goal({ ...constraints, clockNs }, deviceOf(job));
+  const { device, unknown } = namedDevice(job.request);
+  if (unknown) throw new DefactorError([unknown]);
+  const goal = new Goal({ ...constraints, clockNs }, device);
+  const asked = givenLayout(job);
+  // Products beyond the DSP blocks that there are go into logic.
+  const dsps = Math.min(asked.dsps ?? Infinity, goal.room.dsps);
+  const given = target.fabric.dsp && dsps < Infinity ? { ...asked, dsps } : asked;
   refuseIfWrong(missingCosts(graph, target));
   if (Object.keys(plan.factors ?? {}).length > 0) {
     const message = "The plan's factors are ignored, because this operation searches for its own.";
@@ -137,7 +122,7 @@ function probeOf(job: Job, tried: Layouts): Probe {
   return (request) => {
     if (work > PROBING_WORK) return undefined;
     const effort = Math.min(PROBING_EFFORT, job.request.search?.effort ?? Infinity);
-    const changed = { ...request, search: { ...request.search, effort } };
+    const changed = { ...request, target: job.target, search: { ...request.search, effort } };
     const { layouts, goal } = searchFor({ ...job, request: changed, warnings: [], onProgress: undefined });
     const found = unlessTooLarge(() => bestFor(job, layouts, goal).best);
     work += layouts.work;

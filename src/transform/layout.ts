@@ -112,6 +112,7 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     share: Math.min(fields.share ?? 1, MOST_USES),
     bitsPerCycle: typeof bitsPerCycle === "number" ? bitsPerCycle : Infinity,
     bitsPerCycleOf: new Map(bits),
+    dsps: fields.dsps ?? Infinity,
     slowLoops: fields.slowLoops,
     hasStacks: true,
   };

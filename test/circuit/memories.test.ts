@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { workloads } from "../../scripts/accuracy/workloads.js";
 import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { runTrial } from "../../scripts/differential/trial.js";
 import { place } from "../../scripts/flow/open-flow.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { randomStoragePlan } from "../../scripts/random/arrays.js";
+import { workloads } from "../../scripts/random/workloads.js";
 import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
 import { example, readText, seeds } from "../support/cases.js";

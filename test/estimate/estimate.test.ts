@@ -3,7 +3,7 @@ import { plainRtl, publishedRuns } from "../../scripts/calibrate/tables.js";
 import { publishedErrors } from "../../scripts/calibrate/xc4000.js";
 import { pack, place } from "../../scripts/flow/open-flow.js";
 import { blocksFor } from "../../src/circuit/storage/blocks.js";
-import { builtInTarget } from "../../src/estimate/target.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
 import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { CASES, example, readText, TARGETS, thrownBy } from "../support/cases.js";
 import { graph, input, output } from "../support/nodes.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
-import { builtInTarget } from "../../src/estimate/target.js";
+import { builtInTarget } from "../../src/estimate/built-in.js";
 import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
 import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";

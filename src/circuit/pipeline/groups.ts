@@ -90,7 +90,7 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
       if (source === group) continue;
       group.sources.add(source);
       source.readers.add(group);
-      if (operand.cell.kind === "macro") group.earlier.add(source);
+      if (operand.cell.kind === "macro" || operand.cell.kind === "product") group.earlier.add(source);
     }
     return group;
   });

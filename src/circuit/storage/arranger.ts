@@ -1,8 +1,7 @@
 import { at, groupBy, sumOf, times } from "../../model/support/collections.js";
 import { formatOf } from "../../model/values/numbers.js";
-import type { RamShape } from "../netlist.js";
 import { Banking, type Digit, digitsApart, digitsFor, type Place, rowsFor, withDigit } from "./banks.js";
-import { blocksFor } from "./blocks.js";
+import { type Blocks, blocksFor, type RamFabric } from "./blocks.js";
 import { type Indices, keyOf, termsKey } from "./indices.js";
 import type { Read, Store, Write } from "./store.js";
 import type { Turns } from "./turns.js";
@@ -30,6 +29,8 @@ export interface Arrangement {
   readonly reads: readonly Placed<Read>[];
   readonly columns: readonly Column[];
   readonly blocks: number;
+  /** Whether any of it is RAM in lookup tables, on a target that has blocks too. */
+  readonly hasLutRam: boolean;
   /** What it costs, in bits of RAM. */
   readonly weight: number;
 }
@@ -37,14 +38,12 @@ export interface Arrangement {
 /** More banks times accesses are a job for registers. */
 const MOST_CROSSINGS = 4096;
 const MOST_TRIED = 8;
-/** A block is worth about this many bits in lookup tables. */
-const BLOCK_WEIGHT = 64;
 
 export class Arranger {
   constructor(
     private readonly indices: Indices,
     private readonly turns: Turns,
-    private readonly shapes: readonly RamShape[],
+    private readonly fabric: RamFabric,
   ) {}
 
   private portsFor(reads: readonly Placed<Read>[]): Port[] {
@@ -115,15 +114,16 @@ export class Arranger {
       ports: at(ports, at(banks, 0)).map((_, port) => banks.map((bank) => at(at(ports, bank), port))),
     }));
     const { width } = formatOf(store.range);
-    const blocksOf = ({ banks }: Column): number =>
-      blocksFor(this.shapes, banking.words, banks.length * width, !store.contents).blocks;
+    const blocksOf = ({ banks }: Column): Blocks =>
+      blocksFor(this.fabric, banking.words, banks.length * width, !store.contents);
     const weightOf = (column: Column): number =>
-      BLOCK_WEIGHT * blocksOf(column) || banking.words * column.banks.length * width;
+      blocksOf(column).partsWeight || banking.words * column.banks.length * width;
     return {
       banking,
       reads: reads.placed,
       columns,
-      blocks: sumOf(columns, (column) => column.ports.length * blocksOf(column)),
+      blocks: sumOf(columns, (column) => column.ports.length * blocksOf(column).blocks),
+      hasLutRam: columns.some((column) => blocksOf(column).luts > 0),
       // Each bank that a read may find its element in is one more input of a multiplexer.
       weight: sumOf(columns, (column) => column.ports.length * weightOf(column)) + (width * crossings) / 4,
     };

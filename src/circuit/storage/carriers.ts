@@ -10,10 +10,11 @@ import { field } from "../bits.js";
 import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, any, flipFlop, not } from "../control/flags.js";
+import type { Fabric } from "../fabric.js";
 import { equal, less, select } from "../logic.js";
 import type { Lowering } from "../lowering.js";
-import { type Fabric, fixedValue, type Net } from "../netlist.js";
-import { blocksFor } from "./blocks.js";
+import { fixedValue, type Net } from "../netlist.js";
+import { type Blocks, blocksFor } from "./blocks.js";
 import { boundsOf, fixedIndex, type Index, indexOf, plus, scaled } from "./indices.js";
 import type { Store } from "./store.js";
 import { isStored, type Lowered, type Stored } from "./stored.js";
@@ -35,7 +36,7 @@ const rowsOf = (node: GraphNode, { fresh, history }: RingKeeping): number =>
   history ? countOf(node.value) / countOf(fresh) : (node.fields.depth ?? 1);
 
 /** How many elements the memory of a node holds. */
-export function sizeOf(node: GraphNode, plan: StoragePlan, { blockRamShapes }: Fabric, width: number): number {
+export function sizeOf(node: GraphNode, plan: StoragePlan, fabric: Fabric, width: number): number {
   const keeping = sure(plan.keepings.get(node));
   if (keeping.form === "link") return keeping.slots * countOf(node.value);
   if (keeping.form !== "ring") return countOf(node.value);
@@ -44,8 +45,9 @@ export function sizeOf(node: GraphNode, plan: StoragePlan, { blockRamShapes }: F
   const least = rowsOf(node, keeping) + Number(plan.placed.has(keeping.fresh));
   // With a power of two, an address comes round by itself.
   const round = 2 ** Math.ceil(Math.log2(least));
-  const blocks = (slots: number): number => blocksFor(blockRamShapes, slots * row, width, true).blocks;
-  return row * (blocks(least) > 0 && blocks(round) === blocks(least) ? round : least);
+  const [tight, roomy] = [least, round].map((slots) => blocksFor(fabric, slots * row, width, true)) as [Blocks, Blocks];
+  const isFree = tight.blocks + tight.luts > 0 && roomy.blocks === tight.blocks && roomy.luts === tight.luts;
+  return row * (isFree ? round : least);
 }
 
 /** Rows in a circle of slots. `head` is the slot of the oldest, and moves on by one in each run. */

@@ -10,6 +10,7 @@ import { equal, select } from "../logic.js";
 import type { Lowering } from "../lowering.js";
 import type { Memory, Net } from "../netlist.js";
 import { type Arrangement, Arranger, type Column, type Placed, type Port } from "./arranger.js";
+import { blocksFor, singlePortsFor } from "./blocks.js";
 import { fixedIndex, keyOf, plus, scaled } from "./indices.js";
 import { overlaysOf } from "./overwriting.js";
 import type { Read, Store, Write } from "./store.js";
@@ -39,10 +40,12 @@ export class MemoryBuilder {
   readonly linked = new Set<Net>();
   private readonly turns: Turns;
   private readonly arranger: Arranger;
+  private singlePortsLeft: number;
 
   constructor(private readonly lowering: Lowering) {
     this.turns = new Turns(lowering.builder.meter);
-    this.arranger = new Arranger(lowering.views.indices, this.turns, lowering.builder.fabric.blockRamShapes);
+    this.arranger = new Arranger(lowering.views.indices, this.turns, lowering.builder.fabric);
+    this.singlePortsLeft = lowering.builder.fabric.singlePortRam?.count ?? 0;
   }
 
   build(): void {
@@ -62,14 +65,18 @@ export class MemoryBuilder {
     }
   }
 
-  private isWorth({ holders, size, range, contents }: Store, { banking, columns, blocks }: Arrangement): boolean {
+  private isWorth(
+    { holders, size, range, contents }: Store,
+    { banking, columns, blocks, hasLutRam }: Arrangement,
+  ): boolean {
     const { builder, stores } = this.lowering;
     const { isPaced, insisted } = stores.plan;
     if (holders.some((holder) => insisted.has(holder))) return banking.words > 1;
     const bits = size * formatOf(range).width;
     const fewest = contents ? FEWEST_BITS.table : isPaced ? FEWEST_BITS.paced : FEWEST_BITS.unpaced;
     const fitsLuts = sumOf(columns, ({ ports }) => ports.length) * FEWEST_WORDS <= banking.words * banking.banks;
-    const pays = builder.fabric.blockRamShapes.length > 0 ? blocks > 0 && bits >= fewest * blocks : fitsLuts;
+    const isInTables = builder.fabric.blockRamShapes.length === 0 || (hasLutRam && bits >= fewest);
+    const pays = blocks > 0 ? bits >= fewest * blocks : isInTables && fitsLuts;
     return pays && banking.words >= FEWEST_WORDS;
   }
 
@@ -165,6 +172,24 @@ export class MemoryBuilder {
     };
   }
 
+  /** Whether a column goes into single-port RAMs: it is large, and is read only once all its writers have finished. */
+  private takesSinglePorts(store: Store, { writes, ports }: Column, words: number, width: number): boolean {
+    const { builder, stores } = this.lowering;
+    const { singlePortRam: ram } = builder.fabric;
+    if (!ram || !stores.plan.isPaced || store.isUrgent || store.form === "link" || !store.lifetime) return false;
+    const { count } = singlePortsFor(ram, words, width);
+    const all = count * ports.length * store.scope.copies;
+    // Synthesis keeps a word of less than half their width in block RAMs.
+    const pays =
+      2 * width >= (count * ram.width) / Math.ceil(words / ram.depth) &&
+      blocksFor(builder.fabric, words, width, true).blocks >= count * ram.blocks;
+    const comesFirst = ({ access: { unit } }: Placed<Write>): boolean =>
+      ports.flat(2).every(({ access }) => unit && this.turns.between(unit, access.unit));
+    if (!pays || all > this.singlePortsLeft || !writes.flat().every(comesFirst)) return false;
+    this.singlePortsLeft -= all;
+    return true;
+  }
+
   /** For each port of a column, the number that it reads from each bank. */
   private buildColumn(store: Store, arrangement: Arrangement, column: Column, banks: Net[]): Net[][] {
     const { builder, stores } = this.lowering;
@@ -180,7 +205,12 @@ export class MemoryBuilder {
     }
     const { enable, address: written, value, isAimed } = this.writerOf(store, arrangement, column);
     const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
-    const memory = builder.fresh({ kind: "memory", words, enable, address: written, value }, count, range);
+    const isSinglePort = this.takesSinglePorts(store, column, words, count * formatOf(range).width);
+    const memory = builder.fresh(
+      { kind: "memory", words, enable, address: written, value, isSinglePort },
+      count,
+      range,
+    );
     const writers = at(column.writes, 0).map(({ access }) => access.unit);
     if (store.form === "link") {
       if (!store.isStack) this.linked.add(memory);

@@ -38,7 +38,7 @@ export function readTables(
     const wordAt = (word: number): bigint =>
       BigInt(part.reduceRight((high, column) => 2 * high + Number(column[word] === "1"), 0));
     const memory = builder.table(times(words, wordAt));
-    const isInBlocks = blocksFor(builder.fabric.blockRamShapes, words, part.length, false).blocks > 0;
+    const isInBlocks = blocksFor(builder.fabric, words, part.length, false).blocks > 0;
     const net = isInBlocks
       ? builder.fresh({ kind: "read", memory, address }, 1, rangeOf({ width: part.length, signed: false }))
       : mux(builder, memory, address, 1);

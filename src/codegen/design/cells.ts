@@ -1,12 +1,25 @@
 import { countOf } from "../../circuit/arrays.js";
 import { CELLS, type Cell } from "../../circuit/cells.js";
+import { absorptionOf } from "../../circuit/dsp/absorption.js";
 import { type Axis, isConstant, type Net, type Scope } from "../../circuit/netlist.js";
 import { at, sure } from "../../model/support/collections.js";
-import { counterBits, formatOf, hull } from "../../model/values/numbers.js";
-import { BELOW, FOLLOWING, LESS, MINUS, MINUS_INVERTED, PLUS, WIDEST_PLAIN_COUNT } from "../parts/routines.js";
+import { counterBits, type Format, formatOf, hull } from "../../model/values/numbers.js";
+import {
+  BELOW,
+  FENCED,
+  FOLLOWING,
+  LESS,
+  LESS_THAN,
+  MINUS,
+  MINUS_INVERTED,
+  PLUS,
+  PLUS_PRODUCT,
+  WIDEST_PLAIN_COUNT,
+} from "../parts/routines.js";
 import {
   added,
   asFlag,
+  asKind,
   call,
   choice,
   compare,
@@ -19,9 +32,17 @@ import {
 } from "../rtl/expressions.js";
 import { asExpression, integer, product, sum } from "../rtl/integers.js";
 import { assign, comment } from "../rtl/statements.js";
-import { type Expression, isVector, type Name, type Size, type Statement, WIDEST_LITERAL } from "../rtl/syntax.js";
+import {
+  type Expression,
+  isVector,
+  type Module,
+  type Name,
+  type Size,
+  type Statement,
+  WIDEST_LITERAL,
+} from "../rtl/syntax.js";
 import { type Context, NetWriter } from "./net-writer.js";
-import { isInline } from "./operands.js";
+import { isInline, numericKind } from "./operands.js";
 import { StateWriter, writeRegisters } from "./state.js";
 
 /** Writes the statements that drive one net. */
@@ -78,7 +99,13 @@ class CellWriter extends NetWriter {
     return slice(array, product(width, this.context.hierarchy.variableOf(lanes)), width);
   }
 
-  private add({ a, b, mode }: Cell<"add">): void {
+  /** `product` is the operand whose DSP block is to do the sum, if any. The sum must then have its kind of number. */
+  private add({ a, b, mode }: Cell<"add">, product: Net | undefined): void {
+    if (product) {
+      const format = { width: this.net.width, signed: product.signed };
+      this.drive(asKind(call(PLUS_PRODUCT, [this.number(a, format), this.number(b, format)]), numericKind(this.net)));
+      return;
+    }
     // GHDL would fold `not` of wide zeros into a constant that it exports wrongly. Bits that are cut may be all zeros.
     const mayBeWideZeros =
       isInline(a) && this.net.width > WIDEST_LITERAL && (isConstant(a) || a.width > this.net.width);
@@ -95,26 +122,43 @@ class CellWriter extends NetWriter {
   private compare({ a, b, relation }: Cell<"compare">): void {
     const format = formatOf(hull(a.range, b.range));
     const [left, right] = [this.number(a, format), this.number(b, format)];
+    const less = this.context.fabric.invertsOnCarry ? LESS_THAN : LESS;
     this.drive(
-      relation === "equal" ? asFlag(compare(left, "=", right)) : call(isConstant(b) ? BELOW : LESS, [left, right]),
+      relation === "equal" ? asFlag(compare(left, "=", right)) : call(isConstant(b) ? BELOW : less, [left, right]),
     );
   }
 
-  private macro({ a, b, macro }: Cell<"macro">): void {
+  /** An instance whose result has a format of its own. */
+  private operator(
+    module: Module,
+    sizes: Record<string, number>,
+    inputs: Record<string, Expression>,
+    { width, signed }: Format,
+  ): void {
     const { net } = this;
-    const module = this.context.modules.macro(macro);
-    const inputs = { a: this.number(a, at(macro.inputs, 0)), b: this.number(b, at(macro.inputs, 1)) };
-    const { width, signed } = macro.output;
     if (width === net.width && signed === net.signed) {
-      this.emit(this.instanceOf(module, {}, inputs));
+      this.emit(this.instanceOf(module, sizes, inputs));
       return;
     }
     const whole = { ...net, width, signed, isResult: false };
-    this.emit(new CellWriter(this.context, whole).instanceOf(module, {}, inputs));
+    this.emit(new CellWriter(this.context, whole).instanceOf(module, sizes, inputs));
     this.drive(this.number(whole, net));
   }
 
-  write(): void {
+  private macro({ a, b, macro }: Cell<"macro">): void {
+    const inputs = { a: this.number(a, at(macro.inputs, 0)), b: this.number(b, at(macro.inputs, 1)) };
+    this.operator(this.context.modules.macro(macro), {}, inputs, macro.output);
+  }
+
+  private product({ a, b }: Cell<"product">): void {
+    const signed = a.signed || b.signed;
+    const [A_WIDTH, B_WIDTH] = [a.width + Number(signed && !a.signed), b.width + Number(signed && !b.signed)];
+    const inputs = { a: this.number(a, { width: A_WIDTH, signed }), b: this.number(b, { width: B_WIDTH, signed }) };
+    const module = this.context.modules.part(signed ? "signed_product" : "unsigned_product");
+    this.operator(module, { A_WIDTH, B_WIDTH }, inputs, { width: A_WIDTH + B_WIDTH, signed });
+  }
+
+  write(blockAdders?: ReadonlyMap<Net, Net>): void {
     const { net, scope, signal } = this;
     const { operands, hierarchy, modules } = this.context;
     const { cell } = net;
@@ -131,6 +175,9 @@ class CellWriter extends NetWriter {
       case "wire":
       case "feedback":
         this.drive(this.value(at(net.operands, 0)));
+        break;
+      case "fence":
+        this.drive(call(FENCED, [this.value(cell.value)]));
         break;
       case "view":
         this.view(cell);
@@ -156,7 +203,7 @@ class CellWriter extends NetWriter {
         this.drive(convert(asExpression(sum(cell.first, hierarchy.variableOf(scope))), unsigned(net.width)));
         break;
       case "add":
-        this.add(cell);
+        this.add(cell, blockAdders?.get(net));
         break;
       case "increment":
         this.increment(cell);
@@ -187,6 +234,9 @@ class CellWriter extends NetWriter {
       }
       case "macro":
         this.macro(cell);
+        break;
+      case "product":
+        this.product(cell);
         break;
       case "call": {
         const inputs = cell.operator.inputs.map(({ type }, position) => [
@@ -249,7 +299,8 @@ export function writeCells(context: Context, nets: readonly Net[]): void {
     .flatMap(chainOf)
     .filter(hasSignal))
     context.hierarchy.define(context.operands.signalOf(net), { isChain: true });
-  for (const net of written) if (net.cell.kind !== "register") new CellWriter(context, net).write();
+  const { adders } = absorptionOf(nets, context.fabric.dsp);
+  for (const net of written) if (net.cell.kind !== "register") new CellWriter(context, net).write(adders);
   writeRegisters(
     context,
     written.filter((net) => net.cell.kind === "register"),

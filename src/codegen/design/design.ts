@@ -64,7 +64,7 @@ export function describeDesign(circuit: Circuit): DesignModules {
   const { clock, reset } = NAMING[layout.interface];
   const operatorNames = (graph.document.operators ?? []).map(({ name }) => name);
   const top = topName(graph.document.name, [...operatorNames, clock, reset.name]);
-  const shared = new SharedModules(prefixOf(top));
+  const shared = new SharedModules(prefixOf(top), circuit.fabric);
   const namer = new Namer([top, clock, reset.name]);
   const context = newContext(shared, circuit.top, namer, clock);
   const channels = channelsOf(circuit, namer);

@@ -1,3 +1,4 @@
+import type { Fabric } from "../../circuit/fabric.js";
 import type { Macro, Net, Scope } from "../../circuit/netlist.js";
 import type { Operator } from "../../model/graph/graph.js";
 import type { Format } from "../../model/values/numbers.js";
@@ -23,6 +24,7 @@ export interface Context {
   readonly namer: Namer;
   readonly operands: Operands;
   readonly modules: Modules;
+  readonly fabric: Fabric;
   readonly clk: Signal;
   readonly rst: Signal;
 }

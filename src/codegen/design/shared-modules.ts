@@ -1,4 +1,5 @@
 import { valuesOf } from "../../circuit/arrays.js";
+import type { Fabric } from "../../circuit/fabric.js";
 import { type Macro, type Net, type Scope, wordsOf } from "../../circuit/netlist.js";
 import type { Operator, OperatorPort } from "../../model/graph/graph.js";
 import { at, remember } from "../../model/support/collections.js";
@@ -28,13 +29,13 @@ const MACRO_HEADINGS: Readonly<Record<Macro["kind"], string>> = {
     "a divided by b, one row for each bit of the quotient. The remainder is in the low bits, below the quotient.",
 };
 
-export function newContext(modules: Modules, top: Scope, namer: Namer, clock = "clk"): Context {
+export function newContext(modules: SharedModules, top: Scope, namer: Namer, clock = "clk"): Context {
   const [clk, rst] = [
     { ...named(clock), home: top },
     { ...named("rst"), home: top },
   ];
   const hierarchy = new Hierarchy(namer, [clk, rst]);
-  return { hierarchy, namer, operands: new Operands(hierarchy, namer), modules, clk, rst };
+  return { hierarchy, namer, operands: new Operands(hierarchy, namer), modules, fabric: modules.fabric, clk, rst };
 }
 
 /** The modules that a design turns out to need, beside the bodies of its frontiers. */
@@ -47,7 +48,10 @@ export class SharedModules implements Modules {
   private readonly tables = new Map<Net, Module>();
   private readonly names: Namer;
 
-  constructor(private readonly prefix: string) {
+  constructor(
+    private readonly prefix: string,
+    readonly fabric: Fabric,
+  ) {
     this.names = new Namer(RESERVED.map((part) => prefix + part));
   }
 

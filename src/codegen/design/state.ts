@@ -1,5 +1,6 @@
 import type { Cell } from "../../circuit/cells.js";
-import { type Net, type Scope, wordsOf } from "../../circuit/netlist.js";
+import { hasSinglePort, type Net, type Scope, wordsOf } from "../../circuit/netlist.js";
+import { singlePortsFor } from "../../circuit/storage/blocks.js";
 import { at, groupBy, sure } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
 import { any, isHigh, slice } from "../rtl/expressions.js";
@@ -18,8 +19,12 @@ export class StateWriter extends NetWriter {
 
   delay({ value, enable, initial, depth }: Cell<"delay">): void {
     const sizes = { DEPTH: depth, WIDTH: this.net.count * this.net.width };
-    const inputs = { en: this.flag(enable), init: this.vector(initial), d: this.vector(sure(value)) };
-    this.emit(this.instanceOf(this.context.modules.part("delay"), sizes, inputs));
+    const inputs = {
+      en: this.flag(enable),
+      ...(initial && { init: this.vector(initial) }),
+      d: this.vector(sure(value)),
+    };
+    this.emit(this.instanceOf(this.context.modules.part(initial ? "delay" : "shift_line"), sizes, inputs));
   }
 
   /** Each group of `period` elements turns in a register of its own. */
@@ -48,9 +53,11 @@ export class StateWriter extends NetWriter {
 
   /** Each read or fetch is a RAM of its own, with the memory's write port. */
   memory(cell: Cell<"read" | "fetch">): void {
-    const { modules } = this.context;
+    const { modules, fabric } = this.context;
     const { memory, address } = cell;
-    const DEPTH = wordsOf(this.net);
+    const [words, WIDTH] = [wordsOf(this.net), this.net.count * this.net.width];
+    const isSinglePort = hasSinglePort(this.net);
+    const DEPTH = isSinglePort ? singlePortsFor(sure(fabric.singlePortRam), words, WIDTH).words : words;
     const format = { width: counterBits(DEPTH), signed: false };
     const reading = {
       address: this.number(address, format),
@@ -66,9 +73,9 @@ export class StateWriter extends NetWriter {
       write_address: this.number(sure(place), format),
       d: this.vector(sure(value)),
     };
-    const sizes = { DEPTH, WIDTH: this.net.count * this.net.width, ADDRESS_WIDTH: format.width };
+    const part = isSinglePort ? "single_port_ram" : cell.kind === "fetch" ? "ram" : "lut_ram";
     this.emit(
-      this.instanceOf(modules.part(cell.kind === "fetch" ? "ram" : "lut_ram"), sizes, { ...reading, ...writing }),
+      this.instanceOf(modules.part(part), { DEPTH, WIDTH, ADDRESS_WIDTH: format.width }, { ...reading, ...writing }),
     );
   }
 }

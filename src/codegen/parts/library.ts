@@ -2,9 +2,11 @@ import {
   all,
   asKind,
   bits,
+  choice,
   compare,
   concat,
   known,
+  multiplied,
   named,
   repeat,
   slice,
@@ -75,6 +77,31 @@ function delay(): Part {
   };
 }
 
+function line(): Part {
+  const stored = named("stored", bits(product(DEPTH, WIDTH)));
+  return {
+    heading: [comment("The value of DEPTH runs ago. It has no reset, so that synthesis can keep it in lookup tables.")],
+    parameters: [DEPTH, WIDTH],
+    ports: [clk, en, d, q],
+    declarations: registers(stored),
+    body: [onEdge(clk, [when(en, [shiftIn(stored, d)])]), assign(q, slice(stored, 0, WIDTH))],
+  };
+}
+
+function multiplier(kind: "signed" | "unsigned"): Part {
+  const [A_WIDTH, B_WIDTH] = [parameter("A_WIDTH", 2), parameter("B_WIDTH", 2)];
+  const [a, b] = [input("a", { kind, width: A_WIDTH }), input("b", { kind, width: B_WIDTH })];
+  const value = multiplied(a, b);
+  const result = output("result", value.type);
+  return {
+    heading: [comment("A product that fits one DSP block.")],
+    parameters: [A_WIDTH, B_WIDTH],
+    ports: [a, b, result],
+    declarations: [],
+    body: [assign(result, value)],
+  };
+}
+
 function rotator(): Part {
   const STEP = parameter("STEP");
   const [load, stored] = [input("load"), named("stored", bits(WIDTH))];
@@ -118,6 +145,24 @@ function ram(): Part {
   };
 }
 
+function singlePortRam(): Part {
+  const [place, fetched] = [named("port_address", address.type), named("fetched", bits(WIDTH))];
+  const fetching = when(en, [assign(fetched, word(words, place))]);
+  return {
+    heading: [
+      comment("A RAM that is written, or else read, on the clock. No result depends on what it gives after a write."),
+    ],
+    parameters: [DEPTH, WIDTH, ADDRESS_WIDTH],
+    ports: [clk, address, en, write, writeAddress, d, q],
+    declarations: [{ kind: "memory", words, isPrivate: true }, ...signals(place, fetched)],
+    body: [
+      assign(place, choice(write, writeAddress, address)),
+      onEdge(clk, [when(write, [assign(word(words, place), d)], [fetching])]),
+      assign(q, known(fetched)),
+    ],
+  };
+}
+
 function lutRam(): Part {
   return {
     heading: [comment("A RAM in lookup tables, which is read without a clock.")],
@@ -135,6 +180,10 @@ export const LIBRARY = {
   delay: delay(),
   ram: ram(),
   lut_ram: lutRam(),
+  single_port_ram: singlePortRam(),
+  shift_line: line(),
+  signed_product: multiplier("signed"),
+  unsigned_product: multiplier("unsigned"),
 };
 
 export type PartName = keyof typeof LIBRARY;

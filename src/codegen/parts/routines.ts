@@ -3,9 +3,11 @@ import {
   added,
   all,
   any,
+  asFlag,
   asKind,
   bit,
   bits,
+  compare,
   concat,
   extend,
   FLAG,
@@ -90,6 +92,41 @@ export const LESS: Routine = {
       : { lhs: at(operands, 0), rhs: at(operands, 1), actions: [] };
     const value = added(concat("unsigned", [LOW, not(lhs)]), concat("unsigned", [LOW, rhs]));
     return { variables: isSigned ? [lhs, rhs] : [], actions, result: { value, dropped: widthOf(lhs) } };
+  },
+};
+
+export const LESS_THAN: Routine = {
+  ...PAIR,
+  name: "less_than",
+  purpose: "lhs < rhs, for a carry chain that subtracts by itself.",
+  mindsSign: true,
+  typeOf: () => FLAG,
+  define: (operands) => ({
+    variables: [],
+    actions: [],
+    result: { value: asFlag(compare(at(operands, 0), "<", at(operands, 1))) },
+  }),
+};
+
+export const PLUS_PRODUCT: Routine = {
+  ...PAIR,
+  name: "plus_product",
+  purpose: "A sum in the form in which synthesis gives it to the DSP block of a product.",
+  mindsSign: true,
+  typeOf: (operands) => at(operands, 0).type,
+  define: (operands) => ({ variables: [], actions: [], result: { value: added(at(operands, 0), at(operands, 1)) } }),
+};
+
+export const FENCED: Routine = {
+  name: "fenced_bits",
+  purpose: "lhs itself, at no cost. It keeps synthesis from giving the register before it to two DSP blocks.",
+  operands: ["lhs"],
+  sizes: [],
+  mindsSign: false,
+  typeOf: (operands) => at(operands, 0).type,
+  define(operands) {
+    const lhs = at(operands, 0);
+    return { variables: [], actions: [], result: { value: all(lhs, any(lhs, not(lhs))) } };
   },
 };
 

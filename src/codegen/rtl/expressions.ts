@@ -51,6 +51,14 @@ const arithmetic =
 export const added = arithmetic("+");
 export const subtracted = arithmetic("-");
 
+/** Its width is that of both operands together. They are names, of one kind. */
+export const multiplied = (a: Name, b: Name): Expression => ({
+  kind: "infix",
+  type: { kind: a.type.kind === "signed" ? "signed" : "unsigned", width: sum(widthOf(a), widthOf(b)) },
+  operator: "*",
+  operands: [a, b],
+});
+
 export const compare = (a: Size, operator: Relation, b: Size): Expression => ({
   kind: "infix",
   type: CONDITION,

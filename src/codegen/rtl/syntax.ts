@@ -29,7 +29,7 @@ export interface Words {
 export type Relation = "=" | "/=" | "<" | "<=" | ">" | ">=";
 export type Operator = "and" | "or" | "xor" | "+" | "-" | "*" | "/" | "mod" | Relation;
 
-/** Nothing is extended or cut unless it says so: the operands of an operator have one type. */
+/** Nothing is extended or cut unless it says so: the operands of an operator have one type, but for those of a product. */
 export type Expression =
   | Name
   | ({ readonly type: Type } & (

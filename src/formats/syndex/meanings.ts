@@ -98,7 +98,7 @@ function fromText(text: string, target: string, pointer: string): Meaning {
   return { kind: "call", each };
 }
 
-export function readMeanings({ operators = {}, target = "xc4000" }: ImportOptions, report: Report): Overrides<Meaning> {
+export function readMeanings({ operators = {}, target = "" }: ImportOptions, report: Report): Overrides<Meaning> {
   const meanings = new Overrides<Meaning>("operators");
   const targetName = typeof target === "string" ? target : target.name;
   for (const [name, given] of Object.entries(operators)) {

@@ -26,6 +26,7 @@ export interface Layout {
   /** For the costly nodes that `bitsPerCycleOf` leaves out. */
   readonly bitsPerCycle: number;
   readonly bitsPerCycleOf: ReadonlyMap<GraphNode, number>;
+  readonly dsps: number;
   /** Undefined leaves it to the clock. */
   readonly slowLoops: boolean | undefined;
   /** Whether a link may be a stack. That is given up where its control would miss the clock. */
@@ -45,6 +46,7 @@ export const DEFAULT_LAYOUT: Layout = {
   share: 1,
   bitsPerCycle: Infinity,
   bitsPerCycleOf: new Map(),
+  dsps: Infinity,
   slowLoops: undefined,
   hasStacks: true,
 };

@@ -158,6 +158,12 @@ export const LayoutProperties = {
       description: "How many bits of its operand a multiplier or a divider works through in a cycle. By default, all.",
     }),
   ),
+  dsps: Type.Optional(
+    Type.Integer({
+      minimum: 0,
+      description: "The most DSP blocks. The largest products get them, and the rest are logic.",
+    }),
+  ),
   slowLoops: Type.Optional(
     Type.Boolean({ description: "Whether a loop may take several cycles to meet the clock. By default, if it must." }),
   ),
