@@ -8,6 +8,7 @@ import { inParallel } from "../flow/workspace.js";
 import { randomChain } from "../random/chains.js";
 import { everydayKernel } from "../random/everyday.js";
 import { randomGraph, randomPlan } from "../random/graphs.js";
+import { idiomaticKernel } from "../random/idioms.js";
 import { randomKernel } from "../random/kernels.js";
 import { PLAIN, Sketch, signed, unsigned } from "../random/sketch.js";
 import { workloads } from "../random/workloads.js";
@@ -127,6 +128,7 @@ export function seededSamples(target: string, first: number, side: number): Map<
   return new Map([
     ["filters and products", from(45, (seed) => seeded(target, seed, randomKernel(seed)))],
     ["images, sorting and checksums", from(56, (seed) => seeded(target, seed, everydayKernel(seed)))],
+    ["the same in other idioms", from(50, (seed) => seeded(target, seed, idiomaticKernel(seed)))],
     ["with memories", from(2 * arrays.length, (seed, index) => withMemories(target, seed, at(arrays, index >> 1)))],
     [
       "with shared operators",

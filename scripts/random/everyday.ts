@@ -4,8 +4,8 @@ import { Random } from "../../src/model/support/random.js";
 
 // Kernels of images, checksums, sorting and wide arithmetic, of seeded sizes and widths.
 
-type Tools = Parameters<Parameters<typeof buildGraph>[1]>[0];
-type Kernel = (tools: Tools, random: Random) => void;
+export type Tools = Parameters<Parameters<typeof buildGraph>[1]>[0];
+export type Kernel = (tools: Tools, random: Random) => void;
 
 const BLURS = [
   { weights: [1, 2, 1, 2, 4, 2, 1, 2, 1], by: 4 },
@@ -13,7 +13,7 @@ const BLURS = [
   { weights: [3, 4, 3, 4, 4, 4, 3, 4, 3], by: 5 },
   { weights: [7, 7, 7, 7, 8, 7, 7, 7, 7], by: 6 },
 ];
-const POLYNOMIALS = [
+export const POLYNOMIALS = [
   { width: 8, taps: 0x8c },
   { width: 16, taps: 0xa001 },
   { width: 16, taps: 0x8408 },
@@ -42,7 +42,7 @@ const neighbours = (count: number): [number, number][] =>
     times((count - first) >> 1, (pair): [number, number] => [first + 2 * pair, first + 2 * pair + 1]),
   );
 
-const history = ({ value }: Tools, x: Signal, length: number): Signal => {
+export const history = ({ value }: Tools, x: Signal, length: number): Signal => {
   const all = [x];
   while (all.length < length) all.push(at(all, all.length - 1).delay());
   return value(all);
@@ -171,8 +171,10 @@ const KERNELS: Record<string, Kernel> = {
 };
 
 /** Consecutive seeds go through all the families in turn. */
-export function everydayKernel(seed: number): GraphDocument {
-  const families = Object.entries(KERNELS);
+export function kernelAmong(kernels: Readonly<Record<string, Kernel>>, seed: number): GraphDocument {
+  const families = Object.entries(kernels);
   const [name, kernel] = at(families, seed % families.length);
   return buildGraph(name, (tools) => kernel(tools, new Random(seed)));
 }
+
+export const everydayKernel = (seed: number): GraphDocument => kernelAmong(KERNELS, seed);

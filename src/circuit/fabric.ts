@@ -54,6 +54,9 @@ export interface Fabric {
   readonly choosesAfterSum: boolean;
   /** Whether a carry chain subtracts without inverters. */
   readonly invertsOnCarry: boolean;
+  /** The form in which a comparison takes the least logic. */
+  readonly comparesBy: "sum" | "difference" | "operator";
+  readonly resetsWithoutEnable: boolean;
   readonly dsp: Dsp | undefined;
   /** Only where a design has more products than it may have blocks. */
   readonly ration?: Ration | undefined;

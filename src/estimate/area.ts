@@ -121,14 +121,15 @@ function tallyOfMacro(macro: Mapped, scales: Scales): Tally {
 
 /** A tally for each owner that has any area, by its index. */
 function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
-  const { gates, inDsps, inTables } = mapped;
+  const { gates, kept, inTables } = mapped;
   // Where the tables come before a chain, its cells and their inverters are apart from them.
   const hasFreeSums = gates.chain.tables === "before";
   const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
     if (gates.reads(gate) <= 0 || kind <= Gate.Feedback || kind === Gate.Q || kind === Gate.MacroBit) continue;
-    const copies = gates.copies(gate);
+    const { net } = gates.owner(gate);
+    const copies = gates.copies(gate) * (net && kept.size > 0 ? (kept.get(net) ?? 1) : 1);
     const tally = tallies[gates.ownerIndex(gate)] ?? emptyTally();
     tallies[gates.ownerIndex(gate)] = tally;
     const isTable = kind === Gate.Lut || (!hasFreeSums && (kind === Gate.Inverter || kind === Gate.Sum));
@@ -138,17 +139,14 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
     else if (kind === Gate.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
     else if (kind === Gate.Call) tally.declared += copies * gates.size(gate);
     else if (kind === Gate.Dsp) tally.dsps += copies * gates.size(gate);
-    else if (kind === Gate.RamInput) {
-      const { net } = gates.owner(gate);
+    else if (kind === Gate.RamInput)
       tally[net && hasSinglePort(net) ? "sprams" : "blockRams"] += copies * gates.size(gate);
-    } else if (kind === Gate.D && inTables.has(gate)) tally.declared += copies * sure(inTables.get(gate));
+    else if (kind === Gate.D && inTables.has(gate)) tally.declared += copies * sure(inTables.get(gate));
     else if (kind === Gate.D) {
-      const { net } = gates.owner(gate);
-      const flipFlops = copies * (1 - ((net && inDsps.get(net)) ?? 0));
-      tally.flipFlops += flipFlops;
+      tally.flipFlops += copies;
       const host = gates.arity(gate) > 0 ? hostOf(mapped, gates.input(gate, 0)) : undefined;
       // Synthesis may find a way to do without the lookup table, but not without the flip-flop's cell.
-      tally.looseFlipFlops += flipFlops * (host ? Math.max(0, 1 - scales[host]) : 1);
+      tally.looseFlipFlops += copies * (host ? Math.max(0, 1 - scales[host]) : 1);
     } else if (kind === Gate.Macro) {
       const inner = tallyOfMacro(mapped.macros.get(gate)?.inner as Mapped, scales);
       tally.luts += copies * inner.luts;

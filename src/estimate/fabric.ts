@@ -8,6 +8,7 @@ const SHORTEST_CARRY = 4;
 export function fabricOf(target: Target, clockNs?: number): Fabric {
   const { fabric, delays, pipelineMargin, area, devices } = target;
   const { singlePortRam: ram } = fabric;
+  const { tables } = carryChainOf(target);
   // Around a carry chain there is time for an inverter before it and a choice after it.
   const around =
     delays.clockToOutput + 2 * delays.lut + 4 * delays.wire + delays.carryIn + delays.carryOut + delays.setup;
@@ -24,8 +25,10 @@ export function fabricOf(target: Target, clockNs?: number): Fabric {
     },
     shiftTableDepth: fabric.shiftTableDepth ?? 0,
     lutInputs: lutInputsOf(target),
-    choosesAfterSum: carryChainOf(target).tables !== "before",
+    choosesAfterSum: tables !== "before",
     invertsOnCarry: fabric.invertsOnCarry,
+    comparesBy: tables === "before" ? "operator" : fabric.invertsOnCarry ? "difference" : "sum",
+    resetsWithoutEnable: fabric.resetsWithoutEnable ?? false,
     dsp: fabric.dsp,
     isPipelined: clockNs !== undefined,
     isFineGrained: clockNs !== undefined,

@@ -1,6 +1,6 @@
 import type { Cell } from "../circuit/cells.js";
 import type { Net } from "../circuit/netlist.js";
-import { at, times } from "../model/support/collections.js";
+import { at, sumOf, sure, times } from "../model/support/collections.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { adder } from "./logic-gates.js";
 
@@ -36,9 +36,10 @@ interface Cone {
   readonly gate: number;
   /** The longest chain of ANDs and ORs in it, as written. */
   readonly depth: number;
+  readonly terms: readonly number[];
 }
 
-/** Synthesis flattens a chain of ANDs and ORs. So each is timed as nearly one tree over its cone, and priced by its own terms. */
+/** Synthesis flattens a chain of ANDs and ORs. So each is timed as nearly one tree over its cone, and priced by its terms. */
 export class FlagGates {
   private readonly cones = new Map<number, Cone>();
 
@@ -46,6 +47,7 @@ export class FlagGates {
     private readonly gates: Gates,
     /** Each link of a chain takes its part of a lookup table, up to this many levels. A slower chain is flattened. */
     private readonly chainLevels = 1,
+    private readonly levelsPerLink = gates.lutsPerTerm,
   ) {}
 
   quorum({ scope, tag }: Net, { inverted }: Cell<"quorum">, terms: readonly number[]): number {
@@ -71,9 +73,22 @@ export class FlagGates {
     const known = full ?? [...leaves];
     const levels =
       Math.max(1, Math.log(known.length) / Math.log(gates.lutInputs)) +
-      Math.min(this.chainLevels, gates.lutsPerTerm * depth);
-    const flag = gates.add(Gate.Wide, scope.copies, [gate], (varying.length - 1) * gates.lutsPerTerm, levels);
-    this.cones.set(flag, { leaves: known, gate, depth });
+      Math.min(this.chainLevels, this.levelsPerLink * depth);
+    const flag = gates.add(Gate.Wide, scope.copies, [gate], 0, levels);
+    this.cones.set(flag, { leaves: known, gate, depth, terms: varying });
     return flag;
+  }
+
+  /** Once readers are counted: a flag that only one other reads lies in that one's lookup tables, and the rest take whole ones. */
+  settle(): void {
+    const { gates } = this;
+    const pins = new Map<number, number>();
+    for (const [flag, { terms }] of this.cones) {
+      if (gates.reads(flag) <= 0) continue;
+      const inner = terms.filter((term) => pins.has(term) && gates.reads(term) <= gates.copies(flag));
+      for (const term of inner) gates.setSize(term, 0);
+      pins.set(flag, terms.length + sumOf(inner, (term) => sure(pins.get(term)) - 1));
+      gates.setSize(flag, Math.ceil((sure(pins.get(flag)) - 1) / (gates.lutInputs - 1)));
+    }
   }
 }

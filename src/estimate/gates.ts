@@ -18,6 +18,7 @@ export const Gate = {
   /** Wires from one lane to the next. `size` is the number of lanes. */
   Feedback: 3,
   Inverter: 4,
+  /** Once it is packed, `levels` is how many lookup tables deep it lies. */
   Lut: 5,
   /** The lookup table beside a carry cell. */
   Sum: 6,
@@ -43,6 +44,9 @@ export const Gate = {
 } as const;
 
 export type Gate = (typeof Gate)[keyof typeof Gate];
+
+/** The `size` of a lookup table that is a two-way choice, until it is packed. Its flag is its first input. */
+export const Choice = { ofZero: 1, ofOne: 2, ofValues: 3 } as const;
 
 /** Whom gates are booked to. */
 export interface Owner {
@@ -180,8 +184,16 @@ export class Gates {
     return this.reals[gate * REAL_COLUMNS + SIZE] as number;
   }
 
+  setSize(gate: number, size: number): void {
+    this.reals[gate * REAL_COLUMNS + SIZE] = size;
+  }
+
   levels(gate: number): number {
     return this.reals[gate * REAL_COLUMNS + LEVELS] as number;
+  }
+
+  setLevels(gate: number, levels: number): void {
+    this.reals[gate * REAL_COLUMNS + LEVELS] = levels;
   }
 
   /** How many inputs its copies drive in all. None means that it is dead. */
@@ -227,7 +239,13 @@ export class Gates {
     if (flag === ONE || then === otherwise) return then;
     if (flag === ZERO) return otherwise;
     if (then <= ONE && otherwise <= ONE) return then === ONE ? flag : this.not(copies, flag);
-    return this.add(Gate.Lut, copies, [flag, then, otherwise]);
+    const arm = Math.min(then, otherwise);
+    return this.add(
+      Gate.Lut,
+      copies,
+      [flag, then, otherwise],
+      arm > ONE ? Choice.ofValues : arm === ZERO ? Choice.ofZero : Choice.ofOne,
+    );
   }
 
   /** A function that a tree of lookup tables computes from many inputs, such as an AND. */

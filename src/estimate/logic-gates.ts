@@ -1,7 +1,7 @@
 import { at, sumOf, times } from "../model/support/collections.js";
 import { counterBits } from "../model/values/numbers.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
-import { constantBits, eachBit, type Stretch } from "./stretches.js";
+import { constantBits, eachBit, resizedBits, type Stretch } from "./stretches.js";
 import type { Target } from "./target.js";
 
 // The gates that synthesis makes of adders, comparators, multiplexers and tables.
@@ -98,9 +98,12 @@ export function lessThan(
   signed: boolean,
   invert: (bits: Bits) => Bits,
 ): number {
-  const { tables, shortest } = gates.chain;
+  const { tables } = gates.chain;
   if (tables === "before") return lessBehindTables(gates, copies, a, b);
-  if (tables === "alone" && a.length < shortest) return gates.tree(copies, varying([...a, ...b]));
+  if (tables === "alone") {
+    const [x, y] = [a, b].map((bits) => resizedBits(bits, signed, a.length + 1)) as [Bits, Bits];
+    return at(adder(gates, copies, x, invert(y), ONE), a.length);
+  }
   const top = a.length - 1;
   const [x, y] = signed
     ? [

@@ -6,6 +6,7 @@ import { at, remember, sumOf, sure, times } from "../model/support/collections.j
 import { NO_LIMITS } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { formatOf, hull } from "../model/values/numbers.js";
+import { distinctParts } from "./duplicates.js";
 import { FlagGates, incremented } from "./flag-gates.js";
 import { Gate, Gates, ONE, ZERO } from "./gates.js";
 import { adder, belowConstant, equalBits, inverted, lessThan, multiplexer, table } from "./logic-gates.js";
@@ -38,8 +39,8 @@ export interface Mapped {
   readonly seams: ReadonlyMap<string, readonly number[]>;
   /** Which gates were live before any was packed into another. */
   readonly wasLive: Uint8Array;
-  /** The registers that lie in DSP blocks, each with the part of it that does. */
-  readonly inDsps: ReadonlyMap<Net, number>;
+  /** For the nets that repeat others or lie in DSP blocks, the part that still takes area. */
+  readonly kept: ReadonlyMap<Net, number>;
   /** The flip-flops that lie in lookup tables, each with the tables that it stands for. */
   readonly inTables: ReadonlyMap<number, number>;
 }
@@ -78,6 +79,7 @@ class Mapper implements Operands {
   private readonly state: StateMapper;
   private readonly flags: FlagGates;
   private readonly absorption: Absorption;
+  private readonly kept: Map<Net, number>;
   /** For each array, how many of its elements its readers take. */
   private readonly elementsRead = new Map<Net, number>();
   private readonly closings: (() => void)[] = [];
@@ -103,9 +105,11 @@ class Mapper implements Operands {
     const { limits } = meter;
     const gates = new Gates(Math.min(2 * expected, limits.gates), limits, lutInputsOf(target), carryChainOf(target));
     this.absorption = absorptionOf(nets, target.fabric.dsp);
+    this.kept = distinctParts(nets, meter);
+    for (const [net, part] of this.absorption.registers) this.kept.set(net, 1 - part);
     this.gates = gates;
     this.state = new StateMapper(this, target, mayMerge);
-    this.flags = new FlagGates(gates, target.delays.chainLevels);
+    this.flags = new FlagGates(gates, target.delays.chainLevels, target.delays.levelsPerLink);
     for (const net of nets) {
       if (isConstant(net)) continue;
       gates.bookTo(ownerOf(net, inside));
@@ -128,18 +132,12 @@ class Mapper implements Operands {
   }
 
   finish(roots: readonly number[]): Mapped {
-    const { gates, macros, seams } = this;
+    const { gates, macros, seams, kept } = this;
     for (const root of roots) gates.roots.push(root);
-    const wasLive = pack(gates, macros);
-    const inDsps = this.absorption.registers;
-    return {
-      gates,
-      macros,
-      seams,
-      wasLive,
-      inDsps,
-      inTables: shiftTablesOf(gates, inDsps, this.target.fabric.shiftTableDepth),
-    };
+    const { hasSynchronousReset, shiftTableDepth } = this.target.fabric;
+    const wasLive = pack(gates, macros, hasSynchronousReset && this.mayMerge);
+    this.flags.settle();
+    return { gates, macros, seams, wasLive, kept, inTables: shiftTablesOf(gates, kept, shiftTableDepth) };
   }
 
   isMapped(net: Net): boolean {

@@ -1,4 +1,5 @@
-import { Gate, type Gates } from "./gates.js";
+import { fixedValue } from "../circuit/netlist.js";
+import { Choice, Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 
 // What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
@@ -92,9 +93,55 @@ function dropFreeInverters(gates: Gates): void {
   }
 }
 
+/** What a choice before a flip-flop leaves for its data input, if its own reset or enable can do the rest. */
+function restOf(gates: Gates, choice: number, q: number): number | undefined {
+  const cell = gates.owner(q).net?.cell;
+  const initial = cell && "initial" in cell ? cell.initial : undefined;
+  const [, ...arms] = gates.inputs(choice);
+  const kind = gates.size(choice);
+  if (kind === Choice.ofValues)
+    return arms.length === 2 && arms.includes(q) ? arms.find((arm) => arm !== q) : undefined;
+  const resets = kind === Choice.ofZero ? !initial || fixedValue(initial) === 0n : kind === Choice.ofOne && !initial;
+  return resets ? arms[0] : undefined;
+}
+
+/** A choice of a constant becomes a flip-flop's reset, and a choice of its own value its enable. */
+function useFlipFlopPins(gates: Gates): void {
+  for (let q = 0; q < gates.count; q++) {
+    if (gates.kind(q) !== Gate.Q || gates.reads(q) <= 0) continue;
+    for (const d of gates.inputs(q)) {
+      const choice = gates.kind(d) === Gate.D && gates.arity(d) > 0 ? gates.input(d, 0) : 0;
+      const rest =
+        gates.kind(choice) === Gate.Lut && onlyFeeds(gates, choice, d) ? restOf(gates, choice, q) : undefined;
+      if (rest === undefined) continue;
+      // The choice stays as the gate that joins its flag to the enable, which all the bits share.
+      gates.connect(d, [rest, ...gates.inputs(d).slice(1), choice]);
+      gates.connect(choice, [gates.input(choice, 0)]);
+      gates.setKind(choice, Gate.Wide);
+      gates.setSize(choice, 1 / (gates.owner(q).net?.width ?? 1));
+    }
+  }
+}
+
+/** Synthesis rebuilds a deep run of lookup tables as a shallower and larger one. A zone's own run begins at its seams. */
+function markDepths(gates: Gates): void {
+  const depths = new Float32Array(gates.count);
+  for (let gate = 0; gate < gates.count; gate++) {
+    const kind = gates.kind(gate);
+    const isLogic = kind === Gate.Lut || (kind === Gate.Wide && gates.owner(gate).kind !== "control");
+    if (gates.reads(gate) <= 0 || !(isLogic || kind === Gate.Tap || kind === Gate.Inverter)) continue;
+    let depth = 0;
+    for (let position = 0; position < gates.arity(gate); position++)
+      depth = Math.max(depth, depths[gates.input(gate, position)] as number);
+    depths[gate] = depth + (kind === Gate.Lut ? 1 : isLogic ? gates.levels(gate) : 0);
+    if (kind === Gate.Lut) gates.setLevels(gate, depths[gate] as number);
+  }
+}
+
 /** Marks the live gates by their reads, packs them, and returns which were live before that. */
-export function pack(gates: Gates, macros: Mapped["macros"]): Uint8Array {
+export function pack(gates: Gates, macros: Mapped["macros"], usesPins: boolean): Uint8Array {
   const live = countReads(gates, macros);
+  if (usesPins) useFlipFlopPins(gates);
   const packAll = (takesSums: boolean): void => {
     for (let gate = 0; gate < gates.count; gate++)
       if (gates.reads(gate) > 0 && isSmall(gates.kind(gate))) packInto(gates, gate, takesSums);
@@ -102,5 +149,6 @@ export function pack(gates: Gates, macros: Mapped["macros"]): Uint8Array {
   packAll(false);
   dropFreeInverters(gates);
   if (gates.chain.tables === "after") packAll(true);
+  markDepths(gates);
   return live;
 }

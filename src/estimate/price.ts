@@ -37,7 +37,7 @@ const PIPELINE_ATTEMPTS = 5;
 /** One that took this much work is planned again only if its path is within this many clocks. */
 const [LARGE_PIPELINE, NEAR_MISS] = [1e6, 1.25];
 
-function priceCircuit(circuit: Circuit, target: Target, meter: Meter): Priced {
+export function priceCircuit(circuit: Circuit, target: Target, meter: Meter): Priced {
   const { nets, inputs, outputs } = circuit;
   const roots = [
     ...inputs.map(({ ready }) => ready),

@@ -1,5 +1,5 @@
 import { fixedValue, isControl, isRegister, type Net } from "../circuit/netlist.js";
-import { at, times } from "../model/support/collections.js";
+import { at, remember, times } from "../model/support/collections.js";
 import { FlipFlopRows } from "./flip-flop-rows.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { constantBits, eachBit, merged, type Stretch } from "./stretches.js";
@@ -12,6 +12,8 @@ const MOST_STRETCHES = 1024;
 export class RegisterGates {
   /** Synthesis merges flip-flops that take the same bit at the same time. */
   private readonly rows = new FlipFlopRows();
+  /** The D gates of plain registers that were closed late, by their bank and their input. */
+  private readonly late = new Map<string, number>();
   private readonly resets = new Set<string>();
 
   constructor(
@@ -96,8 +98,11 @@ export class RegisterGates {
           net.cell.kind === "register" && net.cell.use === "iterate" && !net.cell.initial
             ? this.rowOf(bank, d, copies)
             : undefined;
+        const isPlain = this.mayMerge && isRegister(net, "state") && !("initial" in net.cell && net.cell.initial);
         if (twin) own.push(...twin.slice(depth > 1 ? -2 : -1));
         else if (row !== undefined) own.push(gates.input(row, 0));
+        else if (isPlain)
+          own.push(remember(this.late, `${bank} ${d} ${copies}`, () => gates.add(Gate.D, copies, [d, enable])));
         else {
           own.push(gates.add(Gate.D, copies, [front(copies, d, bit), enable]));
           if (depth > 1)
@@ -113,15 +118,15 @@ export class RegisterGates {
   /** The logic that a reset takes: on each bit where the flip-flops have none, and once for each enable. */
   resetting(net: Net, enable: number, when: number): (copies: number, d: number) => number {
     const { gates } = this;
-    const { hasSynchronousReset } = this.target.fabric;
+    const { hasSynchronousReset, resetsWithoutEnable } = this.target.fabric;
     const once = (what: string, luts: number): void => {
       if (!this.resets.has(`${net.tag.zone} ${what}`)) gates.roots.push(gates.add(Gate.Wide, 1, [], luts));
       this.resets.add(`${net.tag.zone} ${what}`);
     };
     if (when > ONE) once(`${enable} ${when}`, 1);
     const isFlag = isControl(net) || isRegister(net, "pipe");
-    // A flip-flop resets only while it is enabled, and those of the control have enables of their own.
-    if (isControl(net) && enable > ONE) once(`${enable}`, 1);
+    // Where a flip-flop resets only while it is enabled, those of the control have enables of their own.
+    if (isControl(net) && enable > ONE && !resetsWithoutEnable) once(`${enable}`, 1);
     // Their next values are small functions, which have room for one more term.
     if (isFlag && !hasSynchronousReset) once(`net ${net.id}`, net.width * gates.lutsPerTerm);
     if (hasSynchronousReset || isFlag) return (_, d) => d;

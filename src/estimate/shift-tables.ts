@@ -11,7 +11,7 @@ const NONE: ReadonlyMap<number, number> = new Map();
  */
 export function shiftTablesOf(
   gates: Gates,
-  inDsps: ReadonlyMap<Net, number>,
+  kept: ReadonlyMap<Net, number>,
   depth: number | undefined,
 ): ReadonlyMap<number, number> {
   if (depth === undefined) return NONE;
@@ -20,7 +20,7 @@ export function shiftTablesOf(
   const enableOf = (d: number): number => (gates.arity(d) > 1 ? gates.input(d, 1) : 0);
   for (let d = 0; d < gates.count; d++) {
     const { net } = gates.owner(d);
-    if (gates.kind(d) !== Gate.D || gates.reads(d) <= 0 || !net || inDsps.has(net)) continue;
+    if (gates.kind(d) !== Gate.D || gates.reads(d) <= 0 || !net || kept.has(net)) continue;
     const { cell } = net;
     if (cell.kind === "delay" && !cell.initial) tables.set(d, Math.ceil(cell.depth / depth) / cell.depth);
     if (cell.kind !== "register" || cell.initial || gates.arity(d) === 0) continue;

@@ -39,6 +39,7 @@ export const DelaysSchema = Closed(
     carry: Amount("Along one bit of a carry chain."),
     carryOut: Amount("From the carry chain to a bit of the sum."),
     ramRead: Amount("From the clock to a RAM's output."),
+    ramWire: Type.Optional(Amount("What a connection gains on its way into a block RAM.")),
     product: Type.Optional(Amount("Through a DSP block's multiplier.")),
     productSum: Type.Optional(Amount("Through a DSP block's adder.")),
     wire: Amount("One connection with one reader, in a small design."),
@@ -51,9 +52,16 @@ export const DelaysSchema = Closed(
         description: "The most levels of lookup tables that a chain of handshakes takes beyond a tree (1).",
       }),
     ),
+    globalEnable: Type.Optional(
+      Amount("In place of the wire and `enableSetup`, for an enable that takes a global network."),
+    ),
+    keptLevels: Type.Optional(
+      Amount("Past so many lookup tables in a row, synthesis makes each further one count for less."),
+    ),
+    levelsPerLink: Type.Optional(Amount("The levels of lookup tables for each link of a chain of handshakes.")),
     selectLevels: Amount("The levels of lookup tables in a wide multiplexer, for each select bit."),
   },
-  "In nanoseconds, but for the last three.",
+  "In nanoseconds, but for `wireGrowth` and the counts of levels.",
 );
 
 const ramShape = {
@@ -121,6 +129,9 @@ export const TargetSchema = Closed(
       ),
       portRegisters: OneOf(["io-block", "fabric"], "Where the registers of ports are."),
       hasSynchronousReset: Type.Boolean({ description: "If not, a reset costs logic on every bit." }),
+      resetsWithoutEnable: Type.Optional(
+        Type.Boolean({ description: "Whether that reset acts while the enable is low (false)." }),
+      ),
       invertsOnCarry: Type.Boolean({ description: "Whether the carry logic subtracts without inverters." }),
       carryChain: Type.Optional(CarryChainSchema),
       blockRamShapes: Type.Array(

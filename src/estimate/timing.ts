@@ -1,5 +1,6 @@
 import { sure } from "../model/support/collections.js";
 import { Gate, type Gates } from "./gates.js";
+import { onGlobalEnables } from "./global-enables.js";
 import type { Mapped } from "./mapping.js";
 import type { Delays } from "./target.js";
 
@@ -10,6 +11,8 @@ export const NEVER = -Infinity;
 const SMALL_AREA = 100;
 /** A chain through lanes is followed for this many, and extended at the rate found. */
 const LANES_FOLLOWED = 4;
+/** The further steps of a run of lookup tables fall off by this power, so the run grows about as the logarithm of its length. */
+const FLATTENING = 1.2;
 
 /** When a path may start at a gate. NEVER leaves it out, and undefined keeps what the target says. */
 export type Launch = (gate: number) => number | undefined;
@@ -23,6 +26,10 @@ export class Timer {
   /** When each gate's output settles. For a register's input, when the clock may come. */
   readonly arrivals: Float64Array;
   private readonly wires: Float64Array;
+  /** For each lookup table: the part of a step that is left of it, once synthesis has flattened the run that it lies in. */
+  private readonly flattened: Float32Array;
+  /** The D gates whose enable takes a global network. */
+  private readonly globals: ReadonlySet<number>;
   private readonly growth: number;
   private readonly inner = new Map<Mapped, Timer>();
   private feedbacks: Map<number, number> | undefined;
@@ -37,7 +44,12 @@ export class Timer {
     this.growth = 1 + delays.wireGrowth * Math.log2(Math.max(1, area / SMALL_AREA));
     this.arrivals = new Float64Array(gates.count);
     this.wires = new Float64Array(gates.count);
+    this.flattened = new Float32Array(gates.count);
+    const { keptLevels = Infinity, globalEnable } = delays;
+    this.globals = globalEnable === undefined ? new Set() : onGlobalEnables(gates);
     for (let gate = 0; gate < gates.count; gate++) {
+      const kind = gates.kind(gate);
+      this.flattened[gate] = kind === Gate.Lut ? Math.min(1, (keptLevels / (gates.levels(gate) + 1)) ** FLATTENING) : 1;
       const fanOut = gates.reads(gate) / gates.copies(gate);
       this.wires[gate] =
         this.growth * (fanOut > 1 ? delays.wire + delays.wirePerFanOut * Math.log2(fanOut) : delays.wire);
@@ -65,6 +77,9 @@ export class Timer {
       (kind === Gate.Wide && gates.levels(gate) === 0)
     )
       return 0;
+    if (kind === Gate.D && position === 1 && this.globals.has(gate))
+      return sure(this.delays.globalEnable) - this.delays.enableSetup;
+    if (kind === Gate.Lut) return (this.wires[input] as number) * (this.flattened[input] as number);
     const sharesCell =
       kind === Gate.D &&
       position === 0 &&
@@ -76,6 +91,7 @@ export class Timer {
       from === Gate.Lut &&
       gates.chain.tables === "before" &&
       (kind === Gate.Sum || kind === Gate.Carry);
+    if (kind === Gate.RamInput) return (this.wires[input] as number) + (this.delays.ramWire ?? 0);
     return sharesCell || feedsChain ? 0 : (this.wires[input] as number);
   }
 
@@ -84,6 +100,7 @@ export class Timer {
     const { gates, delays } = this;
     switch (gates.kind(gate)) {
       case Gate.Lut:
+        return delays.lut * (this.flattened[gates.input(gate, position)] as number);
       case Gate.Inverter:
         return delays.lut;
       case Gate.Sum:
@@ -121,7 +138,7 @@ export class Timer {
       if (arrival === NEVER) continue;
       // Most gates are plain lookup tables, and this is the innermost loop of every search.
       if (kind === Gate.Lut && gates.kind(input) !== Gate.Carry)
-        arrival = arrival + (wires[input] as number) + this.delays.lut;
+        arrival = arrival + ((wires[input] as number) + this.delays.lut) * (this.flattened[input] as number);
       else if (!isWire(kind)) arrival = arrival + this.wireInto(gate, position) + this.logicIn(gate, position);
       if (arrival > latest) latest = arrival;
     }

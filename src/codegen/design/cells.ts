@@ -6,6 +6,7 @@ import { at, sure } from "../../model/support/collections.js";
 import { counterBits, type Format, formatOf, hull } from "../../model/values/numbers.js";
 import {
   BELOW,
+  BORROWS,
   FENCED,
   FOLLOWING,
   LESS,
@@ -44,6 +45,8 @@ import {
 import { type Context, NetWriter } from "./net-writer.js";
 import { isInline, numericKind } from "./operands.js";
 import { StateWriter, writeRegisters } from "./state.js";
+
+const COMPARISONS = { sum: LESS, difference: BORROWS, operator: LESS_THAN };
 
 /** Writes the statements that drive one net. */
 class CellWriter extends NetWriter {
@@ -122,7 +125,7 @@ class CellWriter extends NetWriter {
   private compare({ a, b, relation }: Cell<"compare">): void {
     const format = formatOf(hull(a.range, b.range));
     const [left, right] = [this.number(a, format), this.number(b, format)];
-    const less = this.context.fabric.invertsOnCarry ? LESS_THAN : LESS;
+    const less = COMPARISONS[this.context.fabric.comparesBy];
     this.drive(
       relation === "equal" ? asFlag(compare(left, "=", right)) : call(isConstant(b) ? BELOW : less, [left, right]),
     );

@@ -3,7 +3,7 @@ import { hasSinglePort, type Net, type Scope, wordsOf } from "../../circuit/netl
 import { singlePortsFor } from "../../circuit/storage/blocks.js";
 import { at, groupBy, sure } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
-import { any, isHigh, slice } from "../rtl/expressions.js";
+import { all, any, isHigh, slice } from "../rtl/expressions.js";
 import { integer, product } from "../rtl/integers.js";
 import { assign, comment, onEdge, when } from "../rtl/statements.js";
 import type { Expression, Statement } from "../rtl/syntax.js";
@@ -93,7 +93,11 @@ function processOf(context: Context, scope: Scope, nets: readonly Net[]): Statem
   const clock = hierarchy.use(clk, scope);
   const isReset = (): Expression => isHigh(hierarchy.use(rst, scope));
   const enabled = enable && operands.flag(enable, scope);
-  // In this form, synthesis gives both the reset and the restart to the flip-flops' own reset.
+  // In these forms, synthesis gives both the reset and the restart to the flip-flops' own reset.
+  if (restart && enabled && context.fabric.resetsWithoutEnable)
+    return onEdge(clock, [
+      when(any(isReset(), all(enabled, operands.flag(restart, scope))), resets, [when(enabled, loads)]),
+    ]);
   if (restart) {
     const choice = when(any(isReset(), operands.flag(restart, scope)), resets, loads);
     return onEdge(clock, [enabled ? when(any(isReset(), enabled), [choice]) : choice]);

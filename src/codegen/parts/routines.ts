@@ -95,10 +95,23 @@ export const LESS: Routine = {
   },
 };
 
+export const BORROWS: Routine = {
+  ...PAIR,
+  name: "takes_borrow",
+  purpose: "lhs < rhs, as the sign of their difference. Synthesis would add a test for equality to the plain operator.",
+  mindsSign: true,
+  typeOf: () => FLAG,
+  define(operands) {
+    const width = widthOf(at(operands, 0));
+    const [lhs, rhs] = operands.map((operand) => extend(operand, sum(width, 1))) as [Expression, Expression];
+    return { variables: [], actions: [], result: { value: subtracted(lhs, rhs), dropped: width } };
+  },
+};
+
 export const LESS_THAN: Routine = {
   ...PAIR,
   name: "less_than",
-  purpose: "lhs < rhs, for a carry chain that subtracts by itself.",
+  purpose: "lhs < rhs, as synthesis sees fit.",
   mindsSign: true,
   typeOf: () => FLAG,
   define: (operands) => ({

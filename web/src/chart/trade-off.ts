@@ -1,11 +1,12 @@
 import type { Estimate } from "../service/types.js";
+import { deviceNamed } from "../state/devices.js";
 import { brokenLimits } from "../state/limits.js";
 import type { Factors, Session } from "../state/session.js";
 import { bindCheckbox } from "../ui/controls.js";
 import { Cover, hasSetback } from "../ui/cover.js";
 import { button, byId, changeDetector, fill, html, roveAmongButtons } from "../ui/dom.js";
 import { type Card, cardText, hideTooltip, showTooltip } from "../ui/tooltip.js";
-import { area, count, factorsText, number, time } from "../ui/words.js";
+import { area, blocksOf, count, factorsText, number, time } from "../ui/words.js";
 import { Plot, type Plotted, type Spot } from "./plot.js";
 
 /** A plan that can be taken from the chart. */
@@ -14,12 +15,12 @@ interface Offer extends Spot {
   readonly card: Card;
 }
 
-const spotOf = ({ latencyNs, area }: Estimate): Spot => ({ x: latencyNs, y: area.total });
+const spotOf = ({ latencyNs, area }: Estimate): Spot => ({ x: latencyNs, y: area.weighted ?? area.total });
 
 function offerOf(estimate: Estimate): Offer {
   const { plan, latencyNs, cycles, periodNs, interval, device } = estimate;
   const facts: Card["facts"] = [
-    ["area", area(estimate)],
+    ["area", [area(estimate), ...blocksOf(estimate)].join(", ")],
     ["latency", `${time(latencyNs)} (${number(cycles)} × ${time(periodNs)})`],
     ["interval", count(interval, "cycle")],
     ["device", device ?? "none fits"],
@@ -49,13 +50,15 @@ function plottedOf(session: Session): Plotted {
   // While another target is being searched, the chart still shows the last one.
   const target = session.catalogue.value?.targets.find(({ name }) => name === smallest?.target);
   const { constraints } = limits;
-  const device = target?.devices.find(({ name }) => name === constraints.device);
+  const device = deviceNamed(target, constraints.device);
+  // A device and a limit hold the logic alone, so they have no place on an axis that weighs blocks too.
+  const isWeighted = smallest?.area.weighted !== undefined;
   const least = (...amounts: (number | undefined)[]): number | undefined =>
     amounts.filter((amount) => amount !== undefined).sort((a, b) => a - b)[0];
   const start = greedy.fresh?.start;
   const moves = greedy.fresh?.trace?.map(({ area, latencyNs }) => ({ x: latencyNs, y: area })) ?? [];
   return {
-    unit: target?.unit ?? "",
+    unit: `${target?.unit ?? ""}${isWeighted ? ", weighted" : ""}`,
     isLogarithmic: settings.isLogarithmic,
     best: points.map((point) => ({ ...spotOf(point), isAllowed: brokenLimits(point, constraints, target).size === 0 })),
     greedy: moves.length > 0 && start ? [spotOf(start), ...moves] : moves,
@@ -65,9 +68,9 @@ function plottedOf(session: Session): Plotted {
         : undefined,
     limit: {
       x: least(constraints.latencyNs, constraints.cycles && plan.clockNs && constraints.cycles * plan.clockNs),
-      y: least(constraints.area, device?.area),
+      y: isWeighted ? undefined : least(constraints.area, device?.area),
     },
-    capacities: (target?.devices ?? [])
+    capacities: (isWeighted ? [] : (target?.devices ?? []))
       .map(({ name, area, pins }) => ({ name, area, hasPins: pins >= (smallest?.pins ?? 0) }))
       .sort((a, b) => a.area - b.area),
   };

@@ -25,6 +25,7 @@ const ROLES = [
   ["testbench", "Test bench"],
   ["data", "Data"],
   ["script", "Scripts"],
+  ["constraints", "Constraints"],
   ["library", "Library"],
 ] as const;
 const MODES = new Map([

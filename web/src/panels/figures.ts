@@ -1,9 +1,10 @@
 import type { Constraints, Estimate, TargetSummary } from "../service/types.js";
+import { deviceNamed, isOver, largestOf, resourcesOf } from "../state/devices.js";
 import { brokenLimits } from "../state/limits.js";
 import type { Session } from "../state/session.js";
 import { Cover } from "../ui/cover.js";
 import { byId, html, setText } from "../ui/dom.js";
-import { area, count, number, percent, rate, time } from "../ui/words.js";
+import { area, blocksOf, count, number, percent, rate, time } from "../ui/words.js";
 
 interface Figure {
   readonly name: string;
@@ -12,31 +13,28 @@ interface Figure {
   show(estimate: Estimate, target: TargetSummary | undefined): readonly [value: string, detail: string];
 }
 
-function deviceFigure(
-  { device, pins, area: { total } }: Estimate,
-  target: TargetSummary | undefined,
-): [string, string] {
-  const devices = target?.devices ?? [];
-  const chosen = devices.find(({ name }) => name === device);
-  if (chosen) return [chosen.name, `${percent(total / chosen.area)} full · ${pins}/${chosen.pins} pins`];
+function deviceFigure(estimate: Estimate, target: TargetSummary | undefined): [string, string] {
+  const { device, pins, area } = estimate;
+  const [chosen, largest] = [deviceNamed(target, device), largestOf(target)];
+  if (chosen) return [chosen.name, `${percent(area.total / chosen.area)} full · ${pins}/${chosen.pins} pins`];
   if (device !== null) return [device, count(pins, "pin")];
-  if (devices.every((other) => other.pins < pins)) return ["none fits", `needs ${count(pins, "pin")}`];
-  return ["none fits", devices.every((other) => other.area < total) ? "too much area" : "too many block RAMs"];
+  const lacking = largest && resourcesOf(estimate, largest).findLast(isOver);
+  return ["none fits", `needs ${number(lacking?.used ?? pins)} ${lacking?.name ?? "pins"}`];
 }
 
 const FIGURES: readonly Figure[] = [
   {
     name: "Area",
     meaning: "What the design occupies",
-    limits: ["area", "blockRams"],
+    limits: ["area", "blockRams", "dsps"],
     show: (estimate) => {
-      const { luts, flipFlops, blockRams } = estimate.area;
-      return [area(estimate), `${number(luts)} LUT · ${number(flipFlops)} FF${blockRams ? ` · ${blockRams} RAM` : ""}`];
+      const { luts, flipFlops } = estimate.area;
+      return [area(estimate), [`${number(luts)} LUT`, `${number(flipFlops)} FF`, ...blocksOf(estimate)].join(" · ")];
     },
   },
   {
     name: "Device",
-    meaning: "The smallest that holds the area, the RAMs and the pins",
+    meaning: "The smallest that holds the area, the blocks and the pins",
     limits: ["device", "pins"],
     show: deviceFigure,
   },
@@ -89,14 +87,14 @@ export function mountFigures(session: Session): void {
     const broken = estimate && brokenLimits(estimate, session.limits.constraints, target);
     for (const { figure, value, detail, flag, element } of cells) {
       const [main, more] = estimate ? figure.show(estimate, target) : ["", ""];
-      const isOver = figure.limits.some((limit) => broken?.has(limit));
+      const isBroken = figure.limits.some((limit) => broken?.has(limit));
       setText(value, main);
       setText(detail, more);
-      setText(flag, isOver ? "over the limit" : "");
+      setText(flag, isBroken ? "over the limit" : "");
       const advice =
         figure.limits.includes("device") && estimate?.diagnostics?.find(({ code }) => code === "no-device");
       [value.title, detail.title] = advice ? [advice.message, advice.hint ?? more] : [main, more];
-      element.classList.toggle("over", isOver);
+      element.classList.toggle("over", isBroken);
     }
   });
 }

@@ -1,4 +1,5 @@
 import type { Estimate, Optimum } from "../service/types.js";
+import { partsOf } from "../state/devices.js";
 import { TYPED_FIELDS } from "../state/limits.js";
 import type { Session } from "../state/session.js";
 import { type LimitTexts, NO_LIMITS } from "../state/settings.js";
@@ -17,7 +18,9 @@ function offer(session: Session, estimate: Estimate): Child[] {
 
 function found(session: Session, { estimate, objective, optimal, lowerBound, evaluated }: Optimum): Child[] {
   const isArea = objective === "area";
-  const bound = isArea ? `${number(Math.ceil(lowerBound))} ${estimate.area.unit}` : time(lowerBound);
+  const bound = isArea
+    ? `${number(Math.ceil(lowerBound))} ${estimate.area.unit}${estimate.area.weighted === undefined ? "" : ", weighted"}`
+    : time(lowerBound);
   const title = optimal ? `The ${isArea ? "smallest" : "fastest"} plan within the limits` : "A plan within the limits";
   const proof = optimal ? "Proven optimal" : `Not proven optimal; none is under ${bound}`;
   const [summary, take] = offer(session, estimate);
@@ -83,9 +86,12 @@ export function mountLimits(session: Session): void {
   session.watch(() => {
     const { target, limits, settings } = session;
     if (targetChanged(target) && target) {
-      const options = target.devices.map(({ name, area }) =>
-        html("option", { value: name }, `${name} · ${number(area)} ${target.unit}`),
-      );
+      const options = target.devices.flatMap((one) => [
+        html("option", { value: one.name }, `${one.name} · ${number(one.area)} ${target.unit}`),
+        ...partsOf(one).map(({ name, pins }) =>
+          html("option", { value: name }, `\u2003${name} · ${count(pins, "pin")}`),
+        ),
+      ]);
       fill(device, [html("option", { value: "" }, "any"), ...options]);
       byId("limit-area", HTMLInputElement).placeholder = target.unit;
     }

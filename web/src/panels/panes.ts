@@ -64,6 +64,7 @@ export function mountPanes(session: Session): void {
     ["path", "Critical path", "path"],
     ["memories", "Memories", "memories"],
     ["ports", "Ports", "ports"],
+    ["device", "Device", "device"],
   ]);
   bindSelect(session, "theme", "theme");
   mountSplitter(session, "row-splitter", "rowSplit");

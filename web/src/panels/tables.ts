@@ -1,4 +1,5 @@
 import type { Estimate, Vhdl } from "../service/types.js";
+import { deviceNamed, isOver, largestOf, resourcesOf } from "../state/devices.js";
 import type { Job } from "../state/job.js";
 import type { Session } from "../state/session.js";
 import type { CostView } from "../state/settings.js";
@@ -37,17 +38,18 @@ function table(heads: readonly string[], rows: readonly Child[][], foot: readonl
 
 function areaTable(session: Session, { breakdown, area }: Estimate): HTMLElement {
   const items = breakdown
-    .filter(({ total, luts, flipFlops }) => total + luts + flipFlops > 0)
+    .filter(({ total, luts, flipFlops, dsps = 0 }) => total + luts + flipFlops + dsps > 0)
     .sort((a, b) => b.total - a.total);
   const largest = items[0]?.total || 1;
+  const ifDsps = <T>(cell: T): T[] => (area.dsps === undefined ? [] : [cell]);
   const rows = items.map((item) => [
     ownerCell(session, item),
     bar("area", 0, item.total / largest),
     percent(item.total / (area.total || 1)),
-    ...[item.copies, item.luts, item.flipFlops, item.total].map(number),
+    ...[item.copies, item.luts, item.flipFlops, ...ifDsps(item.dsps ?? 0), item.total].map(number),
   ]);
-  const foot = ["Total", "", "", "", ...[area.luts, area.flipFlops, area.total].map(number)];
-  return table(["Node", "", "Share", "Copies", "LUT", "FF", area.unit], rows, foot);
+  const foot = ["Total", "", "", "", ...[area.luts, area.flipFlops, ...ifDsps(area.dsps ?? 0), area.total].map(number)];
+  return table(["Node", "", "Share", "Copies", "LUT", "FF", ...ifDsps("DSP"), area.unit], rows, foot);
 }
 
 function pathTable(session: Session, { criticalPath, criticalPathNs }: Estimate): HTMLElement {
@@ -73,7 +75,7 @@ function memoryTable(session: Session, { memories, area }: Estimate): HTMLElemen
   const rows = memories.map((memory) => [
     html("div", { class: "holders" }, ...memory.nodes.map((node) => ownerCell(session, { node, frontier: null }))),
     bar("area", 0, bitsOf(memory) / largest),
-    memory.kind,
+    memory.sprams ? count(memory.sprams, "single-port RAM") : memory.kind,
     ...[memory.words, memory.width, memory.banks, memory.blockRams].map(number),
   ]);
   const foot = ["Total", "", "", "", "", "", number(area.blockRams)];
@@ -91,6 +93,29 @@ function portTable(session: Session, { ports, estimate }: Vhdl): HTMLElement {
   return table(["Port", "Way", "Type", "tlast", "Per beat", "Beats", "Bits"], rows, foot);
 }
 
+/** Against the device of the limits, or else the smallest that holds the design, or else the largest. */
+function deviceTable({ catalogue, settings }: Session, estimate: Estimate): HTMLElement {
+  const target = catalogue.value?.targets.find(({ name }) => name === estimate.target);
+  const device =
+    deviceNamed(target, settings.limits.device) ?? deviceNamed(target, estimate.device) ?? largestOf(target);
+  if (!device) return html("p", { class: "hint" }, "This target has no devices.");
+  const resources = resourcesOf(estimate, device);
+  const rows = resources.map((resource) => {
+    const { name, used, available } = resource;
+    const share = used / Math.max(1, available);
+    return [
+      name,
+      bar(isOver(resource) ? "whole over" : "whole", 0, Math.min(1, share)),
+      number(used),
+      number(available),
+      percent(share),
+    ];
+  });
+  const lacking = resources.filter(isOver).map(({ name }) => name);
+  const verdict = lacking.length > 0 ? `has too few ${lacking.join(" and ")}` : "holds it";
+  return table([device.name, "", "Used", "Of", "Share"], rows, [device.name, html("p", {}, verdict), "", "", ""]);
+}
+
 function mountTable<T>(
   session: Session,
   view: CostView,
@@ -104,13 +129,13 @@ function mountTable<T>(
   session.watch(() => {
     if (session.settings.costView !== view) return;
     cover.follow(job);
-    if (!hasChanged(job.value)) return;
+    if (!hasChanged(job.value, session.settings.limits.device)) return;
     fill(host, [job.value === undefined ? undefined : make(session, job.value)]);
     host.querySelector("button")?.setAttribute("tabindex", "0");
   });
 }
 
-/** Where the area goes, where the period goes, the memories and the ports. */
+/** Where the area goes, where the period goes, the memories, the ports and the device. */
 export function mountTables(session: Session): void {
   const design = session.job<Vhdl>("Listing the ports");
   session.watch(() => {
@@ -120,5 +145,6 @@ export function mountTables(session: Session): void {
   mountTable<Estimate>(session, "area", session.estimate, areaTable);
   mountTable<Estimate>(session, "path", session.estimate, pathTable);
   mountTable<Estimate>(session, "memories", session.estimate, memoryTable);
+  mountTable<Estimate>(session, "device", session.estimate, deviceTable);
   mountTable(session, "ports", design, portTable);
 }

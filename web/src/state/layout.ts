@@ -12,6 +12,7 @@ export const LAYOUT_FIELDS = [
   "share",
   "bitsPerCycle",
   "slowLoops",
+  "dsps",
 ] as const;
 
 export type LayoutField = (typeof LAYOUT_FIELDS)[number];
@@ -26,6 +27,7 @@ export const LAYOUT_ADVICE: Readonly<Record<LayoutField, string>> = {
   share: "Write the uses of one operator as a count.",
   bitsPerCycle: "Write the bits a cycle as a count, or for each node: 2, or product=1, quotient=4.",
   slowLoops: "Write whether loops may be slow as true or false.",
+  dsps: "Write the DSP blocks as a count, from 0.",
 };
 
 const TRUTHS = new Map(Object.entries({ true: true, yes: true, false: false, no: false }));
@@ -68,6 +70,7 @@ export const readLayout = ({
   share: readCount(texts.share),
   bitsPerCycle: readCount(bitsPerCycle) ?? readList(bitsPerCycle, readCount),
   slowLoops: readTruth(texts.slowLoops),
+  dsps: texts.dsps.trim() === "0" ? 0 : readCount(texts.dsps),
 });
 
 /** The items that a field's value is written as, each as an option of a query takes it. */

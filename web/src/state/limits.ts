@@ -1,4 +1,5 @@
 import type { Constraints, Estimate, TargetSummary } from "../service/types.js";
+import { deviceNamed, isOver, resourcesOf } from "./devices.js";
 import type { LimitTexts } from "./settings.js";
 
 // Limits are read here and not by the service, because the chart draws them and a typo should cost no request.
@@ -56,10 +57,11 @@ const FIELDS: Record<NumberField, Partial<Record<Reading[0], NumberLimit>> & { a
   },
   area: { plain: "area", advice: "Write the area as a number above 0." },
   blockRams: { plain: "blockRams", advice: "Write the block RAMs as a whole number, from 0." },
+  dsps: { plain: "dsps", advice: "Write the DSP blocks as a whole number, from 0." },
   pins: { plain: "pins", advice: "Write the pins as a whole number above 0." },
 };
 
-const NUMBER_FIELDS = ["latency", "cycles", "interval", "step", "area", "blockRams", "pins"] as const;
+const NUMBER_FIELDS = ["latency", "cycles", "interval", "step", "area", "blockRams", "dsps", "pins"] as const;
 export const TYPED_FIELDS = [...NUMBER_FIELDS, "fill"] as const;
 
 type TypedField = (typeof TYPED_FIELDS)[number];
@@ -70,9 +72,10 @@ function readFill(text: string): number | undefined {
 }
 
 function readField(field: NumberField, text: string): Reading | undefined {
-  if (field === "blockRams" && text.trim() === "0") return ["plain", 0];
+  const countsBlocks = field === "blockRams" || field === "dsps";
+  if (countsBlocks && text.trim() === "0") return ["plain", 0];
   const reading = readQuantity(text);
-  return (field === "blockRams" || field === "pins") && !Number.isInteger(reading?.[1]) ? undefined : reading;
+  return (countsBlocks || field === "pins") && !Number.isInteger(reading?.[1]) ? undefined : reading;
 }
 
 export interface Limits {
@@ -114,10 +117,10 @@ export function brokenLimits(
   const { area, pins, criticalPathNs, periodNs } = estimate;
   if (area.total > (constraints.area ?? Infinity)) broken.add("area");
   if (area.blockRams > (constraints.blockRams ?? Infinity)) broken.add("blockRams");
+  if ((area.dsps ?? 0) > (constraints.dsps ?? Infinity)) broken.add("dsps");
   if (pins > (constraints.pins ?? Infinity)) broken.add("pins");
   if (criticalPathNs > periodNs) broken.add("clockNs");
-  const device = target?.devices.find(({ name }) => name === constraints.device);
-  if (device && (area.total > device.area || pins > device.pins || area.blockRams > device.blockRams))
-    broken.add("device");
+  const device = deviceNamed(target, constraints.device);
+  if (device && resourcesOf(estimate, device).some(isOver)) broken.add("device");
   return broken;
 }

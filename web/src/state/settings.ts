@@ -3,7 +3,7 @@
 export const LANGUAGES = ["vhdl", "verilog"] as const;
 const DRAWINGS = ["graph", "defactorized", "neighbourhood"] as const;
 export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES] as const;
-export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports"] as const;
+export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports", "device"] as const;
 export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
 export const THEMES = ["system", "light", "dark"] as const;
 export const STYLES = ["lanes", "split"] as const;
@@ -26,6 +26,7 @@ export interface LimitTexts {
   readonly step: string;
   readonly area: string;
   readonly blockRams: string;
+  readonly dsps: string;
   readonly pins: string;
   readonly device: string;
   readonly fill: string;
@@ -59,6 +60,7 @@ export interface Settings {
   readonly share: string;
   readonly bitsPerCycle: string;
   readonly slowLoops: string;
+  readonly dsps: string;
   /** Those from the clock on that a search filled in. The next search is free to choose them again. */
   readonly found: readonly string[];
   readonly factors: readonly (readonly [frontier: string, factor: number])[];
@@ -92,6 +94,7 @@ export const NO_LIMITS: LimitTexts = {
   step: "",
   area: "",
   blockRams: "",
+  dsps: "",
   pins: "",
   device: "",
   fill: "",
@@ -117,6 +120,7 @@ export const BLANK_GRAPH = {
   share: "",
   bitsPerCycle: "",
   slowLoops: "",
+  dsps: "",
   found: [],
   factors: [],
   locked: [],

@@ -36,6 +36,11 @@ export function rate(periodNs: number): string {
 
 export const area = ({ area: { total, unit } }: Estimate): string => `${number(total)} ${unit}`;
 
+export const blocksOf = ({ area: { blockRams, dsps, sprams } }: Estimate): string[] =>
+  Object.entries({ RAM: blockRams, DSP: dsps, SPRAM: sprams }).flatMap(([name, used]) =>
+    used ? [`${used} ${name}`] : [],
+  );
+
 /** Cuts the middle, since generated ids differ at their ends. */
 export function shorten(text: string, most: number): string {
   const characters = [...text.replace(/\s+/g, " ")];
@@ -68,6 +73,7 @@ export function planText({
   overlap,
   share = 1,
   slowLoops,
+  dsps,
 }: Estimate["plan"]): string {
   const [beats, storages, bits] = [elementsPerBeat, storage, bitsPerCycle].map((value) =>
     list(
@@ -84,6 +90,7 @@ export function planText({
     share > 1 && "sharing",
     bits && `bits a cycle ${bits}`,
     slowLoops && "slow loops",
+    dsps !== undefined && `at most ${count(dsps, "DSP block")}`,
   ]
     .filter(Boolean)
     .join("; ");
