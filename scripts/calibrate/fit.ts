@@ -10,13 +10,13 @@ export const meanOf = <T>(items: readonly T[], measure: (item: T) => number): nu
 
 /** Changes the constants `names` of `holder` to where `error` is least, singly and in opposed pairs. */
 export function fit<Name extends string>(
-  holder: Record<NoInfer<Name>, number>,
+  given: Partial<Record<NoInfer<Name>, number>>,
   start: Readonly<Partial<Record<Name, number>>>,
   error: () => number,
   pull: number,
 ): void {
   const initial = Object.entries(start) as [Name, number][];
-  Object.assign(holder, start);
+  const holder = Object.assign(given, start) as Record<Name, number>;
   // A constant that the data say little about stays near the value that its physics suggests.
   const loss = (): number => error() + pull * sumOf(initial, ([name, value]) => Math.log(holder[name] / value) ** 2);
   const names = initial.map(([name]) => name);

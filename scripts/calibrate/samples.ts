@@ -1,8 +1,10 @@
 import { builtInTarget } from "../../src/estimate/built-in.js";
+import type { Estimate } from "../../src/estimate/estimate.js";
 import { estimate, type GraphDocument, InfeasibleError, type Plan, verilog } from "../../src/index.js";
-import { at, times } from "../../src/model/support/collections.js";
+import { at, sure, times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import type { Estimation } from "../../src/operations/answers.js";
+import { familyOf } from "../flow/families.js";
 import { cached, type Packed, pack, place } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
 import { randomChain } from "../random/chains.js";
@@ -22,12 +24,18 @@ export interface Sample {
 }
 
 export interface Measured extends Sample {
+  readonly ours: Estimate;
   /** Without a period if it was not placed. */
   readonly placed: Packed & { readonly periodNs?: number };
 }
 
 /** Smaller designs are all handshake, and larger ones take minutes to synthesize. */
 const [SMALLEST, LARGEST] = [50, 2500];
+const [LARGEST_PLACED, MOST_PLACED_RAMS] = [4500, 30];
+/** The period is their median, since one alone is off by several percent. */
+const PLACEMENTS = 3;
+/** The way round a fault of the newest Yosys, which docs/hardware.md describes. */
+const WITHOUT_MFS = "scratchpad -set abc9.nomfs 1; ";
 /** Clocks are drawn as for the iCE40 HX, and scaled by the target's own lookup tables and wires. */
 const HX_LEVEL_NS = 0.85;
 
@@ -140,18 +148,31 @@ export function seededSamples(target: string, first: number, side: number): Map<
   ]);
 }
 
-/** `seeds` is how many placements each gets, or 0 for none. */
+/** nextpnr counts logic cells, and Yosys alone only lookup tables. */
+export const areaAsMeasured = (target: string, { total, luts }: { total: number; luts: number }): number =>
+  familyOf(target).placer ? total : luts;
+
+/** How many placements a design gets. nextpnr does not time a path through a DSP block, and is slow on a full device. */
+function placementsOf(target: string, { area }: Estimate, index: number): number {
+  const { placer, placesOneIn = 1 } = familyOf(target);
+  const isTimed = !area.dsps && !area.sprams && area.total <= LARGEST_PLACED && area.blockRams <= MOST_PLACED_RAMS;
+  return placer && isTimed && index % placesOneIn === 0 ? PLACEMENTS : 0;
+}
+
+/** With `yosys`, that program builds them in place of the one on the PATH, and none is placed. */
 export function measure<T extends Sample>(
   target: string,
   samples: readonly T[],
-  seeds: (sample: T) => number,
+  yosys?: string,
 ): Promise<(T & Measured)[]> {
-  return inParallel(samples, async (sample) => {
+  return inParallel([...samples.entries()], async ([index, sample]) => {
     const design = verilog({ graph: sample.graph, plan: sample.plan, target, steps: 1 });
-    const count = seeds(sample);
-    const run = (): Promise<Measured["placed"]> => (count > 0 ? place(design, count, target) : pack(design, target));
-    const placed = await cached(`${target} with ${count} placements`, design, run);
+    const ours = sure(design.estimate);
+    const count = yosys ? 0 : placementsOf(target, ours, index);
+    const run = (): Promise<Measured["placed"]> =>
+      count > 0 ? place(design, count, target) : pack(design, target, yosys && WITHOUT_MFS, yosys);
+    const placed = await cached(`${target} with ${count} placements${yosys ? " by the newest" : ""}`, design, run);
     process.stderr.write(`${sample.name}: ${placed.logicCells} cells, ${placed.periodNs ?? "no"} ns\n`);
-    return { ...sample, placed };
+    return { ...sample, ours, placed };
   });
 }

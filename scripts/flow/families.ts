@@ -9,6 +9,8 @@ export interface Family {
   readonly synthesis: string;
   /** nextpnr's arguments, where it can be run. */
   readonly placer?: string;
+  /** So many designs are measured for each that is placed (1). */
+  readonly placesOneIn?: number;
   /** The file in Yosys's library that has a model of each cell. */
   readonly models: string;
   readonly luts: Counts;
@@ -30,7 +32,7 @@ const ICE40 = {
 
 export const FAMILIES: ReadonlyMap<string, Family> = new Map<string, Family>([
   ["ice40", { ...ICE40, synthesis: "synth_ice40", placer: "--hx8k --package ct256" }],
-  ["ice40up", { ...ICE40, synthesis: "synth_ice40 -dsp -spram", placer: "--up5k --package sg48" }],
+  ["ice40up", { ...ICE40, synthesis: "synth_ice40 -dsp -spram", placer: "--up5k --package sg48", placesOneIn: 4 }],
   [
     "ecp5",
     {

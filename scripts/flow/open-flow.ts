@@ -32,19 +32,24 @@ async function route(workspace: Workspace, { placer }: Family, ...more: string[]
 }
 
 /** Leaves the netlist in d.json, without its ports but the clock, so that one of any width can be placed. */
-export async function synthesize(workspace: Workspace, family: Family, before = ""): Promise<Cells> {
+async function synthesize(workspace: Workspace, family: Family, before = "", yosys?: string): Promise<Cells> {
   const { top } = workspace.sources;
-  const netlist = family.placer ? `; delete -port ${top}/x:* ${top}/clk %d ${top}/aclk %d; write_json d.json` : "";
+  const netlist = family.placer
+    ? `; delete t:$scopeinfo; delete -port ${top}/x:* ${top}/clk %d ${top}/aclk %d; write_json d.json`
+    : "";
   await workspace.exportVerilog();
-  await workspace.yosys(`${before}${family.synthesis} -top ${top}; check -assert; tee -q -o stat.txt stat${netlist}`);
+  await workspace.yosys(
+    `${before}${family.synthesis} -top ${top}; check -assert; tee -q -o stat.txt stat${netlist}`,
+    yosys,
+  );
   return cellsIn(await workspace.read("stat.txt"), family);
 }
 
 /** The cells of a design, without placing it. `before` is for Yosys to do first. */
-export function pack(sources: Sources, target = "ice40", before = ""): Promise<Packed> {
+export function pack(sources: Sources, target = "ice40", before = "", yosys?: string): Promise<Packed> {
   const family = familyOf(target);
   return inWorkspace(sources, async (workspace) => {
-    const cells = await synthesize(workspace, family, before);
+    const cells = await synthesize(workspace, family, before, yosys);
     return {
       ...cells,
       logicCells: family.placer ? (await route(workspace, family, "--pack-only")).logicCells : cells.luts,

@@ -65,8 +65,8 @@ export class Workspace {
     );
   }
 
-  yosys(script: string): Promise<string> {
-    return this.run("yosys", ["-q", "-p", `read_verilog d.v; ${script}`]);
+  yosys(script: string, program = "yosys"): Promise<string> {
+    return this.run(program, ["-q", "-p", `read_verilog d.v; ${script}`]);
   }
 }
 

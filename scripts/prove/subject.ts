@@ -30,7 +30,7 @@ export interface Subject extends Pick<Vhdl, "top" | "files" | "clock" | "reset">
 export interface Task {
   readonly graph: GraphDocument;
   readonly plan: Plan;
-  readonly target: "xc4000" | "ice40";
+  readonly target: Request["target"];
 }
 
 /** A clock that cannot be met gives way to the shortest that can. */

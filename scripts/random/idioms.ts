@@ -57,7 +57,7 @@ const KERNELS: Record<string, Kernel> = {
     const total = (pixels: Signal): Signal =>
       isFolded
         ? loop("k", pixels).reduce("u12", 0, (sum, pixel) => sum.add(pixel))
-        : pixels.at(0).add(...[...pixels].slice(1));
+        : pixels.at(0).add(pixels.at(1), ...[...pixels].slice(2));
     const rows = loop("rows", image.window(3)).map((band) =>
       loop("cols", band.transpose().window(3)).map((patch) => total(patch.reshape([9])).div(divisor)),
     );

@@ -1,31 +1,15 @@
 import { deepStrictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { delimiter } from "node:path";
 import { verilog } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
+import { familyOf } from "../flow/families.js";
+import { installNewest } from "../flow/newest.js";
 import { checkNetlist, lint, runBench } from "../flow/simulators.js";
 import { inParallel, inWorkspace, type Workspace } from "../flow/workspace.js";
-import { isOnPath } from "../path.mjs";
 import { examples } from "./examples.js";
 
 // Each example's Verilog in the newest Yosys and Verilator, which conda-forge has. Name some to run only those.
-
-const TOOLS = fileURLToPath(new URL("../../build/newest", import.meta.url));
-const XILINX = "synth_xilinx -family xc7 -flatten -noiopad -nowidelut";
-
-function installTools(): void {
-  if (!isOnPath("micromamba")) {
-    console.error("This takes its tools from conda-forge with micromamba, which is not on the PATH.");
-    process.exit(1);
-  }
-  const verb = existsSync(join(TOOLS, "conda-meta")) ? "update" : "create";
-  execFileSync("micromamba", [verb, "-q", "-y", "-p", TOOLS, "-c", "conda-forge", "yosys", "verilator"], {
-    stdio: "inherit",
-  });
-  process.env.PATH = join(TOOLS, "bin") + delimiter + process.env.PATH;
-}
 
 /** Whether ABC's log shows carry cells in order until its pass &mfs, and out of order after it. */
 function isFaultOfMfs(log: string): boolean {
@@ -35,7 +19,7 @@ function isFaultOfMfs(log: string): boolean {
 
 /** Gives a remark if it took the way round that docs/hardware.md describes. */
 async function synthesizeForXilinx(workspace: Workspace): Promise<string> {
-  const script = `${XILINX} -top ${workspace.sources.top}; check -assert`;
+  const script = `${familyOf("xc7").synthesis} -top ${workspace.sources.top}; check -assert`;
   try {
     await workspace.run("yosys", ["-q", "-l", "log.txt", "-p", `read_verilog d.v; ${script}`]);
     return "";
@@ -46,7 +30,7 @@ async function synthesizeForXilinx(workspace: Workspace): Promise<string> {
   }
 }
 
-installTools();
+process.env.PATH = installNewest() + delimiter + process.env.PATH;
 for (const tool of ["yosys", "verilator"]) process.stdout.write(execFileSync(tool, ["--version"]));
 
 await inParallel(examples(process.argv.slice(2)), async ({ name, request }) => {

@@ -13,6 +13,7 @@ import { starter } from "./control/inputs.js";
 import { buildControls, runsUnfed } from "./control/units.js";
 import { openDelay } from "./delays.js";
 import type { Draft } from "./draft.js";
+import { shareExclusiveProducts } from "./dsp/exclusive.js";
 import type { Fabric } from "./fabric.js";
 import { Links } from "./links.js";
 import { Lowering, live } from "./lowering.js";
@@ -152,5 +153,7 @@ class DraftBuilder {
 export function lower(design: Design, storage: StoragePlan, fabric: Fabric, meter: Meter): Draft {
   meter.spend("node", design.graph.nodes.length);
   const schedule = scheduleOf(new Neighbourhood(design.graph), meter, storage);
-  return new DraftBuilder(design, new Builder(fabric, meter), storage, schedule).build();
+  const draft = new DraftBuilder(design, new Builder(fabric, meter), storage, schedule).build();
+  shareExclusiveProducts(draft);
+  return draft;
 }

@@ -44,6 +44,7 @@ const layoutRows = (plan: Estimate["plan"]): [string, string][] =>
     overlap: plan.overlap,
     share: plan.share,
     "bits a cycle": plan.bitsPerCycle,
+    "most DSPs": plan.dsps,
     clock: plan.clockNs && `${plan.clockNs} ns`,
   }).flatMap(([name, setting]) => (setting === undefined ? [] : [[name, settingText(setting)]]));
 const pathText = (path: Estimate["criticalPath"]): string =>

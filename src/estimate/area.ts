@@ -4,14 +4,18 @@ import { remember, sumOf, sure } from "../model/support/collections.js";
 import { Gate, type Gates, type Owner } from "./gates.js";
 import type { Mapped } from "./mapping.js";
 import type { CostClass, Target } from "./target.js";
+import { scaleOf } from "./target.js";
 
-type Scales = Target["area"]["scales"];
+/** So many lookup tables in a row are worth flattening. */
+const DEEP = 3;
 
 /** What an owner's gates come to, before any scaling. */
 interface Tally {
   luts: number;
   /** The lookup tables among `luts` that lie on a carry chain. */
   sums: number;
+  /** Those that lie deep in a run of others. */
+  deep: number;
   /** Carry cells whose sum is not used. */
   loneCarries: number;
   /** The sums in a macro that share their lookup table with a choice. */
@@ -61,6 +65,7 @@ export interface Area {
 const emptyTally = (): Tally => ({
   luts: 0,
   sums: 0,
+  deep: 0,
   loneCarries: 0,
   sharedSums: 0,
   declared: 0,
@@ -106,10 +111,10 @@ function isLone(gates: Gates, carry: number): boolean {
 
 const macroTallies = new WeakMap<Mapped, Tally>();
 
-function tallyOfMacro(macro: Mapped, scales: Scales): Tally {
+function tallyOfMacro(macro: Mapped, target: Target): Tally {
   let whole = macroTallies.get(macro);
   if (!whole) {
-    const parts = tallyOf(macro, scales);
+    const parts = tallyOf(macro, target);
     const total = (key: "luts" | "sums" | "loneCarries"): number => sumOf(parts, (part) => part?.[key] ?? 0);
     whole = { ...emptyTally(), luts: total("luts"), sums: total("sums"), loneCarries: total("loneCarries") };
     for (let gate = 0; gate < macro.gates.count; gate++)
@@ -120,8 +125,8 @@ function tallyOfMacro(macro: Mapped, scales: Scales): Tally {
 }
 
 /** A tally for each owner that has any area, by its index. */
-function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
-  const { gates, kept, inTables } = mapped;
+function tallyOf(mapped: Mapped, target: Target): (Tally | undefined)[] {
+  const { gates, kept, copied, inTables } = mapped;
   // Where the tables come before a chain, its cells and their inverters are apart from them.
   const hasFreeSums = gates.chain.tables === "before";
   const tallies: (Tally | undefined)[] = new Array(gates.owners.length);
@@ -134,6 +139,7 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
     tallies[gates.ownerIndex(gate)] = tally;
     const isTable = kind === Gate.Lut || (!hasFreeSums && (kind === Gate.Inverter || kind === Gate.Sum));
     if (isTable) tally.luts += copies;
+    if (kind === Gate.Lut && gates.levels(gate) >= DEEP && gates.owner(gate).kind !== "control") tally.deep += copies;
     if (kind === Gate.Sum) tally.sums += copies;
     else if (kind === Gate.Wide) tally.luts += copies * gates.size(gate);
     else if (kind === Gate.Carry) tally.loneCarries += isLone(gates, gate) ? copies : 0;
@@ -146,9 +152,10 @@ function tallyOf(mapped: Mapped, scales: Scales): (Tally | undefined)[] {
       tally.flipFlops += copies;
       const host = gates.arity(gate) > 0 ? hostOf(mapped, gates.input(gate, 0)) : undefined;
       // Synthesis may find a way to do without the lookup table, but not without the flip-flop's cell.
-      tally.looseFlipFlops += copies * (host ? Math.max(0, 1 - scales[host]) : 1);
+      const hosted = host ? Math.min(1, scaleOf(target, host)) * (1 - ((net && copied.get(net)) ?? 0)) : 0;
+      tally.looseFlipFlops += copies * (1 - hosted);
     } else if (kind === Gate.Macro) {
-      const inner = tallyOfMacro(mapped.macros.get(gate)?.inner as Mapped, scales);
+      const inner = tallyOfMacro(mapped.macros.get(gate)?.inner as Mapped, target);
       tally.luts += copies * inner.luts;
       tally.loneCarries += copies * inner.loneCarries;
       if (gates.owner(gate).kind === "multiplier") tally.sharedSums += copies * inner.sharedSums;
@@ -174,12 +181,16 @@ export function areaOf(mapped: Mapped, target: Target): Area {
   const shares: Share[] = [];
   const zones = new Map<number, { logic: number; registers: number; blocks: number; holders: [Share, number][] }>();
   let [blockRams, sprams, withoutCarry] = [0, 0, 0];
-  for (const [index, tally] of tallyOf(mapped, area.scales).entries()) {
+  for (const [index, tally] of tallyOf(mapped, target).entries()) {
     const owner = mapped.gates.owners[index];
     if (!tally || !owner) continue;
-    const scale = area.scales[owner.kind];
+    const scale = scaleOf(target, owner.kind);
     const luts =
-      tally.luts * scale + tally.loneCarries * area.loneCarry + tally.sharedSums * area.unpackedChoice + tally.declared;
+      tally.luts * scale +
+      tally.deep * (area.deepLogic ?? 0) +
+      tally.loneCarries * area.loneCarry +
+      tally.sharedSums * area.unpackedChoice +
+      tally.declared;
     const share = { owner, luts, flipFlops: tally.flipFlops, dsps: tally.dsps, total: luts / fabric.lutsPerCell };
     const inFabric = owner.isPortRegister && fabric.portRegisters === "io-block" ? 0 : 1 / fabric.flipFlopsPerCell;
     const zone = remember(zones, owner.zone, () => ({ logic: 0, registers: 0, blocks: 0, holders: [] }));

@@ -18,7 +18,7 @@ export const Gate = {
   /** Wires from one lane to the next. `size` is the number of lanes. */
   Feedback: 3,
   Inverter: 4,
-  /** Once it is packed, `levels` is how many lookup tables deep it lies. */
+  /** `levels` is how many pins it has beyond its inputs, and once it is packed, how many lookup tables deep it lies. */
   Lut: 5,
   /** The lookup table beside a carry cell. */
   Sum: 6,
@@ -178,6 +178,10 @@ export class Gates {
 
   copies(gate: number): number {
     return this.reals[gate * REAL_COLUMNS + COPIES] as number;
+  }
+
+  setCopies(gate: number, copies: number): void {
+    this.reals[gate * REAL_COLUMNS + COPIES] = copies;
   }
 
   size(gate: number): number {

@@ -155,8 +155,9 @@ export function multiplexer(
       const [first = ZERO] = inputs;
       if (values === 0 && inputs.every((input) => input === first)) return first;
       // Elements of one stretch share their gates, but each is an input of its own.
-      if (values + position.length <= gates.lutInputs && rows.length === entries)
-        return gates.add(Gate.Lut, copies, [...position, ...inputs]);
+      const hidden = values - inputs.filter((input) => input > ONE).length;
+      if (values + position.length <= gates.lutInputs && (rows.length === entries || gates.lutInputs > 4))
+        return gates.add(Gate.Lut, copies, [...position, ...inputs], 0, hidden);
       const ways = values === entries ? values : Math.max(2, values + Math.min(values, (entries - values) / 2));
       const levels = entries === 2 ? 1 : Math.max(1, target.delays.selectLevels * Math.log2(entries));
       return gates.add(Gate.Wide, copies, [...position, ...inputs], multiplexerLuts(target, Math.round(ways)), levels);

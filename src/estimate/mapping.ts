@@ -6,6 +6,7 @@ import { at, remember, sumOf, sure, times } from "../model/support/collections.j
 import { NO_LIMITS } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { formatOf, hull } from "../model/values/numbers.js";
+import { joinMultiplexers } from "./cascades.js";
 import { distinctParts } from "./duplicates.js";
 import { FlagGates, incremented } from "./flag-gates.js";
 import { Gate, Gates, ONE, ZERO } from "./gates.js";
@@ -41,6 +42,8 @@ export interface Mapped {
   readonly wasLive: Uint8Array;
   /** For the nets that repeat others or lie in DSP blocks, the part that still takes area. */
   readonly kept: ReadonlyMap<Net, number>;
+  /** The part of each register that DSP blocks have a copy of. */
+  readonly copied: ReadonlyMap<Net, number>;
   /** The flip-flops that lie in lookup tables, each with the tables that it stands for. */
   readonly inTables: ReadonlyMap<number, number>;
 }
@@ -106,6 +109,7 @@ class Mapper implements Operands {
     const gates = new Gates(Math.min(2 * expected, limits.gates), limits, lutInputsOf(target), carryChainOf(target));
     this.absorption = absorptionOf(nets, target.fabric.dsp);
     this.kept = distinctParts(nets, meter);
+    joinMultiplexers(nets, target, this.kept);
     for (const [net, part] of this.absorption.registers) this.kept.set(net, 1 - part);
     this.gates = gates;
     this.state = new StateMapper(this, target, mayMerge);
@@ -134,10 +138,18 @@ class Mapper implements Operands {
   finish(roots: readonly number[]): Mapped {
     const { gates, macros, seams, kept } = this;
     for (const root of roots) gates.roots.push(root);
-    const { hasSynchronousReset, shiftTableDepth } = this.target.fabric;
-    const wasLive = pack(gates, macros, hasSynchronousReset && this.mayMerge);
+    const { fabric } = this.target;
+    const wasLive = pack(gates, macros, fabric, this.mayMerge);
     this.flags.settle();
-    return { gates, macros, seams, wasLive, kept, inTables: shiftTablesOf(gates, kept, shiftTableDepth) };
+    return {
+      gates,
+      macros,
+      seams,
+      wasLive,
+      kept,
+      copied: this.absorption.copied,
+      inTables: shiftTablesOf(gates, kept, fabric.shiftTableDepth),
+    };
   }
 
   isMapped(net: Net): boolean {

@@ -22,6 +22,7 @@ function classOf(net: Net): CostClass {
   const { cell } = net;
   if (isControl(net)) return "control";
   if (cell.kind === "macro") return cell.macro.kind;
+  if (cell.kind === "compare" && (cell.relation === "equal" || isConstant(cell.b))) return "decoder";
   return cell.kind === "mux" && isConstant(cell.array) ? "table" : (CLASS_OF_CELL[cell.kind] ?? "register");
 }
 

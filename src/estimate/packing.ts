@@ -1,8 +1,12 @@
 import { fixedValue } from "../circuit/netlist.js";
 import { Choice, Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
+import type { Target } from "./target.js";
 
 // What synthesis does once the gates are known: drop the dead, and pack small functions into one lookup table.
+
+/** A function of so many inputs is copied into readers that have more. */
+const MOST_COPIED_INPUTS = 4;
 
 const isSmall = (kind: Gate): boolean => kind === Gate.Lut || kind === Gate.Inverter;
 /** A flip-flop's link to its own inputs is no wire. */
@@ -34,39 +38,63 @@ function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
   return live;
 }
 
-/** Moves the function of `input` into `gate` if their inputs fit one lookup table. */
-function absorb(gates: Gates, gate: number, input: number): boolean {
-  const inputs: number[] = [];
-  for (let position = 0; position < gates.arity(gate); position++) {
-    const other = gates.input(gate, position);
-    if (other !== input) inputs.push(other);
+/** Takes so many readers from a gate, and from what it reads if it then has none. Wires lead on to their source. */
+function release(gates: Gates, gate: number, reads: number): void {
+  gates.addReads(gate, -reads);
+  if (gates.reads(gate) > 0) return;
+  for (const other of gates.inputs(gate)) {
+    if (gates.kind(gate) === Gate.Tap) release(gates, other, gates.copies(gate));
+    else gates.addReads(other, -gates.copies(gate));
   }
-  const kept = inputs.length;
-  for (let position = 0; position < gates.arity(input); position++) {
-    const other = gates.input(input, position);
-    if (!inputs.includes(other) && inputs.push(other) > gates.lutInputs) return false;
-  }
+}
+
+/**
+ * Moves the function of `source` into `gate` if their inputs fit one lookup table. It is `input`, or else that is one
+ * element of it. Two elements of one array are one gate, so `levels` counts the pins that the inputs do not show.
+ */
+function absorb(gates: Gates, gate: number, input: number, source: number): boolean {
   const copies = gates.copies(gate);
+  const inputs = gates.inputs(gate).filter((other) => other !== input);
+  const kept = inputs.length;
+  let hidden = gates.levels(gate) + gates.levels(source);
+  for (let position = 0; position < gates.arity(source); position++) {
+    const other = gates.input(source, position);
+    if (!inputs.includes(other)) inputs.push(other);
+    else if (input !== source && gates.copies(other) > copies) hidden++;
+  }
+  if (inputs.length + hidden > gates.lutInputs) return false;
   gates.connect(gate, inputs);
+  gates.setLevels(gate, hidden);
   for (let position = kept; position < inputs.length; position++) gates.addReads(inputs[position] as number, copies);
-  gates.addReads(input, -copies);
-  if (gates.reads(input) <= 0) for (const other of gates.inputs(input)) gates.addReads(other, -gates.copies(input));
+  release(gates, input, copies);
+  const left = gates.copies(source) - gates.copies(input);
+  if (input !== source && gates.reads(input) <= 0 && left > 0 && gates.reads(source) <= left)
+    gates.setCopies(source, left);
   return true;
 }
 
 const onlyFeeds = (gates: Gates, input: number, gate: number): boolean =>
   gates.reads(input) === gates.copies(gate) && gates.copies(input) === gates.copies(gate);
 
-/** Logic is packed first and sums after it, as in the open flow. */
-function packInto(gates: Gates, gate: number, takesSums: boolean): void {
+/** What a lookup table takes in: logic that only it reads, then a copy of any logic, and sums last, as in the open flow. */
+type Round = "own" | "shared" | "sums";
+
+function packInto(gates: Gates, gate: number, round: Round): void {
   for (let position = 0; position < gates.arity(gate) && isSmall(gates.kind(gate)); position++) {
     const input = gates.input(gate, position);
-    const kind = gates.kind(input);
-    const isAlone = onlyFeeds(gates, input, gate);
-    const fits = takesSums
-      ? kind === Gate.Sum && isAlone
-      : (kind === Gate.Inverter && gates.kind(gate) === Gate.Lut) || (kind === Gate.Lut && isAlone);
-    if (!fits || !absorb(gates, gate, input)) continue;
+    const isElement = round === "shared" && gates.kind(input) === Gate.Tap && gates.arity(input) === 1;
+    const source = isElement ? gates.input(input, 0) : input;
+    const kind = gates.kind(source);
+    const isAlone = !isElement && onlyFeeds(gates, input, gate);
+    const mayCopy =
+      round === "shared" &&
+      gates.copies(input) <= gates.copies(gate) &&
+      gates.arity(source) + gates.levels(source) <= MOST_COPIED_INPUTS;
+    const fits =
+      round === "sums"
+        ? kind === Gate.Sum && isAlone
+        : (kind === Gate.Inverter && gates.kind(gate) === Gate.Lut) || (kind === Gate.Lut && (isAlone || mayCopy));
+    if (!fits || !absorb(gates, gate, input, source)) continue;
     if (kind !== Gate.Inverter) gates.setKind(gate, kind);
     // The carry cell that lay beside the sum now lies beside this gate, and is still not alone.
     if (kind === Gate.Sum) gates.setKind(input, Gate.MovedSum);
@@ -94,7 +122,7 @@ function dropFreeInverters(gates: Gates): void {
 }
 
 /** What a choice before a flip-flop leaves for its data input, if its own reset or enable can do the rest. */
-function restOf(gates: Gates, choice: number, q: number): number | undefined {
+function restOf(gates: Gates, choice: number, q: number, mayReset: boolean): number | undefined {
   const cell = gates.owner(q).net?.cell;
   const initial = cell && "initial" in cell ? cell.initial : undefined;
   const [, ...arms] = gates.inputs(choice);
@@ -102,17 +130,19 @@ function restOf(gates: Gates, choice: number, q: number): number | undefined {
   if (kind === Choice.ofValues)
     return arms.length === 2 && arms.includes(q) ? arms.find((arm) => arm !== q) : undefined;
   const resets = kind === Choice.ofZero ? !initial || fixedValue(initial) === 0n : kind === Choice.ofOne && !initial;
-  return resets ? arms[0] : undefined;
+  return resets && mayReset ? arms[0] : undefined;
 }
 
 /** A choice of a constant becomes a flip-flop's reset, and a choice of its own value its enable. */
-function useFlipFlopPins(gates: Gates): void {
+function useFlipFlopPins(gates: Gates, resetsWithoutEnable: boolean): void {
   for (let q = 0; q < gates.count; q++) {
     if (gates.kind(q) !== Gate.Q || gates.reads(q) <= 0) continue;
     for (const d of gates.inputs(q)) {
       const choice = gates.kind(d) === Gate.D && gates.arity(d) > 0 ? gates.input(d, 0) : 0;
+      // Where a reset needs no enable, synthesis joins the two for each bit apart, and nothing is saved.
+      const mayReset = !resetsWithoutEnable || gates.arity(d) === 1;
       const rest =
-        gates.kind(choice) === Gate.Lut && onlyFeeds(gates, choice, d) ? restOf(gates, choice, q) : undefined;
+        gates.kind(choice) === Gate.Lut && onlyFeeds(gates, choice, d) ? restOf(gates, choice, q, mayReset) : undefined;
       if (rest === undefined) continue;
       // The choice stays as the gate that joins its flag to the enable, which all the bits share.
       gates.connect(d, [rest, ...gates.inputs(d).slice(1), choice]);
@@ -139,16 +169,17 @@ function markDepths(gates: Gates): void {
 }
 
 /** Marks the live gates by their reads, packs them, and returns which were live before that. */
-export function pack(gates: Gates, macros: Mapped["macros"], usesPins: boolean): Uint8Array {
+export function pack(gates: Gates, macros: Mapped["macros"], fabric: Target["fabric"], mayMerge: boolean): Uint8Array {
   const live = countReads(gates, macros);
-  if (usesPins) useFlipFlopPins(gates);
-  const packAll = (takesSums: boolean): void => {
+  if (fabric.hasSynchronousReset && mayMerge) useFlipFlopPins(gates, fabric.resetsWithoutEnable ?? false);
+  const packAll = (round: Round): void => {
     for (let gate = 0; gate < gates.count; gate++)
-      if (gates.reads(gate) > 0 && isSmall(gates.kind(gate))) packInto(gates, gate, takesSums);
+      if (gates.reads(gate) > 0 && isSmall(gates.kind(gate))) packInto(gates, gate, round);
   };
-  packAll(false);
+  packAll("own");
+  if (mayMerge && gates.lutInputs > MOST_COPIED_INPUTS) packAll("shared");
   dropFreeInverters(gates);
-  if (gates.chain.tables === "after") packAll(true);
+  if (gates.chain.tables === "after") packAll("sums");
   markDepths(gates);
   return live;
 }

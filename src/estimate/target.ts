@@ -17,6 +17,7 @@ export const CellScalesSchema = Closed(
   {
     adder: Scale("adders and subtracters"),
     comparator: Scale("comparisons"),
+    decoder: Type.Optional(Scale("tests for equality, and comparisons with a constant (as `comparator`)")),
     logic: Scale("bitwise logic and two-way choices"),
     multiplexer: Scale("forks and lookups over values"),
     table: Scale("tables of constants, and delays in RAM"),
@@ -95,7 +96,7 @@ const DspSchema = Closed(
     holdsProduct: Type.Boolean({ description: "Whether the register before the adder may have an enable." }),
     isFragile: Type.Boolean({
       description:
-        "Whether synthesis must be kept from some registers, and moves none if a product's lowest bit is unused.",
+        "Whether synthesis must be kept from some registers, and moves none before an operand that is padded with zeros or a product whose lowest bit is unused.",
     }),
     weight: Amount("Its worth in units of area. A product of fewer partial-product bits stays in logic."),
   },
@@ -176,6 +177,9 @@ export const TargetSchema = Closed(
       }),
       loneCarry: Amount("Lookup tables spent on a bit of a carry chain whose sum is not used."),
       unpackedChoice: Amount("How often synthesis fails to pack a choice in a multiplier with the sum before it."),
+      deepLogic: Type.Optional(
+        Amount("What synthesis adds to a lookup table with two more before it, to flatten them."),
+      ),
       fixed: Amount("Units of area in every design."),
       blockRamWeight: Type.Optional(
         Amount("A block RAM's worth in units of area. With it, a search minimizes `area.weighted`."),
@@ -207,6 +211,8 @@ export type CarryChain = Static<typeof CarryChainSchema>;
 // What a target means by the fields that it leaves out.
 
 export const lutInputsOf = ({ fabric }: Target): number => fabric.lutInputs ?? 4;
+
+export const scaleOf = ({ area: { scales } }: Target, kind: CostClass): number => scales[kind] ?? scales.comparator;
 
 export const carryChainOf = ({ fabric }: Target): CarryChain =>
   fabric.carryChain ?? { tables: "after", shortest: 3, bitsPerCell: 1 };

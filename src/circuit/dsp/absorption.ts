@@ -14,6 +14,8 @@ export interface Absorption {
   readonly adders: ReadonlyMap<Net, Net>;
   /** Each register, with the part of its elements that goes. */
   readonly registers: ReadonlyMap<Net, number>;
+  /** Each register that stays for other readers, with the part of it that blocks have a copy of. */
+  readonly copied: ReadonlyMap<Net, number>;
 }
 
 const isPlainRegister = ({ cell }: Net): boolean => cell.kind === "register" && !cell.initial;
@@ -25,6 +27,7 @@ const keepsLowBits = ({ cell }: Net): boolean =>
 class Absorber implements Absorption {
   readonly adders = new Map<Net, Net>();
   readonly registers = new Map<Net, number>();
+  readonly copied = new Map<Net, number>();
   private readonly readers = new Map<Net, Net[]>();
   /** The registers between a multiplier and its adder, with the product in each. */
   private readonly middles = new Map<Net, Net>();
@@ -41,6 +44,16 @@ class Absorber implements Absorption {
     if (dsp.resultRegisters > 0) for (const net of registers) this.takeResult(net);
     for (const net of registers)
       if (isPlainRegister(net) && this.feedsOnlyProducts(net, dsp.operandRegisters - 1)) this.registers.set(net, 1);
+    for (const net of kinds.get("product") ?? []) for (const operand of net.operands) this.takeCopy(net, operand);
+  }
+
+  private takeCopy(product: Net, operand: Net): void {
+    let source = operand;
+    while (source.cell.kind === "view" || source.cell.kind === "lane") source = source.cell.array;
+    const mayGo = isPlainRegister(source) || source.cell.kind === "rotator";
+    if (!mayGo || this.registers.has(source) || !this.takesRegister(product, operand)) return;
+    const part = product.scope.copies / (source.count * source.scope.copies);
+    this.copied.set(source, Math.min(1, (this.copied.get(source) ?? 0) + part));
   }
 
   private isReadOnce(net: Net): boolean {
@@ -109,11 +122,12 @@ class Absorber implements Absorption {
     if (part > 0) this.registers.set(net, part);
   }
 
-  private takesRegisters(net: Net): boolean {
-    if (net.cell.kind !== "product") return false;
+  private takesRegister(net: Net, operand: Net): boolean {
+    if (net.cell.kind !== "product" || this.dsp.operandRegisters === 0) return false;
     const readsLowest = ({ cell }: Net): boolean =>
       cell.kind !== "bits" || cell.pieces.some(({ from }, place) => from === 0 && cell.sources[place] === net);
-    return !this.dsp.isFragile || (this.readers.get(net) ?? []).some(readsLowest);
+    const hasNoZeros = operand.signed || operand.width === this.dsp.wide;
+    return !this.dsp.isFragile || (hasNoZeros && (this.readers.get(net) ?? []).some(readsLowest));
   }
 
   /** `spare` more registers may lie on the way. */
@@ -123,7 +137,7 @@ class Absorber implements Absorption {
     return readers.every((reader) =>
       HANDS_ON.has(reader.cell.kind) || (reader.cell.kind === "bits" && reader.operands.length === 1)
         ? this.feedsOnlyProducts(reader, spare, depth + 1)
-        : this.takesRegisters(reader) ||
+        : this.takesRegister(reader, net) ||
           (isPlainRegister(reader) && this.feedsOnlyProducts(reader, spare - 1, depth + 1)),
     );
   }
@@ -131,7 +145,7 @@ class Absorber implements Absorption {
 
 const isCut = ({ operands, width }: Net): boolean => width < sumOf(operands, (operand) => operand.width);
 
-const NOTHING: Absorption = { adders: new Map(), registers: new Map() };
+const NOTHING: Absorption = { adders: new Map(), registers: new Map(), copied: new Map() };
 
 export function absorptionOf(nets: readonly Net[], dsp: Dsp | undefined): Absorption {
   return dsp && nets.some(({ cell }) => cell.kind === "product") ? new Absorber(nets, dsp) : NOTHING;

@@ -12,10 +12,15 @@ import type { Net } from "../netlist.js";
 export const paysInDsp = (dsp: Dsp, a: Format, rows: readonly number[], { width }: Format): boolean =>
   width >= dsp.fewestBits && sumOf(rows, (row) => Math.min(a.width, width - row)) >= dsp.weight;
 
+/** An operand's format beside one that has a sign, or not. */
+export const formatIn = ({ width, signed }: Format, isSigned: boolean): Format => ({
+  width: width + Number(isSigned && !signed),
+  signed: isSigned,
+});
+
 /** Where to cut one of two operands, if they are too wide for a block. Both go in with a sign if either has one. */
 export function cutFor({ wide, narrow, isSignedOnly }: Dsp, x: Net, y: Net): { net: Net; low: number } | undefined {
-  const isSigned = isSignedOnly || x.signed || y.signed;
-  const bitsOf = ({ width, signed }: Format): number => width + Number(isSigned && !signed);
+  const bitsOf = (net: Net): number => formatIn(net, isSignedOnly || x.signed || y.signed).width;
   const [a, b] = bitsOf(x) >= bitsOf(y) ? [x, y] : [y, x];
   const [net, other, room] = bitsOf(a) > wide ? [a, b, wide] : [b, a, narrow];
   if (bitsOf(net) <= room) return undefined;
@@ -24,12 +29,17 @@ export function cutFor({ wide, narrow, isSignedOnly }: Dsp, x: Net, y: Net): { n
   return { net, low: mayFill ? room : room - 1 };
 }
 
+/** The cell itself, with all the bits of its operands unless it is `cut`. */
+export function blockFor(builder: Builder, a: Net, b: Net, cut?: Format): Net {
+  const all = (operand: Net): Range => rangeOf(formatIn(operand, a.signed || b.signed));
+  return builder.shared({ kind: "product", a, b }, "", 1, cut ? rangeOf(cut) : interval.product(all(a), all(b)));
+}
+
 /** A product in a block, if there is one for it. `exact` is its range before it is cut to the bits that are needed. */
 export function productInDsp(builder: Builder, a: Net, b: Net, exact: Range, needed: Needed): Net | undefined {
   if (!builder.dsps.grants(a, b, builder.tag.zone, builder.scopeFor([a, b]).copies)) return undefined;
   const range = cutTo(exact, needed);
-  const whole = range === exact ? interval.product(rangeOf(a), rangeOf(b)) : rangeOf(formatOf(range));
-  const net = builder.shared({ kind: "product", a, b }, "", 1, whole);
+  const net = blockFor(builder, a, b, range === exact ? undefined : formatOf(range));
   if (range === exact) builder.products.set(net, exact);
   return knownIn(builder, net, range);
 }

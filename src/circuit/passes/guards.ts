@@ -2,12 +2,12 @@ import { BIT } from "../../model/values/numbers.js";
 import { type Builder, NO_TAG } from "../builder.js";
 import { CELLS, connect, drive, mapOperands } from "../cells.js";
 import { type Draft, rootsOf } from "../draft.js";
-import { absorptionOf } from "../dsp/absorption.js";
+import { type Absorption, absorptionOf } from "../dsp/absorption.js";
 import { flip } from "../logic.js";
 import type { Net } from "../netlist.js";
 import { inOrder } from "./tidy.js";
 
-// Yosys's inference of the iCE40's DSP blocks goes wrong on two arrangements of registers. This keeps them from it.
+// Yosys's inference of the iCE40's DSP blocks goes wrong on three arrangements of registers. This keeps them from it.
 
 const hasNoReset = ({ cell }: Net): boolean => cell.kind === "register" && !cell.initial;
 const isFreeRunning = (net: Net): boolean => hasNoReset(net) && net.operands.length === 1;
@@ -38,20 +38,42 @@ function enableSeconds(builder: Builder, products: readonly Net[], nets: readonl
   for (const net of seconds) connect(net, "register", { enable });
 }
 
+/** Reads those of a net's operands through fences that `isRisky` names. */
+function fence(builder: Builder, net: Net, isRisky: (operand: Net) => boolean): void {
+  builder.tag = net.tag;
+  const fenced = (value: Net): Net =>
+    isRisky(value) ? builder.fresh({ kind: "fence", value }, value.count, value.range, net.scope) : value;
+  drive(net, mapOperands(net.cell, fenced));
+}
+
+/**
+ * Yosys moves a part of a register into a block, and any other part that took the same bits then takes nothing. So only a
+ * register of one number, which takes each bit once, may lie right behind a block.
+ */
+function fenceResults(builder: Builder, blocks: readonly Net[], nets: readonly Net[]): void {
+  const results = wiredFrom([...blocks, ...registersBehind(blocks, nets, isFreeRunning)], nets);
+  const takesEachBitOnce = ({ count, cell }: Net): boolean =>
+    count === 1 && (cell.kind !== "bits" || cell.pieces.length === 1);
+  for (const net of nets.filter(
+    ({ cell }) => cell.kind === "register" || cell.kind === "shift" || cell.kind === "delay",
+  ))
+    fence(builder, net, (value) => results.has(value) && !(net.cell.kind === "register" && takesEachBitOnce(value)));
+}
+
 /** Yosys gives a register between two blocks to both, and the second then reads nothing. Behind a fence it is the first's. */
-function fenceOperands(builder: Builder, products: readonly Net[], nets: readonly Net[]): void {
-  const { adders } = absorptionOf(nets, builder.fabric.dsp);
-  const blocks = [...products, ...adders.keys()];
+function fenceOperands(
+  builder: Builder,
+  blocks: readonly Net[],
+  nets: readonly Net[],
+  adders: Absorption["adders"],
+): void {
   const firsts = registersBehind(blocks, nets, hasNoReset);
   const between = wiredFrom([...firsts, ...registersBehind(firsts, nets, hasNoReset)], nets);
   for (const net of blocks) {
-    builder.tag = net.tag;
     // An adder's own product is in the block already, and so is its accumulator.
     const isOwn = (operand: Net): boolean =>
       adders.has(net) && (operand === adders.get(net) || operand.operands[0] === net);
-    const fenced = (value: Net): Net =>
-      between.has(value) && !isOwn(value) ? builder.fresh({ kind: "fence", value }, 1, value.range, net.scope) : value;
-    drive(net, mapOperands(net.cell, fenced));
+    fence(builder, net, (value) => between.has(value) && !isOwn(value));
   }
 }
 
@@ -62,6 +84,9 @@ export function guardDsps(draft: Draft): Draft {
   const products = nets.filter(({ cell }) => cell.kind === "product");
   if (products.length === 0) return draft;
   enableSeconds(builder, products, nets);
-  fenceOperands(builder, products, inOrder(builder.nets, rootsOf(draft)));
+  const { adders } = absorptionOf(nets, builder.fabric.dsp);
+  const blocks = [...products, ...adders.keys()];
+  fenceOperands(builder, blocks, nets, adders);
+  fenceResults(builder, blocks, nets);
   return draft;
 }

@@ -1,6 +1,7 @@
 import { countOf } from "../../circuit/arrays.js";
 import { CELLS, type Cell } from "../../circuit/cells.js";
 import { absorptionOf } from "../../circuit/dsp/absorption.js";
+import { formatIn } from "../../circuit/dsp/products.js";
 import { type Axis, isConstant, type Net, type Scope } from "../../circuit/netlist.js";
 import { at, sure } from "../../model/support/collections.js";
 import { counterBits, type Format, formatOf, hull } from "../../model/values/numbers.js";
@@ -155,10 +156,13 @@ class CellWriter extends NetWriter {
 
   private product({ a, b }: Cell<"product">): void {
     const signed = a.signed || b.signed;
-    const [A_WIDTH, B_WIDTH] = [a.width + Number(signed && !a.signed), b.width + Number(signed && !b.signed)];
-    const inputs = { a: this.number(a, { width: A_WIDTH, signed }), b: this.number(b, { width: B_WIDTH, signed }) };
+    const [left, right] = [formatIn(a, signed), formatIn(b, signed)];
     const module = this.context.modules.part(signed ? "signed_product" : "unsigned_product");
-    this.operator(module, { A_WIDTH, B_WIDTH }, inputs, { width: A_WIDTH + B_WIDTH, signed });
+    const inputs = { a: this.number(a, left), b: this.number(b, right) };
+    this.operator(module, { A_WIDTH: left.width, B_WIDTH: right.width }, inputs, {
+      width: left.width + right.width,
+      signed,
+    });
   }
 
   write(blockAdders?: ReadonlyMap<Net, Net>): void {

@@ -1,4 +1,5 @@
 import { CELLS, type CellKind } from "../../circuit/cells.js";
+import type { Fabric } from "../../circuit/fabric.js";
 import { fixedValue, isConstant, isRegister, type Net, type Piece, type Scope } from "../../circuit/netlist.js";
 import { at, remember } from "../../model/support/collections.js";
 import { type Format, wrap } from "../../model/values/numbers.js";
@@ -47,6 +48,11 @@ export function resizedEach(items: Expression, from: Format, width: number): Exp
   return call(width < from.width ? CUT_EACH : from.signed ? EXTEND_EACH : PAD_EACH, [items], from.width, width);
 }
 
+/** A flip-flop whose reset needs no enable may have to power up as it resets. Otherwise synthesis puts inverters round it. */
+export function mayStartAtZero({ cell }: Net, { resetsWithoutEnable }: Fabric): boolean {
+  return !resetsWithoutEnable || !("initial" in cell) || !cell.initial || fixedValue(cell.initial) === 0n;
+}
+
 /** Nets as expressions of the type and width that a reader wants. */
 export class Operands {
   readonly signals = new Map<Net, Signal>();
@@ -55,6 +61,7 @@ export class Operands {
   constructor(
     private readonly hierarchy: Hierarchy,
     private readonly namer: Namer,
+    private readonly fabric: Fabric,
   ) {}
 
   nameFor(net: Net): string {
@@ -69,7 +76,7 @@ export class Operands {
     return remember(this.signals, net, () =>
       this.hierarchy.define(
         { ...named(this.nameFor(net), typeOf(net)), home: net.scope },
-        { startsAtZero: net.cell.kind === "register" },
+        { startsAtZero: net.cell.kind === "register" && mayStartAtZero(net, this.fabric) },
       ),
     );
   }

@@ -35,7 +35,15 @@ export function newContext(modules: SharedModules, top: Scope, namer: Namer, clo
     { ...named("rst"), home: top },
   ];
   const hierarchy = new Hierarchy(namer, [clk, rst]);
-  return { hierarchy, namer, operands: new Operands(hierarchy, namer), modules, fabric: modules.fabric, clk, rst };
+  return {
+    hierarchy,
+    namer,
+    operands: new Operands(hierarchy, namer, modules.fabric),
+    modules,
+    fabric: modules.fabric,
+    clk,
+    rst,
+  };
 }
 
 /** The modules that a design turns out to need, beside the bodies of its frontiers. */

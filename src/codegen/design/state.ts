@@ -8,6 +8,7 @@ import { integer, product } from "../rtl/integers.js";
 import { assign, comment, onEdge, when } from "../rtl/statements.js";
 import type { Expression, Statement } from "../rtl/syntax.js";
 import { type Context, NetWriter } from "./net-writer.js";
+import { mayStartAtZero } from "./operands.js";
 
 /** Writes the cells that hold values from one cycle to the next, and the reads of memories. */
 export class StateWriter extends NetWriter {
@@ -24,7 +25,9 @@ export class StateWriter extends NetWriter {
       ...(initial && { init: this.vector(initial) }),
       d: this.vector(sure(value)),
     };
-    this.emit(this.instanceOf(this.context.modules.part(initial ? "delay" : "shift_line"), sizes, inputs));
+    const { modules, fabric } = this.context;
+    const part = !initial ? "shift_line" : mayStartAtZero(this.net, fabric) ? "delay" : "preset_delay";
+    this.emit(this.instanceOf(modules.part(part), sizes, inputs));
   }
 
   /** Each group of `period` elements turns in a register of its own. */

@@ -62,14 +62,14 @@ function join(): Part {
   };
 }
 
-function delay(): Part {
+function delay(declare: typeof registers): Part {
   const init = input("init", bits(WIDTH));
   const stored = named("stored", bits(product(DEPTH, WIDTH)));
   return {
     heading: [comment("The value of DEPTH runs ago, in registers.")],
     parameters: [DEPTH, WIDTH],
     ports: [clk, rst, en, init, d, q],
-    declarations: registers(stored),
+    declarations: declare(stored),
     body: [
       onEdge(clk, [when(rst, [assign(stored, repeat("bits", init, DEPTH))], [when(en, [shiftIn(stored, d)])])]),
       assign(q, slice(stored, 0, WIDTH)),
@@ -177,7 +177,8 @@ export const LIBRARY = {
   rotator: rotator(),
   fork: fork(),
   join: join(),
-  delay: delay(),
+  delay: delay(registers),
+  preset_delay: delay(signals),
   ram: ram(),
   lut_ram: lutRam(),
   single_port_ram: singlePortRam(),
