@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 import { AWKWARD, DENSE } from "../random/graphs.js";
 import { runCircuitTrial } from "./circuit-trial.js";
 import { reportFailure } from "./shrink.js";
-import { drawRateTrial, drawStorageTrial, drawTrial, type Trial } from "./trial.js";
+import { drawDeviceTrial, drawRateTrial, drawStorageTrial, drawTrial, type Trial } from "./trial.js";
 
 // The wide differential run, on circuits and without GHDL.
 
@@ -11,13 +11,15 @@ const { values } = parseArgs({
     seed: { type: "string", default: "1" },
     graphs: { type: "string", default: "10000" },
     rates: { type: "boolean" },
+    devices: { type: "boolean" },
     failures: { type: "string", default: "3" },
   },
 });
 const [first, end] = [Number(values.seed), Number(values.seed) + Number(values.graphs)];
 
-console.log(`Seeds ${first} to ${end - 1}, a half with the choices of rates and a quarter with memories.`);
+console.log(`Seeds ${first} to ${end - 1}, many with the choices of rates, with memories or with DSP blocks.`);
 function drawn(seed: number): Trial {
+  if (values.devices || seed % 7 === 0) return drawDeviceTrial(seed);
   const half = seed >> 1;
   if (seed % 2 === 1 || values.rates) return drawRateTrial(values.rates ? seed : half);
   return half % 2 === 0 ? drawStorageTrial(half) : drawTrial(half, half % 3 === 0, half % 4 === 1 ? DENSE : AWKWARD);

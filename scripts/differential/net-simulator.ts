@@ -215,7 +215,7 @@ export class NetSimulator {
       case "shift":
         return isEnabled ? shifted(cell.item) : undefined;
       case "delay":
-        if (isReset && cell.initial) return times(cell.depth, () => array(cell.initial)).flat();
+        if (isReset) return times(cell.depth, () => array(cell.initial)).flat();
         return isEnabled ? shifted(cell.value) : undefined;
       case "rotator": {
         const { period, step } = cell;

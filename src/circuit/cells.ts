@@ -57,10 +57,10 @@ interface Fields {
 
   /** Takes `next` when enabled. It takes `initial` instead at a reset, and when it is enabled with `restart`. */
   register: { next?: Net; enable?: Net; restart?: Net; initial?: Net; use: RegisterUse };
-  /** The latest items, oldest first. */
-  shift: { item: Net; enable: Net };
-  /** The value of `depth` enables ago. A reset fills it with `initial`, if it has one. */
-  delay: { value?: Net; enable: Net; initial?: Net; depth: number };
+  /** The latest items, oldest first. Nothing depends on whether a reset clears them. */
+  shift: { item: Net; enable: Net; isCleared?: boolean };
+  /** The value of `depth` enables ago. A reset fills it with `initial`. */
+  delay: { value?: Net; enable: Net; initial: Net; depth: number };
   /** Takes `value` on `load`, and else turns by `step` elements within each `period` of them. */
   rotator: { value: Net; load: Net; enable: Net; period: number; step: number };
   /**

@@ -1,7 +1,6 @@
 import type { Unit } from "../model/analysis/schedule.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import { sure } from "../model/support/collections.js";
-import type { Builder } from "./builder.js";
 import { connect } from "./cells.js";
 import { counter } from "./control/counters.js";
 import { any, flipFlop } from "./control/flags.js";
@@ -13,20 +12,13 @@ import { type Carrier, openStored } from "./storage/carriers.js";
 /** A delay goes into RAM past this depth, unless it holds so few bits that synthesis would not use one. */
 const DEEPEST_IN_REGISTERS = 16;
 const FEWEST_RAM_BITS = 96;
-/** A shallower or smaller one is not worth the counter that a shift register without a reset needs. */
-const [SHALLOWEST_IN_TABLES, FEWEST_TABLE_BITS] = [6, 48];
+/** RAM in lookup tables pays sooner: as soon as it spares more than its counter costs. */
+const [DEEPEST_BESIDE_LUT_RAM, FEWEST_LUT_RAM_BITS] = [7, 64];
 
 /** What a delay gives, and a way to give it its operand once that is built. */
 interface OpenDelay {
   readonly past: Net;
   close(value: Net): void;
-}
-
-/** High once a counter has come round. */
-function primedAt(builder: Builder, enable: Net, last: Net): Net {
-  const primed = builder.named(`${builder.tag.label}_primed`, () => flipFlop(builder, enable));
-  connect(primed, "register", { next: any(builder, primed, last) });
-  return primed;
 }
 
 /** A ring of RAM with one word for each run. A reset cannot clear it, so `initial` stands in until it is full. */
@@ -42,11 +34,10 @@ function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, 
   const memory = builder.fresh({ kind: "memory", words: depth, address, enable }, initial.count, range);
   const oldest = builder.fresh({ kind: "fetch", memory, address: ahead, enable }, initial.count, range);
   lowering.openings.set(memory, { writers: [unit], spareCycles: depth - 2 });
+  const primed = builder.named(`${builder.tag.label}_primed`, () => flipFlop(builder, enable));
+  connect(primed, "register", { next: any(builder, primed, last) });
   lowering.memories.push({ kind: "ring", nodes: [sure(builder.tag.node)], banks: [oldest] });
-  return {
-    past: select(builder, primedAt(builder, enable, last), oldest, initial),
-    close: (value) => connect(memory, "memory", { value }),
-  };
+  return { past: select(builder, primed, oldest, initial), close: (value) => connect(memory, "memory", { value }) };
 }
 
 /** A delay whose whole value is there at once. */
@@ -55,21 +46,17 @@ function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
   const initial = lowering.fit(node, lowering.literal(node));
   const { enable } = lowering.controlOf(unit);
   const depth = node.fields.depth ?? 1;
-  const bits = depth * initial.count * lowering.formatOf(node).width;
+  const [deepest, fewestBits] =
+    builder.fabric.lutRamShapes.length > 0
+      ? [DEEPEST_BESIDE_LUT_RAM, FEWEST_LUT_RAM_BITS]
+      : [DEEPEST_IN_REGISTERS, FEWEST_RAM_BITS];
+  const isDeep = depth > deepest && depth * initial.count * lowering.formatOf(node).width >= fewestBits;
   const { storage, storageOf } = lowering.design.layout;
-  const isFree = (storageOf.get(sure(builder.tag.node)) ?? storage) !== "registers";
-  const isInTables =
-    isFree && depth >= SHALLOWEST_IN_TABLES && depth <= builder.fabric.shiftTableDepth && bits >= FEWEST_TABLE_BITS;
-  if (isFree && !isInTables && depth > DEEPEST_IN_REGISTERS && bits >= FEWEST_RAM_BITS)
+  if (isDeep && (storageOf.get(sure(builder.tag.node)) ?? storage) !== "registers")
     return line(lowering, node, depth, initial, unit);
-  const cell = { kind: "delay", depth, enable, initial: isInTables ? undefined : initial } as const;
-  const oldest = builder.fresh(cell, initial.count, lowering.rangeOf(node));
-  lowering.openings.set(oldest, { writers: [unit] });
-  // A reset cannot clear a shift register in lookup tables either.
-  const past = isInTables
-    ? select(builder, primedAt(builder, enable, counter(builder, depth, enable).last), oldest, initial)
-    : oldest;
-  return { past, close: (value) => connect(oldest, "delay", { value }) };
+  const past = builder.fresh({ kind: "delay", depth, enable, initial }, initial.count, lowering.rangeOf(node));
+  lowering.openings.set(past, { writers: [unit] });
+  return { past, close: (value) => connect(past, "delay", { value }) };
 }
 
 export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): Carrier {

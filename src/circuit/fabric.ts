@@ -47,8 +47,7 @@ export interface Fabric {
   readonly blockRamShapes: readonly RamShape[];
   readonly lutRamShapes: readonly RamShape[];
   readonly singlePortRam: SinglePortRam | undefined;
-  /** 0 if a lookup table cannot be a shift register. */
-  readonly shiftTableDepth: number;
+  readonly shiftTablesLoseEnable: boolean;
   readonly lutInputs: number;
   /** Whether a choice after a sum shares its lookup tables. If not, it is better made before the sum. */
   readonly choosesAfterSum: boolean;

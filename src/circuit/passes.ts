@@ -6,8 +6,8 @@ import type { Circuit, Net, SlowLoop } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
 import { guardDsps } from "./passes/guards.js";
 import { handOutputs } from "./passes/outputs.js";
-
 import { restUnits } from "./passes/rest.js";
+import { guardRows } from "./passes/rows.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
 import { dropWires, inOrder } from "./passes/tidy.js";
@@ -29,6 +29,7 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
     },
   ],
   ["guards", guardDsps],
+  ["rows", guardRows],
 ]);
 
 /** The nets of a draft that matter, each after its operands. */

@@ -12,6 +12,7 @@ export const CLOCK_CONSTRAINTS = {
   lpf: (port: string, periodNs: number): string => `FREQUENCY PORT "${port}" ${megahertz(periodNs)} MHZ;`,
   xdc: createClock,
   sdc: createClock,
+  ucf: (port: string, periodNs: number): string => `NET "${port}" PERIOD = ${periodNs} ns;`,
 };
 
 export interface Clock {

@@ -113,7 +113,7 @@ export function distinctParts(nets: readonly Net[], meter: Meter): Map<Net, numb
   const kept = new Map<Net, number>();
   if (nets.some(overlaps)) mergeMultiplexers(nets, kept, meter);
   const timingOf = ({ cell, tag }: Net): string | undefined => {
-    const first = cell.kind === "delay" && cell.initial ? fixedValue(cell.initial) : undefined;
+    const first = cell.kind === "delay" ? fixedValue(cell.initial) : undefined;
     return cell.kind === "delay" && first !== undefined ? `${tag.zone} ${cell.enable.id} ${first}` : undefined;
   };
   const delays = nets.filter((net) => net.cell.kind === "delay" && sizeOf(net) <= MOST_ELEMENTS);

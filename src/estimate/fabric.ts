@@ -23,7 +23,7 @@ export function fabricOf(target: Target, clockNs?: number): Fabric {
       blocks: ram.weight / (area.blockRamWeight || 1),
       count: maxOf(devices, ({ sprams = 0 }) => sprams),
     },
-    shiftTableDepth: fabric.shiftTableDepth ?? 0,
+    shiftTablesLoseEnable: fabric.shiftTablesLoseEnable ?? false,
     lutInputs: lutInputsOf(target),
     choosesAfterSum: tables !== "before",
     invertsOnCarry: fabric.invertsOnCarry,

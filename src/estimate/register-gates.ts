@@ -82,7 +82,7 @@ export class RegisterGates {
     const { gates } = this;
     const sinks = q.bits.map((): number[] => []);
     const bank = this.bankOf(net, enable);
-    const init = net.cell.kind === "delay" && net.cell.initial ? fixedValue(net.cell.initial) : undefined;
+    const init = net.cell.kind === "delay" ? fixedValue(net.cell.initial) : undefined;
     const initBits = init === undefined ? undefined : constantBits(init, net.width);
     for (const { count, bits } of stretches) {
       const copies = net.scope.copies * count;

@@ -1,8 +1,7 @@
 import type { Net } from "../circuit/netlist.js";
+import { SHORTEST_SHIFT_TABLE } from "../circuit/passes/rows.js";
 import { Gate, type Gates } from "./gates.js";
 
-/** Synthesis leaves a shorter row in flip-flops. */
-const SHORTEST_ROW = 3;
 const NONE: ReadonlyMap<number, number> = new Map();
 
 /**
@@ -22,7 +21,6 @@ export function shiftTablesOf(
     const { net } = gates.owner(d);
     if (gates.kind(d) !== Gate.D || gates.reads(d) <= 0 || !net || kept.has(net)) continue;
     const { cell } = net;
-    if (cell.kind === "delay" && !cell.initial) tables.set(d, Math.ceil(cell.depth / depth) / cell.depth);
     if (cell.kind !== "register" || cell.initial || gates.arity(d) === 0) continue;
     const q = gates.input(d, 0);
     const isOnlyReader = gates.kind(q) === Gate.Q && gates.arity(q) === 1 && gates.reads(q) <= gates.copies(d);
@@ -32,6 +30,7 @@ export function shiftTablesOf(
     rows.set(d, before ?? [d]);
   }
   for (const row of new Set(rows.values()))
-    if (row.length >= SHORTEST_ROW) for (const d of row) tables.set(d, Math.ceil(row.length / depth) / row.length);
+    if (row.length >= SHORTEST_SHIFT_TABLE)
+      for (const d of row) tables.set(d, Math.ceil(row.length / depth) / row.length);
   return tables;
 }

@@ -11,7 +11,7 @@ const Within = (minimum: number, maximum: number, description: string) =>
 export const Fill = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: 1, description });
 const Scale = (what: string) => Amount(`What synthesis makes of each lookup table counted for ${what}.`);
 
-export const CONSTRAINT_FORMATS = ["pcf", "lpf", "xdc", "sdc"] as const;
+export const CONSTRAINT_FORMATS = ["pcf", "lpf", "xdc", "sdc", "ucf"] as const;
 
 export const CellScalesSchema = Closed(
   {
@@ -160,6 +160,9 @@ export const TargetSchema = Closed(
         ),
       ),
       shiftTableDepth: Type.Optional(Within(4, 1024, "The flip-flops in a row that one lookup table can stand for.")),
+      shiftTablesLoseEnable: Type.Optional(
+        Type.Boolean({ description: "Whether synthesis must be kept from doing that to a row with an enable." }),
+      ),
       singlePortRam: Type.Optional(
         Closed(
           { depth: ramShape.depth, width: ramShape.width, weight: Amount("Its worth in units of area.") },

@@ -72,10 +72,14 @@ function hintFor(targets: readonly Target[], name: string): string | undefined {
   return names.length > 0 ? `Did you mean ${listed(names, "or")}?` : undefined;
 }
 
-/** Without a target, a device picks its own. */
+/** Without a target, a device picks its own. So it does if the target's name is the prefix of its part number, as ice40 is. */
 export function targetOf({ target, constraints: { device } = {} }: Request): Target {
-  if (target !== undefined) return typeof target === "string" ? builtInTarget(target) : target;
-  return BUILT_IN_TARGETS.find((one) => device !== undefined && deviceIn(one, device)) ?? DEFAULT_TARGET;
+  if (typeof target === "object") return target;
+  const given = target === undefined ? undefined : builtInTarget(target);
+  const kin = BUILT_IN_TARGETS.filter(
+    ({ partPrefix = "" }) => target === undefined || plain(partPrefix) === plain(target),
+  );
+  return kin.find((one) => device !== undefined && deviceIn(one, device)) ?? given ?? DEFAULT_TARGET;
 }
 
 /** The device that a request names, with the pins of its package, or else what is wrong with the name. */

@@ -2,7 +2,13 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { shrink } from "../../scripts/differential/shrink.js";
-import { drawRateTrial, drawStorageTrial, drawTrial, runTrial } from "../../scripts/differential/trial.js";
+import {
+  drawDeviceTrial,
+  drawRateTrial,
+  drawStorageTrial,
+  drawTrial,
+  runTrial,
+} from "../../scripts/differential/trial.js";
 import { DENSE } from "../../scripts/random/graphs.js";
 import { KINDS } from "../../src/model/graph/document.js";
 import { times } from "../../src/model/support/collections.js";
@@ -15,6 +21,7 @@ describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => 
   test.each(seeds(20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
   test.each(seeds(24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
   test.each(seeds(7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
+  test.each(seeds(6))("on seed %i on a target with DSP blocks", (seed) => runTrial(drawDeviceTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
@@ -40,6 +47,11 @@ test.each(seeds(3))(
     expect(trials.filter(isTried).length).toBeGreaterThan(25);
   },
 );
+
+test.each(seeds(2))("circuits with DSP blocks and single-port RAMs do so too, from seed %i", (first) => {
+  const trials = times(50, (index) => drawDeviceTrial(50 * first + index));
+  expect(trials.filter(isTried).length).toBeGreaterThan(25);
+});
 
 test("the generator draws every kind but a call, and nested and parallel frontiers", () => {
   const graphs = seeds(200).flatMap((seed) => [drawTrial(seed, false).graph, drawStorageTrial(seed).graph]);

@@ -28,7 +28,7 @@ describe.each(REQUESTS)("request %#, $operation of $file,", (saved) => {
     const priced = answer.estimate ?? answer;
     expect([priced.pins, Object.keys(priced.plan)]).toEqual([pins, Object.keys(plan)]);
     if (operation === "estimate") return;
-    const names = answer.files.filter(({ role }) => role !== "data").map(({ name }) => name);
+    const names = answer.files.filter(({ role }) => role !== "data" && role !== "constraints").map(({ name }) => name);
     expect([answer.top, names]).toEqual([saved.top, saved.files]);
     expect(answer.ports).toMatchObject(saved.ports);
     expect(answer.ports.filter(({ last }) => last !== undefined)).toEqual([]);
@@ -49,3 +49,16 @@ describe.each(REQUESTS)("request %#, $operation of $file,", (saved) => {
     });
   }
 });
+
+test.each(["xc4000", "ice40"])(
+  "a copy of the released target %s still prices, searches and names its devices",
+  (name) => {
+    const target = JSON.parse(readText(`test/cases/released/${name}.json`));
+    const graph = graphIn("examples/fir.json");
+    const [ours, theirs] = [estimate({ graph, target: name }), estimate({ graph, target })];
+    expect(Math.abs(theirs.area.total / ours.area.total - 1)).toBeLessThan(0.1);
+    expect(Object.keys(theirs.area)).toEqual(Object.keys(ours.area));
+    const device = target.devices.at(-1).name;
+    expect(synthesize({ graph, target, constraints: { device, cycles: 4 } }).estimate.cycles).toBeLessThanOrEqual(4);
+  },
+);

@@ -4,6 +4,7 @@ import { publishedErrors } from "../../scripts/calibrate/xc4000.js";
 import { pack, place } from "../../scripts/flow/open-flow.js";
 import { blocksFor } from "../../src/circuit/storage/blocks.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
+import { fabricOf } from "../../src/estimate/fabric.js";
 import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { CASES, example, readText, TARGETS, thrownBy } from "../support/cases.js";
 import { graph, input, output } from "../support/nodes.js";
@@ -114,6 +115,17 @@ test.each([
   [2561, 31, 24],
   [4097, 31, 35],
 ])("a memory of %i words of %i bits takes %i block RAMs, in any order of the shapes", (words, width, blocks) => {
-  const shapes = builtInTarget("ice40").fabric.blockRamShapes;
-  for (const order of [shapes, shapes.toReversed()]) expect(blocksFor(order, words, width, true).blocks).toBe(blocks);
+  const fabric = fabricOf(builtInTarget("ice40"));
+  for (const blockRamShapes of [fabric.blockRamShapes, fabric.blockRamShapes.toReversed()])
+    expect(blocksFor({ ...fabric, blockRamShapes }, words, width, true).blocks).toBe(blocks);
+});
+
+test("a blur whose weights are powers of two needs no adder for them", async () => {
+  const graph = buildGraph("blur", ({ input, loop, output, value }) => {
+    const taps = loop("taps", input("x", "u8[9]"), value([1, 2, 1, 2, 4, 2, 1, 2, 1]));
+    output("y", taps.reduce("u12", 0, (sum, x, weight) => sum.add(x.mul(weight))).shr(4));
+  });
+  const design = vhdl({ graph, target: "ice40", plan: { factors: { taps: 3 } } });
+  // The same plan as plain RTL takes 226.
+  expect((await pack(design)).logicCells).toBeLessThan(200);
 });

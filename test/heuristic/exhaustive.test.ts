@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
+import { randomKernel } from "../../scripts/random/kernels.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
 import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
@@ -59,9 +60,10 @@ function meets(one, { area = Infinity, blockRams = Infinity, device, clockNs: _,
   );
 }
 
-const figures = ({ area, latencyNs }) => [area.total, latencyNs];
-const byArea = (a, b) => a.area.total - b.area.total || a.latencyNs - b.latencyNs;
-const byLatency = (a, b) => a.latencyNs - b.latencyNs || a.area.total - b.area.total;
+const weighted = ({ area }) => area.weighted ?? area.total;
+const figures = (one) => [weighted(one), one.latencyNs];
+const byArea = (a, b) => weighted(a) - weighted(b) || a.latencyNs - b.latencyNs;
+const byLatency = (a, b) => a.latencyNs - b.latencyNs || weighted(a) - weighted(b);
 
 function drawConstraints(random, all) {
   const [one, other] = [random.pick(all), random.pick(all)];
@@ -81,14 +83,14 @@ function drawConstraints(random, all) {
   ];
 }
 
-function compare(graph, seed, style, target, clockNs, mostPlans) {
+function compare(graph, seed, style, target, clockNs, mostPlans, dsps = undefined) {
   const random = new Random(seed);
   const { plans, fixed } = spaceOf(graph, style, random, mostPlans);
-  const all = priceAll(graph, target, style, clockNs, plans);
+  const all = priceAll(graph, target, style, clockNs, plans, { dsps });
   const ask = (constraints, more = {}) => ({
     graph,
     target,
-    constraints: { ...constraints, clockNs },
+    constraints: { ...constraints, clockNs, dsps },
     search: { style, fixed, storage: "auto", ...UNTUNED, ...more },
   });
   if (all.length === 0) {
@@ -100,9 +102,9 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
     const { area, device, blockRams, ...times } = constraints;
     const objective = (area || device) && Object.keys(times).length === 0 && !clockNs ? "latencyNs" : "area";
     const ranked = all.toSorted(objective === "area" ? byArea : byLatency);
-    // The last tenth of an iCE40 is used only if nothing else will do.
+    // The last part of a device is used only if nothing else will do.
     const best =
-      ranked.find((one) => meets(one, constraints, target === "ice40" ? 0.9 : 1)) ??
+      ranked.find((one) => meets(one, constraints, builtInTarget(target).fill)) ??
       ranked.find((one) => meets(one, constraints));
     if (!best) {
       const [nearest = all.toSorted(byArea)[0]] = all
@@ -111,7 +113,7 @@ function compare(graph, seed, style, target, clockNs, mostPlans) {
       expect(figures(thrownBy(() => optimize(ask(constraints))).best), told).toEqual(figures(nearest));
       continue;
     }
-    const value = (one) => (objective === "area" ? one.area.total : one.latencyNs);
+    const value = (one) => (objective === "area" ? weighted(one) : one.latencyNs);
     const exact = optimize(ask(constraints));
     expect(figures(exact.estimate), told).toEqual(figures(best));
     expect(exact, told).toMatchObject({ objective, optimal: true, lowerBound: value(best) });
@@ -175,6 +177,22 @@ test.each(seeds(Math.ceil(GRAPHS / 2)))("the matrix product of seed %i equals tr
     output("c", all, random.chance(0.5) ? total : type(4, 24));
   });
   compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 130);
+});
+
+// No device has fewer DSP blocks than these limits, so its own never counts.
+test.each(seeds(GRAPHS))("the kernel of seed %i, with DSP blocks, equals trying every plan", (seed) => {
+  const random = new Random(seed);
+  const graph = seed % 2 ? randomKernel(7 * seed) : random.pick(CASES).graph;
+  const target = ["ice40up", "ecp5", "xc7"][seed % 3];
+  compare(
+    graph,
+    seed,
+    random.pick(STYLES),
+    target,
+    undefined,
+    60,
+    random.pick(target === "ice40up" ? [1, 4] : [2, 28]),
+  );
 });
 
 // Where memories may add cycles, other floors are used. With this effort, the search does not stop short.

@@ -189,6 +189,30 @@ test("a rate and a clock have the search fill in the choices of rates, and choos
   await eventually(() => field.inputValue()).toBe("");
 });
 
+test("each resource is shown against the device, and a limit on DSP blocks moves products into logic", async () => {
+  const bench = await open();
+  await bench.page.getByLabel("Target").selectOption("ice40up");
+  await bench.type(exampleText("fir.json"));
+  await bench.enter("Cycles", "4");
+  await bench.page.locator("#limit-dsps").fill("3");
+  await bench.page.locator("#limit-device").selectOption("UP5K-SG48");
+  const constraints = { cycles: 4, dsps: 3, device: "UP5K-SG48" };
+  const { estimate } = await ask<Optimum>("optimize", { source: exampleText("fir.json"), constraints });
+  await bench.shows(estimate);
+  await bench.tab("Device");
+  const rows = () =>
+    bench.page
+      .locator("#device tbody tr")
+      .evaluateAll((all) => all.map((row) => [0, 2, 3].map((column) => row.children[column]?.textContent)));
+  await eventually(rows).toEqual([
+    ["LC", estimate.area.total.toLocaleString("en"), "5,280"],
+    ["block RAMs", "0", "30"],
+    ["DSP blocks", "3", "8"],
+    ["single-port RAMs", "0", "4"],
+    ["pins", String(estimate.pins), "39"],
+  ]);
+});
+
 test("a frontier that holds ports gets a slider once they may be widened", async () => {
   const bench = await open();
   await bench.pick("line-filter");

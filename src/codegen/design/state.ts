@@ -12,21 +12,17 @@ import { mayStartAtZero } from "./operands.js";
 
 /** Writes the cells that hold values from one cycle to the next, and the reads of memories. */
 export class StateWriter extends NetWriter {
-  shift({ item, enable }: Cell<"shift">): void {
+  shift({ item, enable, isCleared }: Cell<"shift">): void {
     const sizes = { COUNT: this.net.count / item.count, WIDTH: item.count * this.net.width };
     const inputs = { en: this.flag(enable), item: this.vector(item) };
-    this.emit(this.instanceOf(this.context.modules.part("join"), sizes, inputs));
+    this.emit(this.instanceOf(this.context.modules.part(isCleared ? "cleared_join" : "join"), sizes, inputs));
   }
 
   delay({ value, enable, initial, depth }: Cell<"delay">): void {
     const sizes = { DEPTH: depth, WIDTH: this.net.count * this.net.width };
-    const inputs = {
-      en: this.flag(enable),
-      ...(initial && { init: this.vector(initial) }),
-      d: this.vector(sure(value)),
-    };
+    const inputs = { en: this.flag(enable), init: this.vector(initial), d: this.vector(sure(value)) };
     const { modules, fabric } = this.context;
-    const part = !initial ? "shift_line" : mayStartAtZero(this.net, fabric) ? "delay" : "preset_delay";
+    const part = mayStartAtZero(this.net, fabric) ? "delay" : "preset_delay";
     this.emit(this.instanceOf(modules.part(part), sizes, inputs));
   }
 

@@ -6,6 +6,7 @@ import {
   compare,
   concat,
   known,
+  LOW,
   multiplied,
   named,
   repeat,
@@ -49,16 +50,18 @@ const shiftIn = (stored: Name, item: Name): Action => ({
   dropped: WIDTH,
 });
 
-function join(): Part {
+function join(isCleared: boolean): Part {
   const COUNT = parameter("COUNT");
   const [item, items] = [input("item", bits(WIDTH)), output("items", bits(product(COUNT, WIDTH)))];
   const stored = named("stored", items.type);
+  const shifting = when(en, [shiftIn(stored, item)]);
+  const clearing = when(rst, [assign(stored, repeat("bits", LOW, product(COUNT, WIDTH)))], [shifting]);
   return {
     heading: [comment("The values of the latest COUNT repetitions, the oldest in the lowest bits.")],
     parameters: [COUNT, WIDTH],
-    ports: [clk, en, item, items],
+    ports: [clk, ...(isCleared ? [rst] : []), en, item, items],
     declarations: registers(stored),
-    body: [onEdge(clk, [when(en, [shiftIn(stored, item)])]), assign(items, stored)],
+    body: [onEdge(clk, [isCleared ? clearing : shifting]), assign(items, stored)],
   };
 }
 
@@ -74,17 +77,6 @@ function delay(declare: typeof registers): Part {
       onEdge(clk, [when(rst, [assign(stored, repeat("bits", init, DEPTH))], [when(en, [shiftIn(stored, d)])])]),
       assign(q, slice(stored, 0, WIDTH)),
     ],
-  };
-}
-
-function line(): Part {
-  const stored = named("stored", bits(product(DEPTH, WIDTH)));
-  return {
-    heading: [comment("The value of DEPTH runs ago. It has no reset, so that synthesis can keep it in lookup tables.")],
-    parameters: [DEPTH, WIDTH],
-    ports: [clk, en, d, q],
-    declarations: registers(stored),
-    body: [onEdge(clk, [when(en, [shiftIn(stored, d)])]), assign(q, slice(stored, 0, WIDTH))],
   };
 }
 
@@ -176,13 +168,13 @@ function lutRam(): Part {
 export const LIBRARY = {
   rotator: rotator(),
   fork: fork(),
-  join: join(),
+  join: join(false),
+  cleared_join: join(true),
   delay: delay(registers),
   preset_delay: delay(signals),
   ram: ram(),
   lut_ram: lutRam(),
   single_port_ram: singlePortRam(),
-  shift_line: line(),
   signed_product: multiplier("signed"),
   unsigned_product: multiplier("unsigned"),
 };
