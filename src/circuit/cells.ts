@@ -29,7 +29,7 @@ interface Fields {
   gather: { value: Net };
   /** An array that is built later, from this one: each lane feeds the next. */
   feedback: { array?: Net; lanes: number };
-  /** Wires that synthesis does not see through until it has made its DSP blocks. */
+  /** Wires that synthesis does not see through until it maps logic into tables. */
   fence: { value: Net };
   /** Wires from another zone, through which no simplification looks. Its name is the same under every plan. */
   seam: { value: Net; name: string };

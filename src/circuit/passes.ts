@@ -4,10 +4,11 @@ import { maxOf } from "../model/support/collections.js";
 import { type Draft, type Lag, rootsOf } from "./draft.js";
 import type { Circuit, Net, SlowLoop } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
-import { guardDsps } from "./passes/guards.js";
+import { guardChoices } from "./passes/guards/choices.js";
+import { guardDsps } from "./passes/guards/dsps.js";
+import { guardRows } from "./passes/guards/rows.js";
 import { handOutputs } from "./passes/outputs.js";
 import { restUnits } from "./passes/rest.js";
-import { guardRows } from "./passes/rows.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
 import { dropWires, inOrder } from "./passes/tidy.js";
@@ -28,8 +29,9 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
       return draft;
     },
   ],
-  ["guards", guardDsps],
-  ["rows", guardRows],
+  ["guard choices", guardChoices],
+  ["guard DSPs", guardDsps],
+  ["guard rows", guardRows],
 ]);
 
 /** The nets of a draft that matter, each after its operands. */

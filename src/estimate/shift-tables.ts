@@ -1,5 +1,5 @@
 import type { Net } from "../circuit/netlist.js";
-import { SHORTEST_SHIFT_TABLE } from "../circuit/passes/rows.js";
+import { SHORTEST_SHIFT_TABLE } from "../circuit/passes/guards/rows.js";
 import { Gate, type Gates } from "./gates.js";
 
 const NONE: ReadonlyMap<number, number> = new Map();

@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { drawDeviceTrial } from "../../scripts/differential/trial.js";
 import { runNetlist } from "../../scripts/flow/netlist.js";
 import { pack } from "../../scripts/flow/open-flow.js";
 import { runBench } from "../../scripts/flow/simulators.js";
@@ -31,8 +30,11 @@ const mixture = buildGraph("mixture", ({ input, loop, output, value }) => {
 });
 
 describe.concurrent("the netlist passes the bench, and has the blocks that were estimated:", () => {
-  // The seed of a product whose operand repeats its sign, and whose results a join collects.
-  const repeated = drawDeviceTrial(471, ["ice40up"]);
+  const repeated = buildGraph("repeated", ({ input, loop, output, value }) => {
+    const widened = input("x", "s2").cast("u31").delay();
+    const products = loop("k", value([widened, widened])).map((x) => x.cast("u14").mul(x.cast("s14")));
+    output("y", products, "s29[2]");
+  });
   const firstOfRow = buildGraph("first", ({ input, loop, output }) => {
     const products = loop("k", input("a", "s12[6]"), input("b", "s12[6]")).map((a, b) => a.mul(b));
     output("y", products.at(0).add(products.at(5)));
@@ -43,7 +45,7 @@ describe.concurrent("the netlist passes the bench, and has the blocks that were 
     ["fir128, in block RAMs", "ice40up", fir128, { elementsPerBeat: 1 }, { blockRams: 2, dsps: 1 }],
     ["a frame in a single-port RAM", "ice40up", frame, { elementsPerBeat: 1 }, { sprams: 1, blockRams: 0 }],
     ["a register between two blocks", "ice40up", dot(4), { factors: { k: 4 }, clockNs: 22 }, { dsps: 4 }],
-    ["a sign that a join repeats", "ice40up", repeated.graph, repeated.plan, {}],
+    ["a sign that a join repeats", "ice40up", repeated, {}, { dsps: 1 }],
     ["a row of registers that nothing reads on the way", "xc7", firstOfRow, { factors: { k: 1 } }, { dsps: 1 }],
     ["fewer blocks than lanes", "ice40up", dot(5, "s8"), { factors: { k: 5 }, dsps: 3 }, { dsps: 3 }],
     ["a mixture", "ice40up", mixture, { elementsPerBeat: 1, storage: "ram" }, {}],

@@ -132,7 +132,7 @@ export const PLUS_PRODUCT: Routine = {
 
 export const FENCED: Routine = {
   name: "fenced_bits",
-  purpose: "lhs itself, at no cost. It keeps synthesis from moving a register into a DSP block where that goes wrong.",
+  purpose: "lhs itself, at no cost. It keeps synthesis from a simplification that some versions of Yosys get wrong.",
   operands: ["lhs"],
   sizes: [],
   mindsSign: false,

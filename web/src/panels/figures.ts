@@ -29,7 +29,7 @@ const FIGURES: readonly Figure[] = [
     limits: ["area", "blockRams", "dsps"],
     show: (estimate) => {
       const { luts, flipFlops } = estimate.area;
-      return [area(estimate), [`${number(luts)} LUT`, `${number(flipFlops)} FF`, ...blocksOf(estimate)].join(" · ")];
+      return [area(estimate), [...blocksOf(estimate), `${number(luts)} LUT`, `${number(flipFlops)} FF`].join(" · ")];
     },
   },
   {

@@ -1,8 +1,8 @@
-import { maxOf } from "../../model/support/collections.js";
-import { CELLS, connect } from "../cells.js";
-import { type Draft, rootsOf } from "../draft.js";
-import type { Net } from "../netlist.js";
-import { inOrder } from "./tidy.js";
+import { maxOf } from "../../../model/support/collections.js";
+import { CELLS, connect } from "../../cells.js";
+import { type Draft, rootsOf } from "../../draft.js";
+import type { Net } from "../../netlist.js";
+import { inOrder } from "../tidy.js";
 
 /** Synthesis leaves a shorter row of flip-flops as it is. */
 export const SHORTEST_SHIFT_TABLE = 3;

@@ -1,11 +1,12 @@
-import { BIT } from "../../model/values/numbers.js";
-import { type Builder, NO_TAG } from "../builder.js";
-import { CELLS, connect, drive, mapOperands } from "../cells.js";
-import { type Draft, rootsOf } from "../draft.js";
-import { type Absorption, absorptionOf } from "../dsp/absorption.js";
-import { flip } from "../logic.js";
-import type { Net } from "../netlist.js";
-import { inOrder } from "./tidy.js";
+import { BIT } from "../../../model/values/numbers.js";
+import { type Builder, NO_TAG } from "../../builder.js";
+import { CELLS, connect } from "../../cells.js";
+import { type Draft, rootsOf } from "../../draft.js";
+import { type Absorption, absorptionOf } from "../../dsp/absorption.js";
+import { flip } from "../../logic.js";
+import type { Net } from "../../netlist.js";
+import { inOrder } from "../tidy.js";
+import { fence } from "./fence.js";
 
 // Yosys's inference of the iCE40's DSP blocks goes wrong on three arrangements of registers. This keeps them from it.
 
@@ -36,14 +37,6 @@ function enableSeconds(builder: Builder, products: readonly Net[], nets: readonl
   [builder.tag, builder.scope] = [{ ...NO_TAG, label: "out_of_reset" }, builder.top];
   const enable = flip(builder, builder.fresh({ kind: "reset" }, 1, BIT));
   for (const net of seconds) connect(net, "register", { enable });
-}
-
-/** Reads those of a net's operands through fences that `isRisky` names. */
-function fence(builder: Builder, net: Net, isRisky: (operand: Net) => boolean): void {
-  builder.tag = net.tag;
-  const fenced = (value: Net): Net =>
-    isRisky(value) ? builder.fresh({ kind: "fence", value }, value.count, value.range, net.scope) : value;
-  drive(net, mapOperands(net.cell, fenced));
 }
 
 /**
