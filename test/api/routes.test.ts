@@ -82,6 +82,9 @@ test("the rarer answers are documented too", async () => {
   expect(documented("/v1/targets", await app.inject("/v1/targets")).targets.map(({ name }) => name)).toEqual([
     "xc4000",
     "ice40",
+    "ice40up",
+    "ecp5",
+    "xc7",
   ]);
   expect(
     documented("/v1/examples", await app.inject("/v1/examples"))

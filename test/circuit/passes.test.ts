@@ -6,7 +6,8 @@ import { finish, netsOf, PASSES } from "../../src/circuit/passes.js";
 import { circuitText } from "../../src/circuit/text.js";
 import { verify } from "../../src/circuit/verify.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
-import { fabricOf, NO_CUTS, priceDesign } from "../../src/estimate/price.js";
+import { fabricOf } from "../../src/estimate/fabric.js";
+import { NO_CUTS, priceDesign } from "../../src/estimate/price.js";
 import { factsOf } from "../../src/model/analysis/design.js";
 import { graphOf } from "../../src/model/check/check.js";
 import { enclosing } from "../../src/model/graph/graph.js";
@@ -79,7 +80,7 @@ test.each([
   await expect(circuitText(priced(document, plan).circuit)).toMatchFileSnapshot(`${name}.expected.txt`);
 });
 
-test.each(TARGETS)("on %s, the area of a zone depends on its own factors only", (target) => {
+test.each([...TARGETS, "ice40up", "xc7"])("on %s, the area of a zone depends on its own factors only", (target) => {
   let compared = 0;
   for (const seed of seeds(120)) {
     const document = drawTrial(seed, false).graph;
@@ -99,7 +100,8 @@ test.each(TARGETS)("on %s, the area of a zone depends on its own factors only", 
       const mixed = checked.frontiers.map(
         ({ body, index }) => (enclosing(body).includes(outermost) ? own : other)[index],
       );
-      expect(areasAt(mixed).get(zone) ?? 0, `seed ${seed}, zone ${zone}`).toBeCloseTo(areasAt(own).get(zone) ?? 0, 6);
+      const [found, expected] = [mixed, own].map((factors) => areasAt(factors).get(zone)?.weighted ?? 0);
+      expect(found, `seed ${seed}, zone ${zone}`).toBeCloseTo(expected, 6);
       compared++;
     }
   }

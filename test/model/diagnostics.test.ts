@@ -63,7 +63,7 @@ const WRONG = {
   "bad-inputs": () => simulate({ graph: example("line-filter"), inputs: { pixelIn: [1, 2, 3] } }),
   "not-simulable": () => simulate({ graph: CALLER }),
   "missing-cost": () => estimate({ graph: CALLER, target: "ice40" }),
-  "unknown-device": () => optimize({ graph: graph(WIRE), constraints: { device: "HX1K" } }),
+  "unknown-device": () => optimize({ graph: graph(WIRE), target: "xc4000", constraints: { device: "HX1K" } }),
   "no-device": () => estimate(product(16)),
   "tight-fit": () =>
     optimize({

@@ -129,7 +129,9 @@ describe("a meaning in a flag", () => {
   test("gives a cost on the request's target", () => {
     const operators = { f: "call:70:6.5" };
     const cost = { luts: 70, delayNs: 6.5 };
-    expect(imported(ONE, { operators }).graph.operators).toMatchObject([{ cost: { xc4000: cost } }]);
+    const declared = (more) => perform("import", JSON.stringify({ source: ONE, operators, ...more })).graph.operators;
+    expect(declared({})).toMatchObject([{ cost: { xc4000: cost } }]);
+    expect(declared({ constraints: { device: "UP5K" } })).toMatchObject([{ cost: { ice40up: cost } }]);
     const priced = (f: unknown) =>
       perform("estimate", JSON.stringify({ source: ONE, target: "ice40", operators: { f } }));
     expect(priced(operators.f).area).toEqual(priced({ cost: { ice40: cost } }).area);
