@@ -67,7 +67,7 @@ export function take(builder: Builder, net: Net, from: number, count: number): B
   return section(pieces, from, count);
 }
 
-function constantOf({ net, from, count, repeats }: Bits): bigint | undefined {
+export function constantOf({ net, from, count, repeats }: Bits): bigint | undefined {
   const value = fixedValue(net);
   if (value === undefined) return undefined;
   return BigInt.asUintN(count, repeats ? -((value >> BigInt(from)) & 1n) : value >> BigInt(from));

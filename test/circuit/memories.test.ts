@@ -153,6 +153,16 @@ test.concurrent.for([
   expect(await inWorkspace(design, (workspace) => runBench(workspace))).toEqual({ cycles, interval: cycles });
 });
 
+test("a lane's copy of a table holds only the words that the lane reads", async () => {
+  const graph = example("dense");
+  const plan = { elementsPerBeat: 1, factors: { hidden: 8, features: 8 } };
+  // Each of 64 lanes reads 48 weights of 8 bits, and a table of six inputs holds one bit of 64.
+  const { breakdown } = estimate({ graph, plan, target: "xc7" });
+  expect(breakdown.find(({ node }) => node === "hiddenWeights").luts).toBeLessThanOrEqual(64 * 8);
+  const design = vhdl({ graph, plan, target: "xc7", steps: 2 });
+  expect((await inWorkspace(design, (workspace) => runBench(workspace))).cycles).toBe(design.estimate.cycles);
+});
+
 describe.concurrent.each(workloads(8))("$name, small", (graph) => {
   test("is right in GHDL and Icarus", () =>
     runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1, storage: "ram" } }));

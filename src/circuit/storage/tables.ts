@@ -1,6 +1,6 @@
 import { at, times } from "../../model/support/collections.js";
 import { formatOf, type Range, rangeOf } from "../../model/values/numbers.js";
-import { type Bits, splice, take } from "../bits.js";
+import { type Bits, constantOf, splice, take } from "../bits.js";
 import type { Builder } from "../builder.js";
 import { mux } from "../mux.js";
 import type { Net } from "../netlist.js";
@@ -9,16 +9,35 @@ import { blocksFor } from "./blocks.js";
 /** The widest word of a block. It is also within what an integer of the HDL can hold. */
 const WIDEST_PART = 16;
 
+type Tables = readonly (readonly bigint[])[];
+
+/** Only the words that an address can reach. That of a lane has fixed bits, and so needs just its own part. */
+function reachableBy(builder: Builder, tables: Tables, address: Net): { tables: Tables; address: Net } {
+  const bits = times(address.width, (bit) => at(take(builder, address, bit, 1), 0));
+  const fixed = bits.flatMap((bit, place) =>
+    constantOf(bit) === undefined ? [] : [[place, Number(constantOf(bit))] as const],
+  );
+  const free = bits.filter((bit) => constantOf(bit) === undefined);
+  const isReached = (_: bigint, word: number): boolean =>
+    fixed.every(([place, value]) => ((word >> place) & 1) === value);
+  if (fixed.length === 0 || free.length === 0 || !at(tables, 0).some(isReached)) return { tables, address };
+  return {
+    tables: tables.map((values) => values.filter(isReached)),
+    address: splice(builder, free, rangeOf({ width: free.length, signed: false })),
+  };
+}
+
 /**
  * The numbers at one address of some tables, and the reads that give them. Synthesis keeps only the columns of bits that
  * vary, so only those are asked for, and each once.
  */
 export function readTables(
   builder: Builder,
-  tables: readonly (readonly bigint[])[],
+  whole: Tables,
   range: Range,
-  address: Net,
+  wholeAddress: Net,
 ): { numbers: Net[]; reads: Net[] } {
+  const { tables, address } = reachableBy(builder, whole, wholeAddress);
   const format = formatOf(range);
   const words = at(tables, 0).length;
   builder.meter.spend("tableBit", tables.length * words * format.width);
