@@ -2,10 +2,36 @@ import { at, times } from "../model/support/collections.js";
 import { counterBits, wrap } from "../model/values/numbers.js";
 import { isNegative } from "./adders.js";
 import { concat, gather, laneOf, slice, tableLookup, valuesOf, view } from "./arrays.js";
-import { field, shiftRight } from "./bits.js";
+import { field, shiftRight, splice, take } from "./bits.js";
 import type { Builder } from "./builder.js";
 import { equal, less, select } from "./logic.js";
 import { fixedValue, isConstant, type Net } from "./netlist.js";
+
+/** One of the two places that decide an entry of a table of rows. */
+interface Place {
+  readonly position: Net;
+  readonly entries: number;
+  /** The elements from one entry to the next. */
+  readonly stride: number;
+}
+
+const codesOf = ({ entries }: Place): number => 2 ** counterBits(entries);
+
+/** A choice within a row of a table, as one table that both places address. */
+function inOneTable(builder: Builder, values: readonly bigint[], row: Place, column: Place): Net {
+  const [high, low] = row.entries * codesOf(column) <= column.entries * codesOf(row) ? [row, column] : [column, row];
+  const [size, codes] = [column.stride, codesOf(low)];
+  builder.spend(high.entries * codes * size);
+  const valueAt = (index: number): bigint => {
+    const entry = Math.floor(index / size);
+    // A code that never comes repeats one that does, which costs no logic.
+    const own = entry % codes < low.entries ? entry % codes : (entry % codes) - codes / 2;
+    return at(values, Math.floor(entry / codes) * high.stride + own * low.stride + (index % size));
+  };
+  const bits = [low, high].flatMap(({ position, entries }) => take(builder, position, 0, counterBits(entries)));
+  const address = splice(builder, bits, { lo: 0n, hi: BigInt(codesOf(high) * codes - 1) });
+  return mux(builder, builder.table(times(high.entries * codes * size, valueAt)), address, size);
+}
 
 /**
  * Entry `position` of an array whose entries are `size` elements each. The last entry may be cut short.
@@ -46,6 +72,12 @@ export function mux(builder: Builder, array: Net, position: Net, size: number): 
       mux(builder, slice(builder, array, index * piece, Math.min(piece, array.count - index * piece)), address, size),
     );
     return mux(builder, concat(builder, pieces), shiftRight(builder, address, lutInputs), size);
+  }
+  const { cell } = array;
+  // A table of so few rows leaves inputs of its lookup tables free, for this choice to use.
+  if (cell.kind === "mux" && isConstant(cell.array) && counterBits(cell.entries) < lutInputs) {
+    const row = { position: cell.position, entries: cell.entries, stride: array.count };
+    return inOneTable(builder, valuesOf(cell.array), row, { position: address, entries, stride: size });
   }
   if (inLevels && bits > levelBits) {
     const low = bits - levelBits;

@@ -3,7 +3,8 @@ import { runTrial } from "../../scripts/differential/trial.js";
 import { place } from "../../scripts/flow/open-flow.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
-import { estimate, vhdl } from "../../src/index.js";
+import { buildGraph, estimate, vhdl } from "../../src/index.js";
+import { sumOf, times } from "../../src/model/support/collections.js";
 import { example } from "../support/cases.js";
 import { constant, graph, input, node, output, product } from "../support/nodes.js";
 
@@ -75,6 +76,23 @@ describe.concurrent("a line buffer of 1,920 pixels", () => {
     expect(Number(/STEPS => (\d+)/.exec(design.files[2].content)[1])).toBeGreaterThan(2 * 1920);
     expect(await inWorkspace(design, (workspace) => runBench(workspace))).toEqual({ cycles: 1, interval: 1 });
   });
+});
+
+test.concurrent.for([
+  [3, 5],
+  [5, 3],
+  [7, 6],
+])("a table of %i rows of %i is read as one, and is right", async ([rows, columns], { expect }) => {
+  const values = times(rows, (row) => times(columns, (column) => (37 * row + 101 * column * (column + row)) % 256));
+  const table = buildGraph("table", ({ input, loop, output, value }) => {
+    const mask = input("mask", "u8");
+    const inRow = (row) => loop("columns", row).map((entry) => entry.xor(mask));
+    output("y", loop("rows", value(values).named("entries")).map(inRow));
+  });
+  const { breakdown } = (await runTrial({ seed: 1, graph: table, plan: {}, target: "xc7" })).estimate;
+  // Six bits of address fit one lookup table, for each of eight bits.
+  const forks = breakdown.filter(({ node }) => node?.endsWith("/item"));
+  expect(sumOf(forks, ({ luts }) => luts)).toBeLessThanOrEqual(8);
 });
 
 test("a large table is in block RAM, and is right", async () => {

@@ -192,12 +192,12 @@ test("a rate and a clock have the search fill in the choices of rates, and choos
 test("each resource is shown against the device, and a limit on DSP blocks moves products into logic", async () => {
   const bench = await open();
   await bench.page.getByLabel("Target").selectOption("ice40up");
-  await bench.type(exampleText("fir.json"));
+  await bench.type(exampleText("lms.json"));
   await bench.enter("Cycles", "4");
   await bench.page.locator("#limit-dsps").fill("3");
   await bench.page.locator("#limit-device").selectOption("UP5K-SG48");
   const constraints = { cycles: 4, dsps: 3, device: "UP5K-SG48" };
-  const { estimate } = await ask<Optimum>("optimize", { source: exampleText("fir.json"), constraints });
+  const { estimate } = await ask<Optimum>("optimize", { source: exampleText("lms.json"), constraints });
   await bench.shows(estimate);
   await bench.tab("Device");
   const rows = () =>
