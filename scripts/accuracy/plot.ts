@@ -11,6 +11,7 @@ export interface Panel {
 }
 
 const [SIDE, MARGIN] = [320, 60];
+const LEGEND = { columns: 3, width: 240, height: 18 };
 
 /** Estimated against measured on logarithmic axes, with the band of ten percent. */
 function drawPanel({ title, ticks, dots }: Panel, position: number): string {
@@ -43,17 +44,18 @@ function drawPanel({ title, ticks, dots }: Panel, position: number): string {
 }
 
 export function plot(panels: readonly Panel[], legend: readonly { name: string; colour: string }[]): string {
-  const [width, height] = [panels.length * (SIDE + MARGIN + 20), SIDE + 110];
+  const entries = [...legend.map(({ name, colour }) => `<tspan fill="${colour}">●</tspan> ${name}`), "dashed: ±10%"];
+  const lineOf = (index: number): number => SIDE + 98 + LEGEND.height * Math.floor(index / LEGEND.columns);
+  const [width, height] = [panels.length * (SIDE + MARGIN + 20), lineOf(entries.length - 1) + 12];
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="12">`,
     "<title>Estimated against measured</title>",
     `<rect width="${width}" height="${height}" fill="white"/>`,
     ...panels.map(drawPanel),
-    ...legend.map(
-      ({ name, colour }, index) =>
-        `<text x="${MARGIN + 150 * index}" y="${height - 12}"><tspan fill="${colour}">●</tspan> ${name}</text>`,
+    ...entries.map(
+      (entry, index) =>
+        `<text x="${MARGIN + LEGEND.width * (index % LEGEND.columns)}" y="${lineOf(index)}">${entry}</text>`,
     ),
-    `<text x="${width - 20}" y="${height - 12}" text-anchor="end">dashed: ±10%</text>`,
     "</svg>\n",
   ].join("\n");
 }
