@@ -48,7 +48,7 @@ function largeSamples(target: string): Sample[] {
   return samples.filter((sample) => (estimateOn(target, sample)?.area.total ?? Infinity) <= LARGEST);
 }
 
-export function heldOut(target: string): (Sample & { group: string })[] {
+function heldOut(target: string): (Sample & { group: string })[] {
   const groups = [
     ["examples", plainRtl()],
     ["large examples", largeSamples(target)],

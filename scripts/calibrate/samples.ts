@@ -5,6 +5,7 @@ import { at, sure, times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import type { Estimation } from "../../src/operations/answers.js";
 import { familyOf } from "../flow/families.js";
+import { WITHOUT_MFS } from "../flow/newest.js";
 import { cached, type Packed, pack, place } from "../flow/open-flow.js";
 import { inParallel } from "../flow/workspace.js";
 import { randomChain } from "../random/chains.js";
@@ -34,8 +35,6 @@ const [SMALLEST, LARGEST] = [50, 2500];
 const [LARGEST_PLACED, MOST_PLACED_RAMS] = [4500, 30];
 /** The period is their median, since one alone is off by several percent. */
 const PLACEMENTS = 3;
-/** The way round a fault of the newest Yosys, which docs/hardware.md describes. */
-const WITHOUT_MFS = "scratchpad -set abc9.nomfs 1; ";
 /** Clocks are drawn as for the iCE40 HX, and scaled by the target's own lookup tables and wires. */
 const HX_LEVEL_NS = 0.85;
 

@@ -6,6 +6,9 @@ import { isOnPath } from "../path.mjs";
 
 const TOOLS = fileURLToPath(new URL("../../build/newest", import.meta.url));
 
+/** The way round a fault of the newest Yosys, which docs/hardware.md describes. */
+export const WITHOUT_MFS = "scratchpad -set abc9.nomfs 1; ";
+
 /** Installs the newest Yosys and Verilator from conda-forge, and gives the folder of their programs. */
 export function installNewest(): string {
   if (!isOnPath("micromamba")) {

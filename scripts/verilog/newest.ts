@@ -4,7 +4,7 @@ import { delimiter } from "node:path";
 import { verilog } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
 import { familyOf } from "../flow/families.js";
-import { installNewest } from "../flow/newest.js";
+import { installNewest, WITHOUT_MFS } from "../flow/newest.js";
 import { checkNetlist, lint, runBench } from "../flow/simulators.js";
 import { inParallel, inWorkspace, type Workspace } from "../flow/workspace.js";
 import { examples } from "./examples.js";
@@ -25,7 +25,7 @@ async function synthesizeForXilinx(workspace: Workspace): Promise<string> {
     return "";
   } catch (error) {
     if (!isFaultOfMfs(await workspace.read("log.txt"))) throw error;
-    await workspace.yosys(`scratchpad -set abc9.nomfs 1; ${script}`);
+    await workspace.yosys(WITHOUT_MFS + script);
     return ", with abc9.nomfs for Xilinx, since &mfs made a loop";
   }
 }

@@ -46,6 +46,13 @@ export function simplified(axes: readonly Axis[]): Axis[] {
 export const isContiguous = (axes: readonly Axis[]): boolean =>
   axes.length === 0 || (axes.length === 1 && axes[0]?.stride === 1);
 
+/** The array of which a net is a part or a lane's share, or else that net. */
+export function wholeOf(net: Net): Net {
+  let whole = net;
+  while (whole.cell.kind === "view" || whole.cell.kind === "lane") whole = whole.cell.array;
+  return whole;
+}
+
 /** The cell of a multiplexer over a constant, whose lanes each have a table of their own. */
 export const tableOf = ({ cell }: Net): Cell<"mux"> | undefined =>
   cell.kind === "mux" && isConstant(cell.array) ? cell : undefined;

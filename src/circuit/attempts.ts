@@ -7,7 +7,7 @@ import { lower } from "./build.js";
 import type { Draft } from "./draft.js";
 import { rationFor } from "./dsp/ration.js";
 import type { Fabric } from "./fabric.js";
-import { netsOf } from "./passes.js";
+import { netsOf } from "./passes/tidy.js";
 import { Unfit } from "./storage/unfit.js";
 
 /** After so many attempts that each found an array unfit, all the others go to registers too. */
@@ -33,8 +33,8 @@ export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, 
     const isPipelined = fabric.isPipelined || (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
     try {
       const draft = lower(design, storage, { ...own, isPipelined }, meter);
-      const isRationed = own.dsp && !own.ration && design.layout.dsps < Infinity;
-      const ration = isRationed ? rationFor(netsOf(draft), design.layout.dsps) : undefined;
+      const mayRunShort = own.dsp && !own.ration && design.layout.dsps < Infinity;
+      const ration = mayRunShort ? rationFor(netsOf(draft), design.layout.dsps) : undefined;
       if (!ration) return complete(draft);
       own = { ...own, ration };
     } catch (error) {

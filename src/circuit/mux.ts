@@ -1,7 +1,7 @@
 import { at, times } from "../model/support/collections.js";
 import { counterBits, wrap } from "../model/values/numbers.js";
 import { isNegative } from "./adders.js";
-import { concat, gather, laneOf, slice, tableLookup, valuesOf, view } from "./arrays.js";
+import { concat, gather, laneOf, slice, tableLookup, tableOf, valuesOf, view } from "./arrays.js";
 import { field, shiftRight, splice, take } from "./bits.js";
 import type { Builder } from "./builder.js";
 import { equal, less, select } from "./logic.js";
@@ -73,11 +73,11 @@ export function mux(builder: Builder, array: Net, position: Net, size: number): 
     );
     return mux(builder, concat(builder, pieces), shiftRight(builder, address, lutInputs), size);
   }
-  const { cell } = array;
+  const table = tableOf(array);
   // A table of so few rows leaves inputs of its lookup tables free, for this choice to use.
-  if (cell.kind === "mux" && isConstant(cell.array) && counterBits(cell.entries) < lutInputs) {
-    const row = { position: cell.position, entries: cell.entries, stride: array.count };
-    return inOneTable(builder, valuesOf(cell.array), row, { position: address, entries, stride: size });
+  if (table && counterBits(table.entries) < lutInputs) {
+    const row = { position: table.position, entries: table.entries, stride: array.count };
+    return inOneTable(builder, valuesOf(table.array), row, { position: address, entries, stride: size });
   }
   if (inLevels && bits > levelBits) {
     const low = bits - levelBits;

@@ -1,8 +1,8 @@
 import { timingOf } from "../model/analysis/timing.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import { maxOf } from "../model/support/collections.js";
-import { type Draft, type Lag, rootsOf } from "./draft.js";
-import type { Circuit, Net, SlowLoop } from "./netlist.js";
+import type { Draft, Lag } from "./draft.js";
+import type { Circuit, SlowLoop } from "./netlist.js";
 import { fetchReads } from "./passes/fetch.js";
 import { guardChoices } from "./passes/guards/choices.js";
 import { guardDsps } from "./passes/guards/dsps.js";
@@ -11,7 +11,7 @@ import { handOutputs } from "./passes/outputs.js";
 import { restUnits } from "./passes/rest.js";
 import { settleWrites } from "./passes/settle.js";
 import { type Cuts, stagePipeline } from "./passes/stage.js";
-import { dropWires, inOrder } from "./passes/tidy.js";
+import { dropWires, netsOf } from "./passes/tidy.js";
 
 type Pass = (draft: Draft, cuts: Cuts | undefined) => Draft;
 
@@ -33,9 +33,6 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
   ["guard DSPs", guardDsps],
   ["guard rows", guardRows],
 ]);
-
-/** The nets of a draft that matter, each after its operands. */
-export const netsOf = (draft: Draft): Net[] => inOrder(draft.builder.nets, rootsOf(draft));
 
 function slowLoopsOf(lags: readonly Lag[]): SlowLoop[] {
   const rests = new Map<GraphNode, number>();

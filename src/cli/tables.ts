@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import type { Estimate } from "../estimate/estimate.js";
 import type { GraphDocument } from "../model/graph/document.js";
-import type { Answers, OperationName, Optimum, Vhdl } from "../operations/index.js";
-import { blocksText } from "../operations/index.js";
+import { type Answers, blocksText, type OperationName, type Optimum, type Vhdl } from "../operations/index.js";
 import { printable } from "./terminal.js";
 
 // Answers as a person reads them.

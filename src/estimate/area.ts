@@ -3,8 +3,7 @@ import { COMMON_ZONE } from "../model/analysis/zones.js";
 import { remember, sumOf, sure } from "../model/support/collections.js";
 import { Gate, type Gates, type Owner } from "./gates.js";
 import type { Mapped } from "./mapping.js";
-import type { CostClass, Target } from "./target.js";
-import { scaleOf } from "./target.js";
+import { type CostClass, scaleOf, type Target } from "./target.js";
 
 /** So many lookup tables in a row are worth flattening. */
 const DEEP = 3;

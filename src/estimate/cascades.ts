@@ -1,3 +1,4 @@
+import { wholeOf } from "../circuit/arrays.js";
 import { isConstant, type Net } from "../circuit/netlist.js";
 import { multiplexerLuts } from "./logic-gates.js";
 import type { Target } from "./target.js";
@@ -21,8 +22,7 @@ export function joinMultiplexers(nets: readonly Net[], target: Target, kept: Map
   for (const net of nets) {
     const { cell } = net;
     if (cell.kind !== "mux" || isConstant(cell.array)) continue;
-    let source = cell.array;
-    while (source.cell.kind === "view" || source.cell.kind === "lane") source = source.cell.array;
+    const source = wholeOf(cell.array);
     const before = cascades.get(source);
     const own = multiplexerLuts(target, cell.entries);
     const cascade = {

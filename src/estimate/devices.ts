@@ -2,7 +2,7 @@ import type { Device, Target } from "./target.js";
 
 // Which device a design goes in, with the room that placement needs.
 
-export const RESOURCES = ["area", "blockRams", "dsps", "sprams", "pins"] as const;
+const RESOURCES = ["area", "blockRams", "dsps", "sprams", "pins"] as const;
 
 /** What a design takes of a device. */
 export type Needs = Readonly<Record<(typeof RESOURCES)[number], number>>;

@@ -28,8 +28,7 @@ import {
   type Stretch,
   viewed,
 } from "./stretches.js";
-import type { CostClass, Target } from "./target.js";
-import { carryChainOf, lutInputsOf } from "./target.js";
+import { type CostClass, carryChainOf, lutInputsOf, type Target } from "./target.js";
 
 /** The gates of a circuit or a macro, with the dead ones marked and small ones packed together. */
 export interface Mapped {
@@ -284,19 +283,14 @@ class Mapper implements Operands {
     const operand = (source: Net, bits = width): readonly number[] => this.bits(source, bits);
     const invert = (bits: readonly number[]): readonly number[] =>
       target.fabric.invertsOnCarry ? bits.map((bit) => (bit <= ONE ? ONE - bit : bit)) : inverted(gates, copies, bits);
-    const inDsp = (blocks: number, ns = 0): number[] => {
-      const gate = gates.add(
-        Gate.Dsp,
-        copies,
-        net.operands.flatMap((source) => this.bits(source)),
-        blocks,
-        ns,
-      );
+    const opaque = (kind: typeof Gate.Dsp | typeof Gate.Call, size: number, ns = 0): number[] => {
+      const inputs = net.operands.flatMap((source) => this.allBits(source));
+      const gate = gates.add(kind, copies, inputs, size, ns);
       return times(width, () => gates.add(Gate.Tap, copies, [gate]));
     };
     switch (cell.kind) {
       case "product":
-        return inDsp(1, target.delays.product);
+        return opaque(Gate.Dsp, 1, target.delays.product);
       case "quorum":
         return [
           this.flags.quorum(
@@ -319,7 +313,7 @@ class Mapper implements Operands {
         return bits;
       }
       case "add":
-        if (this.absorption.adders.has(net)) return inDsp(0, target.delays.productSum);
+        if (this.absorption.adders.has(net)) return opaque(Gate.Dsp, 0, target.delays.productSum);
         if (cell.mode === "add") return adder(gates, copies, operand(cell.a), operand(cell.b), ZERO);
         if (cell.mode === "subtract") return adder(gates, copies, operand(cell.a), invert(operand(cell.b)), ONE);
         return invert(adder(gates, copies, invert(operand(cell.a)), operand(cell.b), ZERO));
@@ -352,14 +346,7 @@ class Mapper implements Operands {
       }
       case "call": {
         const { luts, delayNs } = costOf(cell.operator, target);
-        const gate = gates.add(
-          Gate.Call,
-          copies,
-          cell.inputs.flatMap((source) => this.allBits(source)),
-          luts,
-          delayNs,
-        );
-        return times(width, () => gates.add(Gate.Tap, copies, [gate]));
+        return opaque(Gate.Call, luts, delayNs);
       }
       default:
         throw new Error(`A ${cell.kind} cell is not a scalar function`);

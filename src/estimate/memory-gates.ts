@@ -44,8 +44,8 @@ export class MemoryGates {
     const isInBlocks = blocks + sprams > 0;
     const outputs = times(net.width, () => gates.add(isInBlocks ? Gate.RamOutput : Gate.Q, copies, []));
     const levels = Math.max(1, target.delays.selectLevels * Math.log2(layers));
-    const chosen = (bit: number): number =>
-      gates.add(Gate.Wide, copies, [bit], multiplexerLuts(target, layers), levels);
+    const chosen = (bit: number, count = copies): number =>
+      layers > 1 ? gates.add(Gate.Wide, count, [bit], multiplexerLuts(target, layers), levels) : bit;
     const close = (port: readonly number[], writer: readonly number[]): void => {
       const decoder =
         isConstant(cell.memory) || layers === 1 ? [] : [gates.add(Gate.Wide, net.scope.copies, [], layers)];
@@ -59,20 +59,14 @@ export class MemoryGates {
           sinks.push(gates.add(Gate.D, net.scope.copies * Math.ceil(Math.log2(layers)), [gates.add(Gate.Free, 1, [])]));
       } else if (luts > 0) {
         const held = gates.add(Gate.Call, net.scope.copies, port, luts, target.delays.lut);
-        sinks.push(
-          gates.add(Gate.D, copies * net.width, [
-            layers > 1
-              ? gates.add(Gate.Wide, copies * net.width, [held], multiplexerLuts(target, layers), levels)
-              : held,
-          ]),
-        );
+        sinks.push(gates.add(Gate.D, copies * net.width, [chosen(held, copies * net.width)]));
       } else {
         const bits = copies * net.width;
         sinks.push(gates.add(Gate.D, bits, [this.inLogic(bits, words, port, sinks)]));
       }
       for (const bit of outputs) gates.connect(bit, sinks);
     };
-    return { words: { count: net.count, bits: isInBlocks && layers > 1 ? outputs.map(chosen) : outputs }, close };
+    return { words: { count: net.count, bits: isInBlocks ? outputs.map((bit) => chosen(bit)) : outputs }, close };
   }
 
   /** One bit of a word that is read from lookup tables or from flip-flops. What holds the words joins `sinks`. */

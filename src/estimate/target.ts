@@ -11,7 +11,7 @@ const Within = (minimum: number, maximum: number, description: string) =>
 export const Fill = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: 1, description });
 const Scale = (what: string) => Amount(`What synthesis makes of each lookup table counted for ${what}.`);
 
-export const CONSTRAINT_FORMATS = ["pcf", "lpf", "xdc", "sdc", "ucf"] as const;
+const CONSTRAINT_FORMATS = ["pcf", "lpf", "xdc", "sdc", "ucf"] as const;
 
 export const CellScalesSchema = Closed(
   {

@@ -1,5 +1,4 @@
-import type { Fitting } from "../estimate/devices.js";
-import { holds } from "../estimate/devices.js";
+import { type Fitting, holds } from "../estimate/devices.js";
 import { type Estimate, estimateOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";

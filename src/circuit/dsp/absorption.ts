@@ -1,4 +1,5 @@
 import { groupBy, remember, sumOf } from "../../model/support/collections.js";
+import { wholeOf } from "../arrays.js";
 import type { Dsp } from "../fabric.js";
 import { isRegister, type Net } from "../netlist.js";
 
@@ -48,8 +49,7 @@ class Absorber implements Absorption {
   }
 
   private takeCopy(product: Net, operand: Net): void {
-    let source = operand;
-    while (source.cell.kind === "view" || source.cell.kind === "lane") source = source.cell.array;
+    const source = wholeOf(operand);
     const mayGo = isPlainRegister(source) || source.cell.kind === "rotator";
     if (!mayGo || this.registers.has(source) || !this.takesRegister(product, operand)) return;
     const part = product.scope.copies / (source.count * source.scope.copies);

@@ -3,8 +3,7 @@ import type { Builder } from "../builder.js";
 import { CELLS, drive } from "../cells.js";
 import { type Draft, rootsOf } from "../draft.js";
 import { select } from "../logic.js";
-import type { Net } from "../netlist.js";
-import { isState } from "../netlist.js";
+import { isState, type Net } from "../netlist.js";
 import { inOrder } from "../passes/tidy.js";
 import { blockFor, cutFor } from "./products.js";
 

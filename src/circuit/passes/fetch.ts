@@ -5,11 +5,11 @@ import { field } from "../bits.js";
 import type { Builder } from "../builder.js";
 import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
-import { type Draft, rootsOf } from "../draft.js";
+import type { Draft } from "../draft.js";
 import { equal, select } from "../logic.js";
 import { isConstant, isState, type Net, wordsOf } from "../netlist.js";
 import { Unfit } from "../storage/unfit.js";
-import { inOrder } from "./tidy.js";
+import { netsOf } from "./tidy.js";
 
 // A block RAM answers a cycle after it is given an address. So each read is given the address that it will have in the
 // next cycle, which is known wherever that address comes from registers.
@@ -134,7 +134,7 @@ class Fetcher {
 export function fetchReads(draft: Draft): Draft {
   const { builder, memories, handovers } = draft;
   if (builder.fabric.blockRamShapes.length === 0 || memories.length === 0) return draft;
-  const reads = new Set(inOrder(builder.nets, rootsOf(draft)).filter(({ cell }) => cell.kind === "read"));
+  const reads = new Set(netsOf(draft).filter(({ cell }) => cell.kind === "read"));
   const handedOver = new Set(handovers.map(({ memory }) => memory));
   const fetcher = new Fetcher(builder, draft.inputs.length > 0);
   const fetched = memories.map((memory) => ({

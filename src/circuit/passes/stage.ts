@@ -3,13 +3,13 @@ import { enforceSoFar } from "../../model/support/limits.js";
 import { Builder, NO_TAG } from "../builder.js";
 import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
-import { type Draft, rootsOf } from "../draft.js";
+import type { Draft } from "../draft.js";
 import { type Circuit, isControl, isState, type Net } from "../netlist.js";
 import { type Group, type Grouping, groupsOf } from "../pipeline/groups.js";
 import { lagsOf, openLoops } from "../pipeline/loops.js";
 import { type CellDelays, Staging } from "../pipeline/staging.js";
 import { FROZEN_QUEUE, queueDepth } from "./outputs.js";
-import { inOrder } from "./tidy.js";
+import { netsOf } from "./tidy.js";
 
 // The control does not depend on the data. So it stays as it is, in the first stage, and each later stage does what
 // the unpipelined circuit would have done that many cycles ago, told by enables that are delayed with the data.
@@ -131,7 +131,7 @@ function writtenEarly({ linked, builder }: Draft, groupOf: ReadonlyMap<Net, Grou
 export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts): Draft {
   const { offers } = draft;
   const { fabric, meter, top } = draft.builder;
-  const nets = inOrder(draft.builder.nets, rootsOf(draft));
+  const nets = netsOf(draft);
   const stagingOf = ({ groups, groupOf }: Grouping): Staging => new Staging(groups, groupOf, delays, budgetNs, meter);
   const slowAmong = (grouping: Grouping): Group[] => {
     if (loopNs === Infinity) return [];

@@ -1,5 +1,6 @@
 import { at } from "../../model/support/collections.js";
 import { drive, mapOperands } from "../cells.js";
+import { type Draft, rootsOf } from "../draft.js";
 import { fixedValue, isState, type Net } from "../netlist.js";
 import { Unfit } from "../storage/unfit.js";
 
@@ -42,6 +43,9 @@ export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
   }
   return ordered;
 }
+
+/** The nets of a draft that matter, each after its operands. */
+export const netsOf = (draft: Draft): Net[] => inOrder(draft.builder.nets, rootsOf(draft));
 
 /** The number that a net always holds, seen through wires. */
 function settledValue(net: Net): bigint | undefined {

@@ -1,11 +1,11 @@
 import { CELLS } from "../../cells.js";
-import { type Draft, rootsOf } from "../../draft.js";
+import type { Draft } from "../../draft.js";
 import type { Net } from "../../netlist.js";
-import { inOrder } from "../tidy.js";
+import { netsOf } from "../tidy.js";
 import { fence } from "./fence.js";
 
 // Where both arms of a choice come from one earlier choice, Yosys up to 0.66 simplifies that one as if only one arm read
-// it (its issue 5957). The result is wrong if the later condition is among the earlier one's data, as in x[x[0]].
+// it. The result is wrong if the later condition is among the earlier one's data, as in x[x[0]].
 
 /** A walk gives up after so many nets, and the choice is fenced to be safe. */
 const LONGEST_WALK = 200;
@@ -47,7 +47,7 @@ function isRisky(net: Net, condition: Net, allData: ReadonlySet<Net> | undefined
 }
 
 export function guardChoices(draft: Draft): Draft {
-  const nets = inOrder(draft.builder.nets, rootsOf(draft));
+  const nets = netsOf(draft);
   const arms = nets.flatMap((net) => choiceOf(net)?.arms ?? []);
   const allData = behind(arms, wiresInto, Infinity);
   for (const net of nets) {

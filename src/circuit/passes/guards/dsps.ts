@@ -1,11 +1,11 @@
 import { BIT } from "../../../model/values/numbers.js";
 import { type Builder, NO_TAG } from "../../builder.js";
 import { CELLS, connect } from "../../cells.js";
-import { type Draft, rootsOf } from "../../draft.js";
+import type { Draft } from "../../draft.js";
 import { type Absorption, absorptionOf } from "../../dsp/absorption.js";
 import { flip } from "../../logic.js";
 import type { Net } from "../../netlist.js";
-import { inOrder } from "../tidy.js";
+import { netsOf } from "../tidy.js";
 import { fence } from "./fence.js";
 
 // Yosys's inference of the iCE40's DSP blocks goes wrong on three arrangements of registers. This keeps them from it.
@@ -73,7 +73,7 @@ function fenceOperands(
 export function guardDsps(draft: Draft): Draft {
   const { builder } = draft;
   if (!builder.fabric.dsp?.isFragile) return draft;
-  const nets = inOrder(builder.nets, rootsOf(draft));
+  const nets = netsOf(draft);
   const products = nets.filter(({ cell }) => cell.kind === "product");
   if (products.length === 0) return draft;
   enableSeconds(builder, products, nets);

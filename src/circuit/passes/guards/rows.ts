@@ -1,8 +1,8 @@
 import { maxOf } from "../../../model/support/collections.js";
 import { CELLS, connect } from "../../cells.js";
-import { type Draft, rootsOf } from "../../draft.js";
+import type { Draft } from "../../draft.js";
 import type { Net } from "../../netlist.js";
-import { inOrder } from "../tidy.js";
+import { netsOf } from "../tidy.js";
 
 /** Synthesis leaves a shorter row of flip-flops as it is. */
 export const SHORTEST_SHIFT_TABLE = 3;
@@ -34,13 +34,13 @@ function lengthsOf(nets: readonly Net[]): Map<Net, number> {
 }
 
 /**
- * Yosys up to 0.67 drops the enable of a row of flip-flops that it makes a shift-register table of (its issue 6058).
+ * Yosys up to 0.67 drops the enable of a row of flip-flops that it makes a shift-register table of.
  * A reset costs no logic, and keeps the row in flip-flops.
  */
 export function guardRows(draft: Draft): Draft {
   const { builder } = draft;
   if (!builder.fabric.shiftTablesLoseEnable) return draft;
-  for (const [net, length] of lengthsOf(inOrder(builder.nets, rootsOf(draft)))) {
+  for (const [net, length] of lengthsOf(netsOf(draft))) {
     if (length < SHORTEST_SHIFT_TABLE) continue;
     if (net.cell.kind === "shift") connect(net, "shift", { isCleared: true });
     if (net.cell.kind === "register") connect(net, "register", { initial: builder.constant(net.range.lo, net.count) });
