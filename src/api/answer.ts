@@ -42,9 +42,9 @@ export function refusal(error: DefactorError, status = error.status): Outcome {
   };
 }
 
-export function answer({ name, body, encodings, settings, format, limits }: Task, onProgress?: () => void): Outcome {
+export function answer({ name, body, encodings, settings, format, limits }: Task, shouldStop?: () => boolean): Outcome {
   try {
-    const result = performOn(name, decoded(body, encodings, limits.bodyBytes), { limits, settings, onProgress });
+    const result = performOn(name, decoded(body, encodings, limits.bodyBytes), { limits, settings, shouldStop });
     const metLimit = isObject(result) && "diagnostics" in result && (result.diagnostics?.some(isLimit) ?? false);
     const rendered = render(result, format);
     const charset = typeof rendered.content === "string" ? "; charset=utf-8" : "";

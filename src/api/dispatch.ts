@@ -23,8 +23,8 @@ const SMALL_MILLISECONDS = 20;
 function tryAtOnce(task: Task): Outcome | undefined {
   const deadline = performance.now() + SMALL_MILLISECONDS;
   const outcome = answer(task, () => {
-    if (performance.now() > deadline)
-      throw new DefactorError([fault("limit-exceeded", "", "This is work for a worker.")]);
+    if (performance.now() <= deadline) return false;
+    throw new DefactorError([fault("limit-exceeded", "", "This is work for a worker.")]);
   });
   return outcome.metLimit ? undefined : outcome;
 }

@@ -73,7 +73,7 @@ export function operate(call: Call): number {
     const context = {
       limits,
       settings: [...sides, ...settings],
-      onProgress: progress.show,
+      onProgress: (report: () => { evaluated: number }) => progress.show(report().evaluated),
       file: sourceFile(file, limits.bodyBytes),
     };
     const answer = performOn(name, bytes, context);

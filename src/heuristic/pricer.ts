@@ -22,8 +22,9 @@ export interface Setting {
   readonly clockNs: number | undefined;
   readonly limits: Limits;
   readonly effort: number;
-  /** Told how many plans have been priced, after each one. */
-  readonly onProgress?: ((evaluated: number) => void) | undefined;
+  /** Called after each plan that is priced. */
+  readonly onProgress?: (() => void) | undefined;
+  readonly shouldStop?: (() => boolean) | undefined;
 }
 
 /** A plan that is refused counts for at least this, though its refusal may have come at once. */
@@ -80,7 +81,7 @@ export class Pricer {
       this.work += Math.max(meter.spent, LEAST_REFUSED_WORK);
     }
     this.known.set(key, point ?? null);
-    this.setting.onProgress?.(this.evaluated);
+    this.setting.onProgress?.();
     return point;
   }
 }
@@ -94,7 +95,8 @@ export class Allowance {
   ) {}
 
   get isSpent(): boolean {
-    return this.pricer.evaluated >= this.lastPlan || this.pricer.work >= this.lastWork;
+    const { evaluated, work, setting } = this.pricer;
+    return evaluated >= this.lastPlan || work >= this.lastWork || (setting.shouldStop?.() ?? false);
   }
 
   spend(work: number): void {

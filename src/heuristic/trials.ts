@@ -57,11 +57,10 @@ export class Trials {
     const [fields, factors] = [layoutFieldsOf(given), space.leastFactors];
     return remember(this.known, JSON.stringify([fields, factors, clockNs]), () => {
       const layout = withWidenedPorts(graph, readLayout(graph, fields, "/search"), factors);
-      const onProgress = (): void => this.setting.onProgress?.(this.evaluated);
       return {
         fields,
         pins: pinsOf(graph.nodes, layout),
-        pricer: new Pricer({ ...this.setting, space, layout, clockNs, onProgress }),
+        pricer: new Pricer({ ...this.setting, space, layout, clockNs }),
       };
     });
   }

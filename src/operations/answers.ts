@@ -69,6 +69,29 @@ export const OptimumSchema = Closed({
   ...warnings,
 });
 
+const Leader = Closed({
+  plan: EstimateSchema.properties.plan,
+  area: Type.Integer({ description: "As `area.total` of its estimate." }),
+  blockRams: Type.Integer(),
+  dsps: Type.Integer(),
+  cycles: Type.Integer(),
+  latencyNs: Type.Number(),
+});
+
+export const ProgressSchema = Closed(
+  {
+    evaluated: Type.Integer({ description: "How many plans have been priced." }),
+    objective: OptimumSchema.properties.objective,
+    best: Type.Optional(Leader),
+    lowerBound: Type.Optional(OptimumSchema.properties.lowerBound),
+    gap: Type.Optional(
+      Type.Number({ description: "The part of the objective of `best` that lies above `lowerBound`." }),
+    ),
+    points: Type.Optional(Type.Array(Leader, { description: "For `pareto`: the trade-off so far, by rising area." })),
+  },
+  "How far a search has come. `best` meets the constraints, and is missing until a plan does.",
+);
+
 export const ParetoSchema = Closed({
   points: Type.Array(EstimateSchema, { description: "Area strictly rises, and latency strictly falls." }),
   complete: Type.Boolean({ description: "False if the search ended before it had ruled out every other plan." }),
@@ -147,6 +170,7 @@ export type Estimation = Static<typeof EstimationSchema>;
 export type Defactorization = Static<typeof DefactorizationSchema>;
 export type Import = Static<typeof ImportSchema>;
 export type Optimum = Static<typeof OptimumSchema>;
+export type Progress = Static<typeof ProgressSchema>;
 export type Pareto = Static<typeof ParetoSchema>;
 export type Vhdl = Static<typeof VhdlSchema>;
 export type Synthesis = Static<typeof SynthesisSchema>;

@@ -30,17 +30,16 @@ export interface Clocked extends Attempt {
 }
 
 /** The shortest clock that is found to be met, with the design at that clock. `first` is the design that missed `missedNs`. */
-export function shortestClock({ target, onProgress }: Job, design: Design, first: Priced, missedNs: number): Clocked {
+export function shortestClock({ target, shouldStop }: Job, design: Design, first: Priced, missedNs: number): Clocked {
   const { meter } = first;
   const lastWork = meter.spent + MOST_WORK;
-  let [attempts, latestWork] = [0, 0];
+  let latestWork = 0;
   // A tighter clock takes more work than the last one did.
-  const canGoOn = (): boolean => meter.spent + 2 * latestWork < lastWork;
+  const canGoOn = (): boolean => !shouldStop?.() && meter.spent + 2 * latestWork < lastWork;
   const attempt = (clockNs: number) => {
     const before = meter.spent;
     const priced = priceDesign(design, target, clockNs, meter);
     latestWork = meter.spent - before;
-    onProgress?.(++attempts);
     return { clockNs, priced };
   };
   const isMet = ({ clockNs, priced }: Attempt): boolean => priced.criticalPathNs <= clockNs;

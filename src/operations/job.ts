@@ -13,6 +13,7 @@ import { type GraphDocument, GraphSchema } from "../model/graph/document.js";
 import type { Graph } from "../model/graph/graph.js";
 import { DefactorError, type Diagnostic, fault, refuse, refuseIfWrong } from "../model/support/diagnostic.js";
 import { enforce, type Limits } from "../model/support/limits.js";
+import type { Progress } from "./answers.js";
 import { applySettings, type Setting } from "./options.js";
 import { targetOf } from "./parts.js";
 
@@ -23,8 +24,10 @@ import { type Request, RequestSchema } from "./request.js";
 export interface Context {
   readonly limits: Limits;
   readonly settings?: readonly Setting[];
-  /** Told how many plans a search has priced. */
-  readonly onProgress?: ((evaluated: number) => void) | undefined;
+  /** Called after each plan that a search prices. The report takes work to make, so it is asked for only when it is shown. */
+  readonly onProgress?: ((report: () => Progress) => void) | undefined;
+  /** Asked between plans. Once it is true, a search ends with the best that it has. */
+  readonly shouldStop?: (() => boolean) | undefined;
   /** Only the command has these: the service never reads a path that a request names. */
   readonly file?: {
     readonly name: string | undefined;

@@ -42,6 +42,11 @@ export const SearchSchema = Closed(
     fixed: Type.Optional(FactorsSchema),
     ...LayoutProperties,
     fill: Type.Optional(Fill("The part of a `device`'s area to keep within, if a plan can (the target's).")),
+    trade: Type.Optional(
+      Type.Array(OneOf(["blockRams", "dsps"], "A kind of block."), {
+        description: "For `pareto`: the blocks to trade too, beside area and latency.",
+      }),
+    ),
     effort: Type.Optional(Count(`How many plans the search may price (${DEFAULT_EFFORT}).`)),
   },
   "How to search.",

@@ -14,7 +14,7 @@ import { unlessTooLarge } from "../model/support/limits.js";
 import { factorsById, readFactors } from "../transform/factors.js";
 import { LAYOUT_FIELDS, type LayoutFields, layoutFieldsOf, readLayout } from "../transform/layout.js";
 import { wideningFaults } from "../transform/widening.js";
-import type { Optimum, Pareto } from "./answers.js";
+import type { Optimum, Pareto, Progress } from "./answers.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import { layoutOf } from "./graphs.js";
 import type { Job } from "./job.js";
@@ -44,7 +44,7 @@ const fittingOf = ({ request }: Job): Fitting => ({ fill: request.search?.fill, 
 
 /** A plan's style, clock and layout stand in for the search's, so that one request serves every route. */
 function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
-  const { graph, target, limits, onProgress } = job;
+  const { graph, target, limits, shouldStop } = job;
   const { plan = {}, constraints = {}, search = {} } = job.request;
   const clockNs = constraints.clockNs ?? plan.clockNs;
   const fixed = readFactors(graph, search.fixed ?? {}, "/search/fixed");
@@ -69,12 +69,31 @@ function searchFor(job: Job): { layouts: Layouts; goal: Goal } {
     wideningFaults(graph, readLayout(graph, given, "/search"), space.leastFactors, space.style, limits, pointers),
   );
   const effort = search.effort ?? DEFAULT_EFFORT;
-  return { layouts: new Layouts({ space, target, clockNs, limits, effort, onProgress }, given, goal.room.pins), goal };
+  const onProgress = (): void => job.onProgress?.(() => progressOf(layouts, goal));
+  const layouts = new Layouts(
+    { space, target, clockNs, limits, effort, onProgress, shouldStop },
+    given,
+    goal.room.pins,
+  );
+  return { layouts, goal };
 }
 
 function planOf({ pricer, fields }: Trial, picks: Picks): FullPlan {
   const { space, clockNs } = pricer.setting;
   return withClock({ ...fields, style: space.style, factors: factorsById(space.graph, space.factors(picks)) }, clockNs);
+}
+
+function progressOf(layouts: Layouts, goal: Goal): Progress {
+  const leaderOf = ({ trial, picks, figures: { total, blockRams, dsps, cycles, latencyNs } }: Found) => ({
+    plan: planOf(trial, picks),
+    area: total,
+    blockRams,
+    dsps,
+    cycles,
+    latencyNs,
+  });
+  const best = layouts.known(goal);
+  return { evaluated: layouts.evaluated, objective: goal.objective, ...(best && { best: leaderOf(best) }) };
 }
 
 function estimateAt(job: Job, { trial, picks }: Found): { priced: Priced; estimate: Estimate } {
@@ -174,6 +193,8 @@ export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } 
   );
   if (!best) refuseGoal(job, layouts, goal, isProven);
   const { priced, estimate } = estimateAt(job, best);
+  if (job.shouldStop?.())
+    job.warnings.push(warning("stopped", "/search", "The search was stopped. This is the best that it had found."));
   warnIfNoDevice(job, estimate, job.request.search?.fixed ?? {});
   warnIfTight(job, estimate, fittingOf(job));
   const trace = best.outcome.moves?.().map((move) => ({

@@ -13,8 +13,8 @@ import { command } from "../support/harness.js";
 // Work is a count, so these need no clock. `npm run test:extremes` measures time and memory.
 
 const HINT = "DEFACTOR_MAX_WORK sets this limit.";
-const under = (work: number, name, request, onProgress?) =>
-  perform(name, { target: "ice40", ...request }, { limits: { ...DEFAULT_LIMITS, work }, onProgress });
+const under = (work: number, name, request, shouldStop?) =>
+  perform(name, { target: "ice40", ...request }, { limits: { ...DEFAULT_LIMITS, work }, shouldStop });
 
 test("div-64 at 5 ns is refused with a clock that can be had, for under half of the limit on work", () => {
   const env = { ...process.env, DEFACTOR_MAX_WORK: String(DEFAULT_LIMITS.work / 2) };
@@ -35,7 +35,7 @@ test("the search for the best clock adds up the work of its attempts", () => {
   const request = { graph: chain("div", "u8"), plan: { clockNs: 3 } };
   const attemptsUnder = (work: number) => {
     let attempts = 0;
-    const { code } = thrownBy(() => under(work, "estimate", request, () => attempts++));
+    const { code } = thrownBy(() => under(work, "estimate", request, () => ++attempts < 0));
     return { code, attempts };
   };
   let work = 10_000;

@@ -45,6 +45,7 @@ export const STATUS_OF_CODE = {
   "unknown-device": 422,
   "no-device": 422,
   "tight-fit": 422,
+  stopped: 422,
   "no-testbench": 422,
   "short-testbench": 422,
   "import-invalid": 422,
