@@ -4,19 +4,23 @@ import type { Plan } from "../model/graph/document.js";
 import type { Graph, GraphNode } from "../model/graph/graph.js";
 import { isPort } from "../model/graph/graph.js";
 import { runsPerStep } from "../model/simulation/simulate.js";
-import { maxOf, sure } from "../model/support/collections.js";
-import { numbersIn } from "../transform/layout.js";
+import { maxOf, sure, times } from "../model/support/collections.js";
+import { type LayoutFields, numbersIn } from "../transform/layout.js";
+import type { Alternatives } from "./choices.js";
 
 // The widths that a search tries for its ports, when whole ones need too many pins.
 
 type Counts = ReadonlyMap<GraphNode, number>;
 
 export interface Widths {
-  /** From the narrowest to the widest. */
-  readonly choices: readonly Plan["elementsPerBeat"][];
-  /** If other widths fit the pins too: the fewest beats that a step can take under any of them. */
-  readonly leastBeats?: number;
+  /** Those that are searched in turn, from the narrowest to the widest. */
+  readonly rungs: readonly Plan["elementsPerBeat"][];
+  /** All that fit the pins, if there are several. */
+  readonly others?: Alternatives;
 }
+
+/** With more widths than this, they are not listed. */
+const MOST_LISTED = 256;
 
 const beatsOf = (port: GraphNode, count: number): number =>
   count > numbersIn(port)
@@ -66,21 +70,41 @@ function written(counts: Counts): Plan["elementsPerBeat"] {
   return isAlike ? widest : Object.fromEntries(narrow.map(([{ id }, count]) => [id, count]));
 }
 
+/** All the counts up to each port's `widest` that fit together. */
+function alternativesUpTo(widest: Counts, fits: (counts: Counts) => boolean): Alternatives {
+  const fieldsOf = (counts: Counts): LayoutFields => ({ elementsPerBeat: written(counts) });
+  let all: Counts[] = [new Map([...widest.keys()].map((port) => [port, 1]))];
+  for (const [port, most] of widest) {
+    const wider = (counts: Counts): Counts[] =>
+      times(Math.min(most, MOST_LISTED + 1), (more) => new Map(counts).set(port, 1 + more));
+    if (all.length <= MOST_LISTED) all = all.flatMap(wider).filter(fits);
+  }
+  const listed = all.length <= MOST_LISTED ? all.slice(1).map(fieldsOf) : undefined;
+  const near: Alternatives["near"] = ({ trial: { layout } }) => {
+    const own = new Map([...widest.keys()].map((port) => [port, elementsPerBeat(layout, port)]));
+    const changed = [...own].flatMap(([port, count]) =>
+      [2 * count, Math.ceil(count / 2)].map((most) => new Map(own).set(port, countUpTo(port, most))),
+    );
+    return changed.filter(fits).map(fieldsOf);
+  };
+  return { loosest: fieldsOf(widest), all: () => listed, near };
+}
+
 /** Whole ports if they fit in `pins`. Otherwise 1 everywhere, twice as many each time, and last what fills the pins. */
 export function widthsWithin(graph: Graph, pins: number, form: Interface): Widths {
   const layoutWith = (counts: Counts): Layout => layoutOf(form, counts);
   const ports = graph.nodes.filter(isPort);
   const arrays = ports.filter((port) => numbersIn(port) > 1);
-  if (arrays.length === 0 || wholePins(graph, form) <= pins) return { choices: [undefined] };
+  if (arrays.length === 0 || wholePins(graph, form) <= pins) return { rungs: [undefined] };
   const spare = pins - leastPins(graph, form);
-  if (spare < 0) return { choices: [1] };
+  if (spare < 0) return { rungs: [1] };
   const pinsAt = (port: GraphNode, count: number): number => pinsOf([port], layoutWith(new Map([[port, count]])));
   const widestWith = (port: GraphNode, count: number, more: number): number =>
     pinsAt(port, numbersIn(port)) <= pinsAt(port, count) + more
       ? numbersIn(port)
       : count + Math.floor(more / slotWidth(layoutWith(new Map()), port));
   const widest = new Map(arrays.map((port) => [port, widestWith(port, 1, spare)]));
-  if ([...widest.values()].every((count) => count === 1)) return { choices: [1] };
+  if ([...widest.values()].every((count) => count === 1)) return { rungs: [1] };
 
   const rungs: Counts[] = [];
   for (let most = 1; ; most *= 2) {
@@ -97,5 +121,6 @@ export function widthsWithin(graph: Graph, pins: number, form: Interface): Width
     filled.set(port, wider);
   }
   if (arrays.some((port) => filled.get(port) !== last.get(port))) rungs.push(filled);
-  return { choices: rungs.map(written), leastBeats: beatsPerStep(graph, layoutWith(widest)) };
+  const fits = (counts: Counts): boolean => pinsOf(ports, layoutWith(counts)) <= pins;
+  return { rungs: rungs.map(written), others: alternativesUpTo(widest, fits) };
 }

@@ -4,6 +4,7 @@ import { type Needs, usableArea } from "../estimate/devices.js";
 import { durationNs, type Figures } from "../estimate/estimate.js";
 import type { Device } from "../estimate/target.js";
 import { Closed, Count } from "../model/graph/document.js";
+import { maxOf } from "../model/support/collections.js";
 
 const Limit = (description: string) => Type.Optional(Type.Number({ exclusiveMinimum: 0, description }));
 
@@ -44,9 +45,19 @@ const TIMES = ["latencyNs", "intervalNs", "stepNs", "cycles", "interval"] as con
 const isPast = (name: (typeof TIMES)[number], figure: number, limit: number): boolean =>
   figure > limit * (name === "stepNs" ? 1 + 1e-12 : 1);
 
-/** Figures for a plan, or for the least that several plans can have. */
-export function figuresFrom({ total, weighted }: Cost, cycles: number, periodNs: number, rootFactor = 1): Figures {
+/** The cycles from a step's first input to its last output, and those between steps. */
+export type Cycles = Pick<Figures, "cycles" | "interval">;
+
+/** Figures for a plan, or for the least that several plans can have. One count stands for both of `Cycles`. */
+export function figuresFrom(
+  { total, weighted }: Cost,
+  counts: Cycles | number,
+  periodNs: number,
+  rootFactor = 1,
+): Figures {
+  const { cycles, interval } = typeof counts === "number" ? { cycles: counts, interval: counts } : counts;
   const latencyNs = durationNs(cycles, periodNs);
+  const intervalNs = interval === cycles ? latencyNs : durationNs(interval, periodNs);
   return {
     area: wholeCells(weighted),
     total: wholeCells(total),
@@ -54,31 +65,44 @@ export function figuresFrom({ total, weighted }: Cost, cycles: number, periodNs:
     dsps: 0,
     sprams: 0,
     cycles,
-    interval: cycles,
+    interval,
     criticalPathNs: 0,
     periodNs,
     latencyNs,
-    intervalNs: latencyNs,
-    stepNs: latencyNs / rootFactor,
+    intervalNs,
+    stepNs: intervalNs / rootFactor,
   };
+}
+
+type Times = readonly (readonly [(typeof TIMES)[number], number])[];
+
+/** The largest part of its limit that a figure takes. */
+const strain = (figures: Figures, times: Times): number => maxOf(times, ([name, limit]) => figures[name] / limit);
+
+interface Terms {
+  readonly objective?: Objective | undefined;
+  /** How many the ports have, which no factor changes. */
+  readonly pins?: number;
+  /** The part of the device's area that may be used. */
+  readonly fill?: number;
+  /** Limits that need not be met. The nearer a plan comes to them, the faster it counts as. */
+  readonly aims?: Times;
 }
 
 /** What a search is after. Every test here can only turn from yes to no as a figure grows, so it holds for bounds too. */
 export class Goal {
   readonly objective: Objective;
   /** The limits on time, but for the clock. */
-  readonly times: readonly (readonly [(typeof TIMES)[number], number])[];
+  readonly times: Times;
   /** What the limits and the device leave, together. */
   readonly room: Needs;
 
-  /** `pins` is how many the ports have, which no factor changes. `fill` is the part of the device's area that may be used. */
   constructor(
     readonly constraints: Constraints,
     readonly device: Device | undefined,
-    objective?: Objective,
-    private readonly pins = 0,
-    private readonly fill = 1,
+    private readonly terms: Terms = {},
   ) {
+    const { objective, fill = 1 } = terms;
     this.times = TIMES.flatMap((name) => (constraints[name] === undefined ? [] : [[name, constraints[name]] as const]));
     const limitsTime = this.times.length > 0 || constraints.clockNs !== undefined;
     this.objective = objective ?? (!limitsTime && (constraints.area !== undefined || device) ? "latencyNs" : "area");
@@ -105,20 +129,24 @@ export class Goal {
     return Math.min(...this.times.map(([name, limit]) => (limit / unit[name]) * (1 + 1e-12)));
   }
 
+  private with(terms: Terms, constraints = this.constraints): Goal {
+    return new Goal(constraints, this.device, { ...this.terms, objective: this.objective, ...terms });
+  }
+
   withPins(pins: number): Goal {
-    return new Goal(this.constraints, this.device, this.objective, pins, this.fill);
+    return this.with({ pins });
   }
 
   /** The goals to try in turn: this one within a part of the device, and then in all of it if that is more. */
   within(fill: number): Goal[] {
-    const roomy = new Goal(this.constraints, this.device, this.objective, this.pins, fill);
+    const roomy = this.with({ fill });
     return roomy.room.area < this.room.area ? [roomy, this] : [this];
   }
 
-  /** The least latency in the same room, and at the same clock. */
+  /** In the same room and at the same clock: as near to the limits on time as can be, and then the least latency. */
   fastest(): Goal {
     const { area, blockRams, dsps, pins, clockNs } = this.constraints;
-    return new Goal({ area, blockRams, dsps, pins, clockNs }, this.device, "latencyNs", this.pins, this.fill);
+    return this.with({ objective: "latencyNs", aims: this.times }, { area, blockRams, dsps, pins, clockNs });
   }
 
   fits({ total, blockRams, dsps, sprams }: Figures): boolean {
@@ -128,7 +156,7 @@ export class Goal {
       blockRams <= room.blockRams &&
       dsps <= room.dsps &&
       sprams <= room.sprams &&
-      this.pins <= room.pins
+      (this.terms.pins ?? 0) <= room.pins
     );
   }
 
@@ -136,7 +164,7 @@ export class Goal {
     return criticalPathNs <= (this.constraints.clockNs ?? periodNs);
   }
 
-  missedTimes(figures: Figures): Goal["times"] {
+  missedTimes(figures: Figures): Times {
     return this.times.filter(([name, limit]) => isPast(name, figures[name], limit));
   }
 
@@ -144,9 +172,43 @@ export class Goal {
     return this.fits(figures) && this.meetsClock(figures) && this.missedTimes(figures).length === 0;
   }
 
+  /** The same for a plan that has been priced, with its own ports. */
+  accepts({ figures, trial }: { figures: Figures; trial: { pins: number } }): boolean {
+    return trial.pins <= this.room.pins && this.meets(figures);
+  }
+
+  /** How long a plan takes, by the figures that matter here. */
+  timeOf(figures: Figures): number {
+    const { aims = this.times } = this.terms;
+    return aims.length > 0 ? strain(figures, aims) : figures.latencyNs;
+  }
+
+  /** What is minimized. */
+  scoreOf(figures: Figures): number {
+    return this.objective === "area" ? figures.area : this.timeOf(figures);
+  }
+
+  /** How many times over a plan takes the limit that it misses most. 1 if it misses none. */
+  excess(figures: Figures): number {
+    const { room } = this;
+    return Math.max(
+      1,
+      figures.total / room.area,
+      maxOf(["blockRams", "dsps", "sprams"] as const, (name) => (figures[name] + 1) / (room[name] + 1)),
+      this.meetsClock(figures) ? 0 : figures.criticalPathNs / (this.constraints.clockNs ?? figures.periodNs),
+      strain(figures, this.missedTimes(figures)),
+    );
+  }
+
   /** Negative if `a` is better. */
   compare(a: Figures, b: Figures): number {
-    const [area, latency] = [a.area - b.area, a.latencyNs - b.latencyNs];
-    return (this.objective === "area" ? area || latency : latency || area) || a.blockRams - b.blockRams;
+    return (
+      this.scoreOf(a) - this.scoreOf(b) || a.latencyNs - b.latencyNs || a.area - b.area || a.blockRams - b.blockRams
+    );
+  }
+
+  /** The same among plans that may miss the goal. */
+  rank(a: Figures, b: Figures): number {
+    return this.excess(a) - this.excess(b) || this.compare(a, b);
   }
 }

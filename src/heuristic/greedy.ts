@@ -1,11 +1,13 @@
 import { NO_COST } from "../estimate/area.js";
 import type { Figures } from "../estimate/estimate.js";
 import { enclosing } from "../model/graph/graph.js";
-import { at, maxOf, sure } from "../model/support/collections.js";
-import type { Floors } from "./floors.js";
-import { figuresFrom, Goal } from "./goal.js";
-import type { Allowance, Point } from "./pricer.js";
-import { choiceFor, type Dimension, type Picks, type Space } from "./space.js";
+import { at, maxOf } from "../model/support/collections.js";
+import type { Floors } from "./bounds/floors.js";
+import type { Allowance } from "./effort.js";
+import { forecastFrom, type Model } from "./forecast.js";
+import { figuresFrom, type Goal } from "./goal.js";
+import { type Dimension, type Picks, stepFor } from "./space.js";
+import type { Found, Point, Trial } from "./trial.js";
 
 // The AAA heuristic: unfold the frontier that pays least area for each useful nanosecond, until the limit is met.
 
@@ -14,39 +16,39 @@ export interface Move extends Point {
   readonly cost: number;
 }
 
-/** With this many zones, candidates are compared by the zones' tables, which is far quicker than pricing them. */
-const MANY_ZONES = 8;
 /** A factor is not tried if it would miss the limit even at this part of the present period. */
 const HOPEFUL_PERIOD = 0.5;
 /** With no limit on time, how many larger factors of a frontier are tried before it is given up. */
 const MOST_TRIES = 8;
-/** Loose floors cannot tell how far to go, so a move multiplies a factor by at most these: alone, and in a group. */
-const [LOOSE_STRIDE, LOOSE_GROUP_STRIDE] = [2, 4];
+/** Where the floors cannot tell how far to go, a move multiplies a factor by at most these: alone, and in a group. */
+const [CAUTIOUS_STRIDE, CAUTIOUS_GROUP_STRIDE] = [2, 4];
 
 export class Greedy {
   current: Point;
   /** The plan after each move. */
   readonly path: Picks[] = [];
   private readonly limit: number;
-  private readonly unlimited: Goal;
-  private anchor: { readonly point: Point; readonly tabled: Figures } | undefined;
+  private readonly trial: Trial;
+  private readonly isCautious: boolean;
+  private anchor: { readonly point: Point; readonly forecast: (picks: Picks) => Figures } | undefined;
 
+  /** With a `model`, candidates are compared by that, which is far quicker than pricing them. */
   constructor(
-    private readonly space: Space,
     private readonly goal: Goal,
     private readonly floors: Floors,
     private readonly allowance: Allowance,
-    private readonly start: Point,
+    private readonly start: Found,
+    private readonly model: Model | undefined,
   ) {
-    this.current = start;
+    [this.current, this.trial] = [start, start.trial];
     this.limit = goal.objective === "area" ? (goal.times[0]?.[1] ?? 1) : 0;
-    this.unlimited = new Goal({}, undefined);
+    this.isCautious = floors.isLoose || (model !== undefined && floors.isBlunt);
   }
 
   /** The figure to bring down. Several limits are put in the unit of the first, and the worst one counts. */
   private timeOf(figures: Figures): number {
     const { goal, limit } = this;
-    if (limit === 0) return figures.latencyNs;
+    if (limit === 0) return goal.timeOf(figures);
     return (
       limit *
       maxOf(
@@ -57,28 +59,12 @@ export class Greedy {
     );
   }
 
-  private cyclesOf(picks: Picks): number {
-    return this.floors.cycles.of(this.space.factors(picks));
-  }
-
-  private get isPredicted(): boolean {
-    return (this.floors.tables?.zones.length ?? 0) > MANY_ZONES;
-  }
-
   private figuresOf(picks: Picks): Figures | undefined {
-    if (!this.isPredicted) return this.allowance.price(picks)?.figures;
-    const here = this.tabled(picks);
-    if (this.anchor?.point !== this.current)
-      this.anchor = { point: this.current, tabled: this.tabled(this.current.picks) };
-    // The tables give a floor, which is about as far off for the next plan as for this one.
-    const [real, there] = [this.current.figures, this.anchor.tabled];
-    const moved = (key: "area" | "total" | "cycles" | "periodNs"): number => real[key] + here[key] - there[key];
-    return figuresFrom({ total: moved("total"), weighted: moved("area") }, moved("cycles"), moved("periodNs"));
-  }
-
-  private tabled(picks: Picks): Figures {
-    this.allowance.spend(this.floors.workPerBox);
-    return sure(this.floors.of({ lo: picks, hi: picks }, this.unlimited));
+    const { model, allowance, current } = this;
+    if (!model) return this.trial.price(picks, allowance)?.figures;
+    if (this.anchor?.point !== current) this.anchor = { point: current, forecast: forecastFrom(model, current) };
+    allowance.spend(model.work);
+    return this.anchor.forecast(picks);
   }
 
   private moveTo(picks: Picks, figures: Figures | undefined, from = this.current): Move | undefined {
@@ -95,11 +81,12 @@ export class Greedy {
   private moveAlong(count: number, planAt: (step: number) => Picks): Move | undefined {
     const { figures } = this.current;
     if (this.allowance.isSpent) return undefined;
-    const cycles = this.cyclesOf(this.current.picks);
-    if (count === 0 || (cycles === figures.interval && cycles > 1 && this.cyclesOf(planAt(count - 1)) === cycles))
+    const intervalAt = (picks: Picks): number => this.floors.cyclesOf(picks).interval;
+    const interval = intervalAt(this.current.picks);
+    if (count === 0 || (interval === figures.interval && interval > 1 && intervalAt(planAt(count - 1)) === interval))
       return undefined;
     const attempt = (step: number): Move | undefined => this.moveTo(planAt(step), this.figuresOf(planAt(step)));
-    if (this.limit === 0 && !this.floors.isLoose) {
+    if (this.limit === 0 && !this.isCautious) {
       for (let step = 0; step < Math.min(count, MOST_TRIES); step++) {
         const move = attempt(step);
         if (move) return move;
@@ -111,8 +98,9 @@ export class Greedy {
     while (first < beyond) {
       const middle = (first + beyond) >> 1;
       if (
-        this.timeOf(figuresFrom(NO_COST, this.cyclesOf(planAt(middle)), period, figures.intervalNs / figures.stepNs)) <=
-        this.limit
+        this.timeOf(
+          figuresFrom(NO_COST, this.floors.cyclesOf(planAt(middle)), period, figures.intervalNs / figures.stepNs),
+        ) <= this.limit
       )
         beyond = middle;
       else first = middle + 1;
@@ -130,17 +118,17 @@ export class Greedy {
 
   /** Where no one frontier helps, all those of the deepest rank move together, then those of the next too. */
   private groupMove(): Move | undefined {
-    const { space, current } = this;
+    const [{ space }, { current }] = [this.trial, this];
     const rankOf = ({ frontier }: Dimension): number => enclosing(frontier.body).length;
     for (let rank = maxOf(space.dimensions, rankOf); rank > 0; rank--) {
       const inGroup = (dimension: Dimension): boolean => rankOf(dimension) >= rank;
       const room = maxOf(
         space.dimensions.entries(),
         ([position, dimension]) =>
-          inGroup(dimension) ? Math.ceil(dimension.frontier.repeat / dimension.factor(at(current.picks, position))) : 1,
+          inGroup(dimension) ? Math.ceil(dimension.frontier.repeat / at(current.picks, position)) : 1,
         1,
       );
-      const stride = this.floors.isLoose ? Math.min(room, LOOSE_GROUP_STRIDE) : room;
+      const stride = this.isCautious ? Math.min(room, CAUTIOUS_GROUP_STRIDE) : room;
       const move = this.moveAlong(stride - 1, (step) => space.scaled(current.picks, step + 2, inGroup));
       if (move) return move;
     }
@@ -149,10 +137,10 @@ export class Greedy {
 
   private candidates(): Move[] {
     const { picks } = this.current;
-    const moves = this.space.dimensions.flatMap((dimension, position) => {
-      const next = at(picks, position) + 1;
-      const last = choiceFor(dimension, this.floors.isLoose ? LOOSE_STRIDE * dimension.factor(next - 1) : Infinity);
-      return this.moveAlong(last + 1 - next, (step) => picks.with(position, next + step)) ?? [];
+    const moves = this.trial.space.dimensions.flatMap((dimension, position) => {
+      const next = stepFor(dimension, at(picks, position)) + 1;
+      const last = stepFor(dimension, this.isCautious ? CAUTIOUS_STRIDE * at(picks, position) : Infinity);
+      return this.moveAlong(last + 1 - next, (step) => picks.with(position, dimension.factorAt(next + step))) ?? [];
     });
     return moves.sort((a, b) => a.cost - b.cost);
   }
@@ -174,7 +162,7 @@ export class Greedy {
     for (let most = Infinity; most >= 1; ) {
       const start = this.current;
       const plans = this.descend(most);
-      const end = plans.length > 0 ? this.allowance.price(this.current.picks) : undefined;
+      const end = plans.length > 0 ? this.trial.price(this.current.picks, this.allowance) : undefined;
       this.current = start;
       if (end && this.moveTo(end.picks, end.figures)) {
         for (const picks of plans) this.path.push(picks);
@@ -190,13 +178,13 @@ export class Greedy {
   }
 
   /** The moves with their real figures. One that was predicted to help and did not is merged with the next. */
-  moves(figuresOf: (picks: Picks) => Figures): Move[] {
+  moves(): Move[] {
     const moves: Move[] = [];
     const end = this.current;
     for (const [position, picks] of this.path.entries()) {
-      const figures = figuresOf(picks);
+      const figures = this.trial.figuresAt(picks);
       const move = this.moveTo(picks, figures, moves.at(-1) ?? this.start);
-      if (position === this.path.length - 1) moves.push(move ?? { ...end, cost: 0 });
+      if (position === this.path.length - 1) moves.push(move ?? { picks: end.picks, figures: end.figures, cost: 0 });
       else if (move && this.timeOf(figures) > Math.max(this.limit, this.timeOf(end.figures))) moves.push(move);
     }
     return moves;

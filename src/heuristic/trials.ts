@@ -1,67 +1,34 @@
-import { pinsOf } from "../estimate/estimate.js";
-import { remember, sumOf } from "../model/support/collections.js";
-import { type LayoutFields, layoutFieldsOf, readLayout } from "../transform/layout.js";
-import { withWidenedPorts } from "../transform/widening.js";
-import { type Point, Pricer, type Setting } from "./pricer.js";
-import type { Space } from "./space.js";
+import type { Target } from "../estimate/target.js";
+import { remember } from "../model/support/collections.js";
+import { DefactorError } from "../model/support/diagnostic.js";
+import type { Limits } from "../model/support/limits.js";
+import { type LayoutFields, layoutFieldsOf } from "../transform/layout.js";
+import { type Found, type Setting, Trial, type Variant } from "./trial.js";
 
-/** All of a plan but the factors that a search chooses. */
-export interface Variant {
-  readonly fields: LayoutFields;
-  /** With the factors of the frontiers whose ports it widens. */
-  readonly space: Space;
-  readonly clockNs: number | undefined;
-}
-
-/** The plans of one variant. */
-export interface Trial {
-  readonly fields: LayoutFields;
-  readonly pins: number;
-  readonly pricer: Pricer;
-}
-
-export interface Found extends Point {
-  readonly trial: Trial;
-}
-
-export const variantOf = ({ fields, pricer: { setting } }: Trial): Variant => ({
-  fields,
-  space: setting.space,
-  clockNs: setting.clockNs,
-});
-
-/** Prices plans of any variant, each only once. */
-export class Trials {
+/** The trials of one request, and every plan that they have priced. */
+export class Trials implements Setting {
+  /** In the order in which they were priced. */
+  readonly points: Found[] = [];
+  /** Why a plan could not be priced, if one could not. */
+  refusal: DefactorError | undefined;
   private readonly known = new Map<string, Trial>();
 
-  constructor(private readonly setting: Omit<Setting, "layout">) {}
+  constructor(
+    readonly target: Target,
+    readonly limits: Limits,
+    private readonly onPlan: () => void,
+  ) {}
 
-  get all(): Trial[] {
-    return [...this.known.values()];
+  note(outcome: Found | DefactorError): void {
+    if (outcome instanceof DefactorError) this.refusal ??= outcome;
+    else this.points.push(outcome);
+    this.onPlan();
   }
 
-  get evaluated(): number {
-    return sumOf(this.known.values(), ({ pricer }) => pricer.evaluated);
-  }
-
-  get work(): number {
-    return sumOf(this.known.values(), ({ pricer }) => pricer.work);
-  }
-
-  get points(): Found[] {
-    return this.all.flatMap((trial) => trial.pricer.points.map((point) => ({ ...point, trial })));
-  }
-
-  of({ fields: given, space, clockNs }: Variant): Trial {
-    const { graph } = space;
-    const [fields, factors] = [layoutFieldsOf(given), space.leastFactors];
-    return remember(this.known, JSON.stringify([fields, factors, clockNs]), () => {
-      const layout = withWidenedPorts(graph, readLayout(graph, fields, "/search"), factors);
-      return {
-        fields,
-        pins: pinsOf(graph.nodes, layout),
-        pricer: new Pricer({ ...this.setting, space, layout, clockNs }),
-      };
-    });
+  /** The trial of a variant, with some of its fields changed. */
+  of({ fields: own, space, clockNs }: Variant, changes: LayoutFields = {}): Trial {
+    const fields = layoutFieldsOf({ ...own, ...changes });
+    const key = JSON.stringify([fields, space.leastFactors, clockNs]);
+    return remember(this.known, key, () => new Trial({ fields, space, clockNs }, this));
   }
 }

@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { EstimateSchema, FrontierId, OrNull } from "../estimate/estimate.js";
 import { TargetSchema } from "../estimate/target.js";
+import { CHOICE_NAMES } from "../heuristic/choices.js";
 import { Closed, FactorsSchema, GraphSchema, OneOf } from "../model/graph/document.js";
 import { DiagnosticSchema } from "../model/support/diagnostic.js";
 import { PortValuesSchema } from "./request.js";
@@ -48,12 +49,22 @@ export const EstimationSchema = Closed({ ...EstimateSchema.properties, ...warnin
 export const DefactorizationSchema = Closed({ graph: GraphSchema, ...warnings });
 export const ImportSchema = Closed({ graph: GraphSchema, diagnostics: Diagnostics });
 
+const outsideProof = Type.Optional(
+  Type.Array(OneOf(CHOICE_NAMES, "A choice that a plan can make."), {
+    description:
+      "The choices of which the proof covers only the defaults, and those of the best plan. Missing if there is none.",
+  }),
+);
+
 export const OptimumSchema = Closed({
   plan: EstimateSchema.properties.plan,
   estimate: EstimateSchema,
   objective: OneOf(["area", "latencyNs"], "What was minimized."),
-  optimal: Type.Boolean({ description: "Whether it is proven that no plan in the search space is better." }),
+  optimal: Type.Boolean({
+    description: "Whether it is proven that no plan for the same ports, style and clock is better.",
+  }),
   lowerBound: Type.Number({ description: "No plan that meets the constraints has a lower objective." }),
+  outsideProof,
   evaluated: Type.Integer({ description: "How many plans were priced." }),
   trace: Type.Optional(
     Type.Array(
@@ -93,8 +104,11 @@ export const ProgressSchema = Closed(
 );
 
 export const ParetoSchema = Closed({
-  points: Type.Array(EstimateSchema, { description: "Area strictly rises, and latency strictly falls." }),
+  points: Type.Array(EstimateSchema, {
+    description: "By rising area. Unless `search.trade` is given, area strictly rises and latency strictly falls.",
+  }),
   complete: Type.Boolean({ description: "False if the search ended before it had ruled out every other plan." }),
+  outsideProof,
   ...warnings,
 });
 

@@ -1,6 +1,8 @@
 import { NO_COST } from "../estimate/area.js";
 import type { Estimate, Figures } from "../estimate/estimate.js";
 import { beatsPerStep } from "../heuristic/beats.js";
+import { areaToHold, type LiveData, ramBitsIn } from "../heuristic/bounds/live-data.js";
+import type { Proof } from "../heuristic/explorer.js";
 import { figuresFrom, type Goal } from "../heuristic/goal.js";
 import type { Space } from "../heuristic/space.js";
 import { DEFAULT_LAYOUT } from "../model/analysis/layout.js";
@@ -9,6 +11,7 @@ import { sure } from "../model/support/collections.js";
 import { type Diagnostic, fault, plural, pointerStep, quote } from "../model/support/diagnostic.js";
 import { readLayout } from "../transform/layout.js";
 import { pathText } from "./clock.js";
+import type { Job } from "./job.js";
 import { blocksText, listed } from "./wording.js";
 
 // Why no plan meets the constraints, told from the best plan that there is. The verdict's hint has the options that help,
@@ -16,27 +19,46 @@ import { blocksText, listed } from "./wording.js";
 
 const MOST_OF_A_KIND = 8;
 
-export const UNFINISHED = ' The search ended before it had ruled out every plan: see "search.effort".';
+const UNFINISHED = ' The search ended before it had ruled out every plan: see "search.effort".';
+
+/** What a refusal leaves open. */
+export function caveatOf({ bound, outside }: Proof): string {
+  if (bound < Infinity) return UNFINISHED;
+  return outside.length > 0 ? ` Not every choice of ${listed(outside, "or")} was ruled out.` : "";
+}
+
+/** Data that must be kept at once, if the limits have no room for that under any plan. */
+export function tooMuchData({ target }: Job, goal: Goal, data: LiveData | undefined): Diagnostic[] {
+  const [{ room }, ramBits] = [goal, ramBitsIn(target, goal)];
+  if (!data || !(areaToHold(data, target, ramBits, room.pins) > room.area)) return [];
+  const { node, count, width } = data;
+  const message = `The ${node.kind} ${quote(node.id)} needs ${count} numbers kept at once, which is at least ${count * width} bits. There is memory for ${ramBits} bits, and ${room.area} ${target.unit} cannot hold the rest.`;
+  const hint = "Work on smaller pieces of the data, or take them in the order in which they come.";
+  return [fault("infeasible", nodePointer(node), message, { node: node.id, hint })];
+}
 
 /** `hint` says what to do about it. */
 export function verdict(
   goal: Goal,
   best: Figures,
   { area, pins }: Estimate,
-  isProven: boolean,
+  proof: Proof,
+  isBestProven: boolean,
   hint: string,
 ): Diagnostic {
-  const opening = isProven ? "No plan meets the constraints" : "No plan that meets the constraints was found";
-  const more = isProven ? "" : UNFINISHED;
+  const opening =
+    proof.bound === Infinity ? "No plan meets the constraints" : "No plan that meets the constraints was found";
+  const more = caveatOf(proof);
   const say = (name: string, text: string): Diagnostic =>
     fault("infeasible", `/constraints/${name}`, `${opening}: ${text}.${more}`, { hint });
   const { device, constraints, room } = goal;
+  const found = isBestProven ? "" : " found";
   if (pins > room.pins) {
     return device && device.pins === room.pins
       ? say("device", `the ports need ${pins} pins, and ${device.name} has ${device.pins}`)
       : say("pins", `the ports need ${pins} pins, and the limit is ${room.pins}`);
   }
-  const smallest = `the smallest design takes ${area.total} ${area.unit}`;
+  const smallest = `the smallest design${found} takes ${area.total} ${area.unit}`;
   const takes = listed([smallest, ...blocksText(area)]);
   if (area.total > (constraints.area ?? Infinity))
     return say("area", `${smallest}, and the limit is ${constraints.area}`);
@@ -57,7 +79,7 @@ export function verdict(
   const among = Object.values(room).some(Number.isFinite) ? " that fits" : "";
   const text =
     missed.length > 0
-      ? `for the fastest design${among}, ${figures.join(", and ")}`
+      ? `for the fastest design${found}${among}, ${figures.join(", and ")}`
       : '"best" meets them, but it took more effort to find';
   return say(missed[0]?.[0] ?? "latencyNs", text);
 }

@@ -122,7 +122,7 @@ export const OPERATIONS: { readonly [Name in OperationName]: Operation<Answers[N
   },
   pareto: {
     summary: "Give the whole trade-off of area against latency",
-    topics: ["target", "search", "timing", "source"],
+    topics: ["target", "search", "trade", "timing", "source"],
     formats: ["json"],
     schema: answers.ParetoSchema,
     run: answering(paretoRequest),

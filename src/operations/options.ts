@@ -2,14 +2,15 @@ import { TARGET_NAMES } from "../estimate/built-in.js";
 import { mismatches } from "../formats/mismatches.js";
 import { branchFor, isObject, memberOf, type Schema } from "../formats/schema.js";
 import { tidy } from "../formats/tidy.js";
-import { at, sure } from "../model/support/collections.js";
+import { at, groupBy, sure } from "../model/support/collections.js";
 import { type Diagnostic, didYouMean, fault, pointerStep, quote, refuseIfWrong } from "../model/support/diagnostic.js";
 import { RequestSchema } from "./request.js";
 import { listed } from "./wording.js";
 
 // The options of a query and the flags of the command. Each is another way to write one field of a request.
 
-export type Topic = "source" | "target" | "plan" | "search" | "timing" | "steps" | "expand" | "name" | "language";
+export type Topic =
+  "source" | "target" | "plan" | "search" | "trade" | "timing" | "steps" | "expand" | "name" | "language";
 
 export interface Option {
   readonly topics: readonly Topic[];
@@ -17,6 +18,8 @@ export interface Option {
   readonly value?: string | undefined;
   /** Whether it takes one value for all, or else a list of `id=value` with commas between. */
   readonly isOneOrList?: boolean;
+  /** Whether its field is a list, given with commas between or by repeating it. */
+  readonly isList?: boolean;
   readonly description: string;
   readonly field: string;
   /** The field that it sets instead, for an operation that searches. */
@@ -69,6 +72,7 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["fixed", { topics: ["search"], value: "frontier=factor", description: "a factor that the search must keep", field: "search.fixed" }],
   ["strategy", { topics: ["search"], value: "strategy", description: "exact (the default) or greedy", field: "search.strategy" }],
   ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],
+  ["trade", { topics: ["trade"], value: "blocks", isList: true, description: "trade these too: blockRams, dsps, or both with a comma between", field: "search.trade" }],
   ["fill", { topics: ["search"], value: "part", description: "the part of a device's area to keep within, if a plan can (the target's)", field: "search.fill" }],
   ["language", { topics: ["language"], value: "language", description: "vhdl (the default) or verilog", field: "language" }],
   ["name", { topics: ["name"], value: "name", description: "replaces the graph's name, and so the top's", field: "name" }],
@@ -105,9 +109,13 @@ const itemsOf = (text: string): string[] => text.split(/(?<==[^=,]{0,32}),\s*/);
 export function readOptions(given: readonly (readonly [string, string])[], searches: boolean): Setting[] {
   const diagnostics: Diagnostic[] = [];
   const settings: Setting[] = [];
-  const items = given.flatMap(([name, text]) =>
-    (OPTIONS.get(name)?.isOneOrList ? itemsOf(text) : [text]).map((item) => [name, item] as const),
-  );
+  const items = [...groupBy(given, ([name]) => name)].flatMap(([name, own]) => {
+    const texts = own.map(([, text]) => text);
+    const { isList, isOneOrList } = OPTIONS.get(name) ?? {};
+    return (isList ? [texts.join()] : isOneOrList ? texts.flatMap(itemsOf) : texts).map(
+      (item) => [name, item] as const,
+    );
+  });
   for (const [name, text] of items) {
     const option = OPTIONS.get(name);
     if (!option) {
@@ -124,7 +132,8 @@ export function readOptions(given: readonly (readonly [string, string])[], searc
       diagnostics.push(fault("wrong-value", pointerTo(path), message, { hint: `Give it once for each name.` }));
       continue;
     }
-    const setting = settingOf(path, option.value === undefined && text === "" ? true : text.slice(split + 1));
+    const one = option.value === undefined && text === "" ? true : text.slice(split + 1);
+    const setting = settingOf(path, option.isList ? text.split(/\s*,\s*/) : one);
     const subject = `the option ${quote(name)}${split > 0 ? ` of ${quote(text.slice(0, split))}` : ""}`;
     for (const mismatch of mismatches(schemaAt(path), setting.value, subject, name))
       diagnostics.push({ ...mismatch, pointer: pointerTo(path) });

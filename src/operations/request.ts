@@ -3,8 +3,8 @@ import { LANGUAGE_NAMES } from "../codegen/languages.js";
 import { DEFAULT_TARGET, TARGET_NAMES } from "../estimate/built-in.js";
 import { Fill, TargetSchema } from "../estimate/target.js";
 import { SyndexOptionsProperties } from "../formats/syndex.js";
+import { DEFAULT_EFFORT } from "../heuristic/effort.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
-import { DEFAULT_EFFORT } from "../heuristic/search.js";
 import {
   Closed,
   Count,

@@ -75,7 +75,7 @@ function countsOf(
   return counts;
 }
 
-const isIterative = ({ kind }: GraphNode): boolean => kind === "mul" || kind === "div" || kind === "rem";
+export const isIterative = ({ kind }: GraphNode): boolean => kind === "mul" || kind === "div" || kind === "rem";
 
 function bitsOf(
   graph: Graph,

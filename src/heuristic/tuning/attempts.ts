@@ -6,10 +6,11 @@ import { Meter } from "../../model/support/meter.js";
 import { pace } from "../../transform/arrange.js";
 import type { LayoutFields } from "../../transform/layout.js";
 import { Chains } from "../../transform/overlap/clusters.js";
+import type { Allowance } from "../effort.js";
 import type { Goal } from "../goal.js";
-import { workOf } from "../search.js";
 import type { Picks } from "../space.js";
-import { type Found, type Trial, type Trials, type Variant, variantOf } from "../trials.js";
+import type { Found, Trial, Variant } from "../trial.js";
+import type { Trials } from "../trials.js";
 
 /** The part of a search's work that tuning may add. */
 const WORK_SHARE = 0.1;
@@ -20,27 +21,30 @@ const MOST_CLOCKS = 3;
 
 /** Tries plans one by one, and keeps the best that meets a goal. */
 export class Attempts {
-  private readonly lastWork: number;
+  private readonly allowances: readonly [usual: Allowance, longer: Allowance];
 
-  /** No plan is priced once `trials` has priced `lastPlan`. `periodNs` is that of some plan. */
+  /** `periodNs` is that of some plan. */
   constructor(
     private readonly trials: Trials,
     readonly goal: Goal,
-    private readonly lastPlan: number,
-    effort: number,
+    allowance: Allowance,
     readonly periodNs: number,
     public best: Found | undefined,
   ) {
-    this.lastWork = trials.work + WORK_SHARE * workOf(effort);
+    this.allowances = [allowance.part(WORK_SHARE), allowance.part(2 * WORK_SHARE)];
   }
 
   /** It works on for longer while it has no plan at all. */
+  private get allowance(): Allowance {
+    return this.allowances[this.best ? 0 : 1];
+  }
+
   get isSpent(): boolean {
-    return this.trials.evaluated >= this.lastPlan || this.trials.work >= this.lastWork * (this.best ? 1 : 2);
+    return this.allowance.isSpent;
   }
 
   meets(found: Found | undefined): boolean {
-    return found !== undefined && this.goal.withPins(found.trial.pins).meets(found.figures);
+    return found !== undefined && this.goal.accepts(found);
   }
 
   isBetter(found: Found | undefined, than: Found | undefined): boolean {
@@ -54,30 +58,25 @@ export class Attempts {
   }
 
   /** Whether a plan's schedule alone leaves it a chance. That is far quicker to find than its price. */
-  private mayBeInTime({ pricer }: Trial, picks: Picks): boolean {
-    const { layout, limits, space } = pricer.setting;
-    const meter = new Meter(limits);
+  private mayBeInTime(trial: Trial, picks: Picks): boolean {
+    const { layout, space, setting } = trial;
+    const meter = new Meter(setting.limits);
     const least = (): number => {
-      const { graph } = pace(pricer.designAt(picks), meter);
+      const { graph } = pace(trial.designAt(picks), meter);
       return layout.overlap < Infinity
         ? new Chains(true, 0).shortestInterval(graph.root)
         : scheduleOf(new Neighbourhood(graph), meter).cycles;
     };
-    const cycles = this.goal.times.length === 0 || pricer.isKnown(picks) ? 1 : (unlessTooLarge(least) ?? Infinity);
-    pricer.work += meter.spent + space.graph.nodes.length;
+    const cycles = this.goal.times.length === 0 || trial.isKnown(picks) ? 1 : (unlessTooLarge(least) ?? Infinity);
+    this.allowance.spend(meter.spent + space.graph.nodes.length);
     return cycles <= this.mostCycles(layout.rootFactor);
   }
 
-  private price(variant: Variant, picks: Picks): Found | undefined {
-    const trial = this.trials.of(variant);
-    if (
-      trial.pins > this.goal.room.pins ||
-      (this.isSpent && !trial.pricer.isKnown(picks)) ||
-      !this.mayBeInTime(trial, picks)
-    )
+  private price({ fields, space }: Variant, clockNs: number | undefined, picks: Picks): Found | undefined {
+    const trial = this.trials.of({ fields, space, clockNs });
+    if (trial.pins > this.goal.room.pins || (this.isSpent && !trial.isKnown(picks)) || !this.mayBeInTime(trial, picks))
       return undefined;
-    const point = trial.pricer.price(picks);
-    const found = point && { ...point, trial };
+    const found = trial.price(picks, this.allowance);
     if (this.isBetter(found, this.best)) this.best = found;
     return found;
   }
@@ -85,7 +84,7 @@ export class Attempts {
   /** The longest clock at which a plan's cycles would meet the limits, if it misses them only by its period. */
   private clockFor({ figures, trial }: Found): number | undefined {
     const { goal } = this;
-    const { space, layout } = trial.pricer.setting;
+    const { space, layout } = trial;
     const missed = goal.missedTimes(figures);
     // A design whose memories add cycles is a pipeline already, so a clock changes nothing about its ports.
     const isFree = goal.constraints.clockNs === undefined && goal.limitsRate && mayAddCycles(space.graph, layout);
@@ -97,18 +96,17 @@ export class Attempts {
 
   /** Prices a plan. Where the request leaves the clock open, it is pipelined as far as its rate needs. */
   attempt(variant: Variant, picks: Picks): Found | undefined {
-    let found = this.price({ ...variant, clockNs: this.goal.constraints.clockNs }, picks);
+    let found = this.price(variant, this.goal.constraints.clockNs, picks);
     for (let tries = 0; found && tries < MOST_CLOCKS; tries++) {
       const clockNs = this.clockFor(found);
       if (clockNs === undefined || !this.goal.meetsClock(found.figures)) break;
-      found = this.price({ ...variant, clockNs }, picks) ?? found;
+      found = this.price(variant, clockNs, picks) ?? found;
     }
     return found;
   }
 
   /** The same plan with some other choices. */
   changed({ trial, picks }: Found, fields: LayoutFields): Found | undefined {
-    const variant = variantOf(trial);
-    return this.attempt({ ...variant, fields: { ...variant.fields, ...fields } }, picks);
+    return this.attempt(this.trials.of(trial, fields), picks);
   }
 }

@@ -2,7 +2,7 @@ import { enclosing, type Frontier, type Graph, isPort, type Region } from "../..
 import { runsPerStep } from "../../model/simulation/simulate.js";
 import { at, maxOf } from "../../model/support/collections.js";
 import type { Factors } from "../../transform/factors.js";
-import { choiceFor, type Picks, type Space } from "../space.js";
+import { type Picks, roundedUp, type Space } from "../space.js";
 
 // Plans that should just meet a count of cycles, worked out from the nests alone. They are where tuning starts.
 
@@ -26,8 +26,8 @@ export function seedFor(space: Space, cycles: number, order: "inner" | "outer"):
       if (position !== undefined) {
         const dimension = at(space.dimensions, position);
         const allowed = Math.max(1, Math.floor(most / longestIn(frontier.body, order === "inner" ? unfolded : folded)));
-        picks[position] = choiceFor(dimension, Math.ceil(frontier.repeat / allowed));
-        runs = Math.ceil(frontier.repeat / dimension.factor(at(picks, position)));
+        picks[position] = roundedUp(dimension, Math.ceil(frontier.repeat / allowed));
+        runs = Math.ceil(frontier.repeat / at(picks, position));
       }
       fit(frontier.body, Math.max(1, Math.floor(most / runs)));
     }

@@ -11,7 +11,7 @@ import { overlapped } from "../../transform/overlap/workers.js";
 import { wideningFaults, withWidenedPorts } from "../../transform/widening.js";
 import { neighboursOf } from "../neighbours.js";
 import { isFolded, type Picks, Space } from "../space.js";
-import { type Found, type Variant, variantOf } from "../trials.js";
+import type { Found, Variant } from "../trial.js";
 import type { Attempts } from "./attempts.js";
 import { seedFor, wideningFor } from "./seeds.js";
 
@@ -43,7 +43,7 @@ export class Speed {
   private polished(start: Found): Found {
     let best = start;
     for (let isMoving = true; isMoving; ) {
-      const [variant, from] = [variantOf(best.trial), best];
+      const [variant, from] = [best.trial, best];
       const unfolding = (picks: Picks): number => sumOf(variant.space.factors(picks), Math.log2);
       let tries = 0;
       for (const picks of neighboursOf(variant.space, from.picks)) {
@@ -97,7 +97,7 @@ export class Speed {
       : [];
     let best: Found | undefined;
     for (const overlap of [true, ...aims]) {
-      const own = { ...variant, fields: { ...variant.fields, overlap } };
+      const own = { space: variant.space, clockNs: variant.clockNs, fields: { ...variant.fields, overlap } };
       const found = best ? attempts.attempt(own, best.picks) : this.seeded(own);
       if (attempts.isBetter(found, best)) best = found;
     }
@@ -109,7 +109,7 @@ export class Speed {
     const { goal } = this.attempts;
     const own = this.seeded(variant);
     // Overlap only adds to a design that is in time as it is.
-    const isInTime = own && isFolded(own.picks) && variantOf(own.trial).clockNs === goal.constraints.clockNs;
+    const isInTime = own && isFolded(own.picks) && own.trial.clockNs === goal.constraints.clockNs;
     const starts = [own, isInTime ? undefined : this.overlapping(variant)].filter((found) => found !== undefined);
     for (const start of starts.sort((a, b) => goal.compare(a.figures, b.figures)))
       this.leaders.push(this.polished(start));

@@ -2,23 +2,21 @@ import { type Design, designOf, keptFormat } from "../../model/analysis/design.j
 import { mayAddCycles } from "../../model/analysis/layout.js";
 import { costlyKind, sharingOf } from "../../model/analysis/sharing.js";
 import type { GraphNode } from "../../model/graph/graph.js";
-import { maxOf, times } from "../../model/support/collections.js";
+import { maxOf } from "../../model/support/collections.js";
 import { unlessTooLarge } from "../../model/support/limits.js";
 import { Meter } from "../../model/support/meter.js";
 import { pace } from "../../transform/arrange.js";
 import type { LayoutFields } from "../../transform/layout.js";
 import { MOST_USES } from "../../transform/layout.js";
 import { rowsOf } from "../../transform/operators/serial.js";
-import type { Found } from "../trials.js";
+import { doublings } from "../choices.js";
+import type { Found } from "../trial.js";
 import type { Attempts } from "./attempts.js";
 
 // The choices that spend spare cycles on a smaller design: shared operators, and a few bits a cycle.
 
 /** So many of the largest operators each get a count of bits of their own. */
 const MOST_OWN_COUNTS = 6;
-
-/** 1, 2, 4 and so on, below a limit. */
-const doublings = (limit: number): number[] => times(Math.max(0, Math.ceil(Math.log2(limit))), (power) => 2 ** power);
 
 export class Thrift {
   /** `given` are the fields that the request has fixed. */
@@ -39,10 +37,10 @@ export class Thrift {
   /** As many uses on each operator as can be, or else twice as many operators each time. */
   private shared(start: Found): Found {
     if (this.given.share !== undefined) return start;
-    const { pricer } = start.trial;
-    const design = pricer.designAt(start.picks);
+    const { trial } = start;
+    const design = trial.designAt(start.picks);
     const everything = (): Design =>
-      pace({ ...design, layout: { ...design.layout, share: MOST_USES } }, new Meter(pricer.setting.limits));
+      pace({ ...design, layout: { ...design.layout, share: MOST_USES } }, new Meter(trial.setting.limits));
     const sharing = unlessTooLarge(() => sharingOf(everything()));
     // Frontiers that take turns at a memory can share counters, if nothing else.
     const hasTurns = mayAddCycles(design.facts.graph, design.layout) && start.figures.blockRams > 0;
@@ -56,7 +54,7 @@ export class Thrift {
   /** One count of bits for all the operators, and then fewer for each of the largest. */
   private serialized(start: Found): Found {
     if (this.given.bitsPerCycle !== undefined) return start;
-    const design = designOf(start.trial.pricer.setting.space.graph);
+    const design = designOf(start.trial.space.graph);
     const sizeOf = ({ operands }: GraphNode): number =>
       operands.reduce((size, operand) => size * keptFormat(design, operand).width, 1);
     const nodes = design.graph.nodes.filter((node) => costlyKind(design, node)).sort((a, b) => sizeOf(b) - sizeOf(a));

@@ -1,17 +1,31 @@
-import { type Cost, NO_COST } from "../estimate/area.js";
-import type { Figures } from "../estimate/estimate.js";
-import type { Priced } from "../estimate/price.js";
-import { factsOf } from "../model/analysis/design.js";
-import { isPlain } from "../model/analysis/layout.js";
-import { COMMON_ZONE } from "../model/analysis/zones.js";
-import { at, sumOf } from "../model/support/collections.js";
+import type { Cost } from "../../estimate/area.js";
+import type { Figures } from "../../estimate/estimate.js";
+import type { Priced } from "../../estimate/price.js";
+import { factsOf } from "../../model/analysis/design.js";
+import { isPlain } from "../../model/analysis/layout.js";
+import { COMMON_ZONE } from "../../model/analysis/zones.js";
+import { at, sumOf } from "../../model/support/collections.js";
+import type { Allowance } from "../effort.js";
+import { type Cycles, figuresFrom, type Goal } from "../goal.js";
+import type { Box, Picks, Space } from "../space.js";
+import type { Setting, Trial } from "../trial.js";
 import { AreaFloor } from "./area-floor.js";
-import { beatsPerStep } from "./beats.js";
 import { CycleFloor } from "./cycle-floor.js";
-import { figuresFrom, type Goal } from "./goal.js";
-import type { Allowance, Setting } from "./pricer.js";
-import type { Box } from "./space.js";
+import { areaToHold, type LiveData, liveDataOf, ramBitsIn } from "./live-data.js";
+import { OperatorFloor } from "./operator-floor.js";
+import { PacedFloor } from "./paced-floor.js";
 import { type Row, type Tables, tabulate, type ZoneTable } from "./zone-tables.js";
+
+/** What holds for every variant of a graph. */
+export interface Basis {
+  readonly operators: OperatorFloor;
+  readonly liveData: LiveData | undefined;
+}
+
+export const basisOf = (space: Space, { target, limits }: Setting): Basis => ({
+  operators: new OperatorFloor(space, target, limits),
+  liveData: liveDataOf(factsOf(space.graph)),
+});
 
 function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number {
   let least = Infinity;
@@ -24,42 +38,58 @@ const rowsIn = ({ rows, dimensions }: ZoneTable, { lo, hi }: Box): Row[] =>
     dimensions.every((position, own) => at(picks, own) >= at(lo, position) && at(picks, own) <= at(hi, position)),
   );
 
-/** Figures that no plan in a box can go below. */
+/** Figures that no plan of one variant can go below, for each box of factors. */
 export class Floors {
+  readonly space: Space;
   /** Whether more than the factors decides the cycles. Then zones are not apart, and the floors lie far below the figures. */
   readonly isLoose: boolean;
-  readonly cycles: CycleFloor;
+  /** Whether they are loose, or else miss most of what some factor adds to the area. */
+  readonly isBlunt: boolean;
   readonly tables: Tables | undefined;
   /** About how much work one box takes, in gates. */
   readonly workPerBox: number;
+  private readonly cycles: CycleFloor | PacedFloor;
   private readonly skeleton: AreaFloor | undefined;
   private readonly untabled: number[];
-  private readonly beats: number;
 
-  /** `base` is the circuit of the first plan, if it could be priced. */
+  /** `sharpening` has the circuit of the least unfolded plan, and what may be spent on pricing the zones. */
   constructor(
-    private readonly setting: Setting,
-    base: Priced | undefined,
-    allowance: Allowance,
+    private readonly trial: Trial,
+    private readonly basis: Basis,
+    sharpening?: { readonly base: Priced; readonly allowance: Allowance },
   ) {
-    const { graph, style } = setting.space;
+    const { space, layout, setting } = trial;
+    const { graph, style, dimensions } = space;
     const facts = factsOf(graph);
-    this.isLoose = !isPlain(graph, setting.layout);
-    this.beats = this.isLoose ? beatsPerStep(graph, setting.layout) : 0;
-    this.cycles = new CycleFloor(graph, style, this.isLoose);
-    this.skeleton = base && new AreaFloor(facts, setting.target, base.area, this.isLoose, setting.layout.dsps);
-    this.tables = base && !this.isLoose ? tabulate(setting, facts, this.cycles, base, allowance) : undefined;
-    const tabled = new Set(this.tables?.zones.map(({ zone }) => zone));
+    this.space = space;
+    this.isLoose = !isPlain(graph, layout);
+    this.cycles = this.isLoose ? new PacedFloor(space, layout) : new CycleFloor(graph, style);
+    if (sharpening && this.cycles instanceof CycleFloor) {
+      this.skeleton = new AreaFloor(facts, setting.target, sharpening.base.area, layout.dsps);
+      this.tables = tabulate(trial, facts, this.cycles, sharpening.base, sharpening.allowance);
+    }
+    const zones = this.tables?.zones ?? [];
+    const [tabled, seen] = [new Set(zones.map(({ zone }) => zone)), new Set(zones.flatMap((zone) => zone.dimensions))];
+    const { multiplying } = basis.operators;
+    this.isBlunt =
+      this.isLoose || dimensions.some(({ frontier }, position) => !seen.has(position) && !multiplying.has(frontier));
     this.untabled = [COMMON_ZONE, ...facts.zones.numbers.values()].filter((zone) => !tabled.has(zone));
-    this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(this.tables?.zones ?? [], ({ rows }) => rows.length);
+    this.workPerBox = 20 + graph.nodes.length + 2 * sumOf(zones, ({ rows }) => rows.length);
+  }
+
+  /** For the plans with no larger factors. */
+  cyclesOf(picks: Picks): Cycles {
+    const counts = this.cycles.of(this.space.factors(picks));
+    return typeof counts === "number" ? { cycles: counts, interval: counts } : counts;
   }
 
   /** The least area of the zones that have no table. */
   areaBeside(box: Box): Cost {
-    const { space, target } = this.setting;
+    const { trial, space, skeleton, untabled } = this;
     const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
-    const costs = this.untabled.map((zone) => this.skeleton?.of(zone, lo, hi) ?? NO_COST);
-    const fixed = this.untabled.includes(COMMON_ZONE) ? target.area.fixed : 0;
+    const products = (zone?: number): Cost => this.basis.operators.of(trial, lo, hi, zone);
+    const costs = skeleton ? untabled.map((zone) => skeleton.of(zone, lo, hi, products(zone))) : [products()];
+    const fixed = untabled.includes(COMMON_ZONE) ? trial.setting.target.area.fixed : 0;
     return {
       total: fixed + sumOf(costs, ({ total }) => total),
       weighted: fixed + sumOf(costs, ({ weighted }) => weighted),
@@ -68,16 +98,17 @@ export class Floors {
 
   /** A period from a path's delay, rounded down as far as the real one could be. */
   periodFrom(pathNs: number): number {
-    const { clockNs, target } = this.setting;
-    const { clockToOutput, lut, setup } = target.delays;
+    const { clockNs, setting } = this.trial;
+    const { clockToOutput, lut, setup } = setting.target.delays;
     // Every design has a handshake's flag that goes through a lookup table and back.
     return clockNs ?? Math.round(Math.max(pathNs, clockToOutput + lut + setup) * 100 - 1e-6) / 100;
   }
 
   /** For the plans in a box that meet the goal. Undefined if none can. */
-  of(box: Box, goal: Goal, beats = this.beats): Figures | undefined {
-    let cycles = Math.max(beats, this.cycles.of(this.setting.space.factors(box.hi)));
-    let [{ weighted, total }, pathNs] = [this.areaBeside(box), 0];
+  of(box: Box, goal: Goal): Figures | undefined {
+    const { trial, basis } = this;
+    const counts = this.cyclesOf(box.hi);
+    let [{ cycles }, { weighted, total }, pathNs] = [counts, this.areaBeside(box), 0];
     if (this.tables) {
       const { zones, runs } = this.tables;
       let candidates = zones.map((table) => rowsIn(table, box));
@@ -123,7 +154,11 @@ export class Floors {
         candidates = narrowed;
       }
     }
-    const floor = figuresFrom({ weighted, total }, cycles, this.periodFrom(pathNs), this.setting.layout.rootFactor);
+    const { target } = trial.setting;
+    const held = basis.liveData ? areaToHold(basis.liveData, target, ramBitsIn(target, goal), trial.pins) : 0;
+    const cost = { total: Math.max(total, held), weighted: Math.max(weighted, held) };
+    const periodNs = this.periodFrom(Math.max(pathNs, basis.operators.pathNs(trial, cost.total)));
+    const floor = figuresFrom(cost, this.tables ? cycles : counts, periodNs, trial.layout.rootFactor);
     return goal.meets(floor) ? floor : undefined;
   }
 }

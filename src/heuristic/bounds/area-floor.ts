@@ -1,17 +1,17 @@
-import type { CellKind } from "../circuit/cells.js";
-import type { Area, Cost } from "../estimate/area.js";
-import { fabricOf } from "../estimate/fabric.js";
-import { multiplexerLuts } from "../estimate/logic-gates.js";
-import { carryChainOf, type Target } from "../estimate/target.js";
-import type { Facts } from "../model/analysis/design.js";
-import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
-import { at, groupBy, sure } from "../model/support/collections.js";
-import { elementsIn } from "../model/values/value-type.js";
-import type { Factors } from "../transform/factors.js";
-
+import type { CellKind } from "../../circuit/cells.js";
+import type { Area, Cost } from "../../estimate/area.js";
+import { fabricOf } from "../../estimate/fabric.js";
+import { multiplexerLuts } from "../../estimate/logic-gates.js";
+import { carryChainOf, type Target } from "../../estimate/target.js";
+import type { Facts } from "../../model/analysis/design.js";
+import type { Frontier, GraphNode, Value } from "../../model/graph/graph.js";
+import { at, groupBy, sure } from "../../model/support/collections.js";
+import { elementsIn } from "../../model/values/value-type.js";
+import type { Factors } from "../../transform/factors.js";
 import { ALL_BITS, irreducibleValues, neededValues, UNKNOWN } from "./irreducible.js";
+import { copiesAlong } from "./operator-floor.js";
 
-type Role = "luts" | "blocks" | "joins" | "iterates" | "inputs" | "outputs" | "packable";
+type Role = "luts" | "joins" | "iterates" | "inputs" | "outputs" | "packable";
 
 interface Item {
   readonly node: GraphNode;
@@ -22,8 +22,6 @@ interface Item {
   amount(hi: Factors): number;
 }
 
-/** A product that could have a block takes at least this part of the block's weight in logic. */
-const LEAST_LOGIC = 0.5;
 const HANDS_ON = new Set(["fork", "diffuse"]);
 const inTurn = ({ repeat, index, parallel }: Frontier, hi: Factors): number => (parallel ? 0 : repeat - at(hi, index));
 
@@ -58,24 +56,20 @@ function viewsOf(holders: ReadonlySet<GraphNode>): Set<GraphNode> {
   return nodes;
 }
 
-/** The least area that a zone can have, from its multipliers, forks, joins, sums and ports. */
+/** The least area that a zone can have, from its forks, joins, sums and ports. */
 export class AreaFloor {
   private readonly items: Map<number, Item[]>;
 
-  /**
-   * `priced` is the area of any one plan. It gives the price of one multiplier, and tells which of two twins is built.
-   * If `isLoose`, any array may be in a memory or in none, so only the multipliers count.
-   */
+  /** `priced` is the area of any one plan. It tells which of two twins is built. */
   constructor(
     facts: Facts,
     private readonly target: Target,
     priced: Area,
-    isLoose: boolean,
     mostDsps: number,
   ) {
-    const dsp = mostDsps > 0 ? target.fabric.dsp : undefined;
     // A DSP block may take in the registers and the sum next to its product.
-    const hasDsps = dsp !== undefined && facts.graph.nodes.some(({ kind, live }) => live && kind === "mul");
+    const mayUseDsps = mostDsps > 0 && target.fabric.dsp !== undefined;
+    const hasDsps = mayUseDsps && facts.graph.nodes.some(({ kind, live }) => live && kind === "mul");
     const irreducible = irreducibleValues(facts);
     const needs = neededValues(facts, irreducible);
     const built = groupBy(priced.shares, ({ owner }) => owner.node);
@@ -93,22 +87,8 @@ export class AreaFloor {
       const has = (kind: CellKind) => built.get(node)?.find(({ owner }) => owner.net?.cell.kind === kind);
       const need = node.kind === "output" ? ALL_BITS : (needs.get(value) ?? UNKNOWN);
       const bits = width * elementsIn(value.shape);
-      const macro = has("macro");
-      const product = has("product");
-      if (node.kind === "mul" && need !== UNKNOWN) {
-        const luts = macro?.owner.net ? macro.luts / macro.owner.net.scope.copies : 0;
-        // Which products get a block depends on the plan, and either way is no cheaper than this.
-        if (dsp && (product || mostDsps < Infinity))
-          add("blocks", axes, () =>
-            Math.min(
-              dsp.weight * (mostDsps < Infinity ? LEAST_LOGIC : 1),
-              product ? Infinity : luts / target.fabric.lutsPerCell,
-            ),
-          );
-        else add("luts", axes, () => luts);
-        if (macro) add("packable", axes, () => bits);
-      }
-      if (need !== ALL_BITS || isLoose) continue;
+      if (node.kind === "mul" && need !== UNKNOWN) add("packable", axes, () => bits);
+      if (need !== ALL_BITS) continue;
       if (node.kind === "input" && portsInFabric && !hasDsps) add("inputs", [], () => bits);
       if (node.kind === "output" && portsInFabric && !hasDsps) add("outputs", [], () => bits);
       const { frontier } = node;
@@ -140,23 +120,22 @@ export class AreaFloor {
     return least * scales.multiplexer;
   }
 
-  /** For every plan whose factors lie between `lo` and `hi`. */
-  of(zone: number, lo: Factors, hi: Factors): Cost {
-    const sums = { luts: 0, blocks: 0, joins: 0, iterates: 0, inputs: 0, outputs: 0, packable: 0 };
+  /** For every plan whose factors lie between `lo` and `hi`. `products` is the least that the zone's multipliers take. */
+  of(zone: number, lo: Factors, hi: Factors, products: Cost): Cost {
+    const sums = { luts: 0, joins: 0, iterates: 0, inputs: 0, outputs: 0, packable: 0 };
     for (const { role, amount, axes } of this.items.get(zone) ?? []) {
-      let total = amount(hi);
-      for (const { parallel, repeat, index } of axes) total *= parallel ? repeat : at(lo, index);
+      const total = amount(hi) * copiesAlong(axes, lo);
       // Two outputs may share their registers.
       sums[role] = role === "outputs" ? Math.max(sums[role], total) : sums[role] + total;
     }
     const { lutsPerCell, flipFlopsPerCell, flipFlops } = this.target.fabric;
-    const [logic, held] = [sums.luts / lutsPerCell, Math.max(sums.joins, sums.outputs)];
+    const [logic, held] = [sums.luts / lutsPerCell + products.total, Math.max(sums.joins, sums.outputs)];
     // A flip-flop takes a cell of its own, or else lies behind a lookup table. Of those, only a product's are counted already.
     const total =
       flipFlops === "independent"
         ? Math.max(logic, (sums.joins + sums.iterates + sums.inputs) / flipFlopsPerCell)
         : logic + (sums.inputs + Math.max(0, held - sums.packable)) / Math.max(flipFlopsPerCell, lutsPerCell);
-    // In logic, such products may share their cells with the flip-flops.
-    return { total, weighted: Math.max(total, logic + sums.blocks) };
+    // In logic, the products that could have a block may share their cells with the flip-flops.
+    return { total, weighted: Math.max(total, logic - products.total + products.weighted) };
   }
 }

@@ -1,4 +1,4 @@
-import type { Style } from "../model/graph/document.js";
+import type { Style } from "../../model/graph/document.js";
 import {
   enclosing,
   type Frontier,
@@ -9,11 +9,42 @@ import {
   isResult,
   type Region,
   type Value,
-} from "../model/graph/graph.js";
-import { at, maxOf, sure } from "../model/support/collections.js";
-import type { Factors } from "../transform/factors.js";
+} from "../../model/graph/graph.js";
+import { at, maxOf, sure } from "../../model/support/collections.js";
+import type { Factors } from "../../transform/factors.js";
 
 const MOST_VISITS = 4096;
+
+const accumulators = new WeakMap<GraphNode, boolean>();
+
+/** Whether an iterate's `next` depends on the iterate itself, under every plan. The recursion follows the nesting of frontiers. */
+function isAccumulator(iterate: GraphNode): boolean {
+  let answer = accumulators.get(iterate);
+  if (answer !== undefined) return answer;
+  const behind = new Set([at(iterate.operands, 1)]);
+  for (const value of behind) {
+    const { node, part, region } = value;
+    const isOwnBorder = node.frontier === iterate.frontier;
+    if (behind.size > MOST_VISITS || behind.has(iterate.value)) break;
+    if (!region || isOwnBorder || node.kind === "delay") continue;
+    if (node.kind !== "iterate") for (const operand of node.operands) behind.add(operand);
+    else if (part === "final" || isAccumulator(node)) behind.add(at(node.operands, part === "final" ? 1 : 0));
+  }
+  answer = behind.has(iterate.value);
+  accumulators.set(iterate, answer);
+  return answer;
+}
+
+/** Nodes that reach an output from every copy that a rewrite makes of them. */
+export function certainNodes({ nodes }: Graph, style: Style): Set<GraphNode> {
+  const certain = new Set(nodes.filter(({ kind }) => kind === "output"));
+  for (const node of certain) {
+    // Split in blocks, an iterate that ignores its own value needs `next` from the last block only.
+    if (style === "split" && node.kind === "iterate" && !isAccumulator(node)) continue;
+    for (const operand of node.operands) certain.add(operand.node);
+  }
+  return certain;
+}
 
 /**
  * The fewest cycles that any plan can take whose factors are no larger than given, worked out on the user's graph.
@@ -22,48 +53,20 @@ const MOST_VISITS = 4096;
 export class CycleFloor {
   /** For each value, the cycles that have passed in its region's run before it is there. */
   private readonly times: Float64Array;
-  private readonly accumulates = new Map<GraphNode, boolean>();
-  /** Nodes that reach an output from every copy that a rewrite makes of them. */
   private readonly certain: Set<GraphNode>;
   private readonly holdingPorts = new Set<Frontier>();
   private factors: Factors = [];
 
-  /** If `overlaps`, a frontier may be fused with the one that it reads, so only nesting counts. */
   constructor(
     private readonly graph: Graph,
     private readonly style: Style,
-    private readonly overlaps = false,
   ) {
     this.times = new Float64Array(graph.values.length);
-    const outputs = graph.nodes.filter(({ kind }) => kind === "output");
-    this.certain = new Set(outputs);
-    for (const node of this.certain) {
-      // Split in blocks, an iterate that ignores its own value needs `next` from the last block only.
-      if (style === "split" && node.kind === "iterate" && !this.isAccumulator(node)) continue;
-      for (const operand of node.operands) this.certain.add(operand.node);
-    }
+    this.certain = certainNodes(graph, style);
     for (const node of graph.nodes) {
       if (node.kind === "input" || node.kind === "output")
         for (const frontier of enclosing(node.value.region)) this.holdingPorts.add(frontier);
     }
-  }
-
-  /** Whether `next` depends on the iterate itself, under every plan. The recursion follows the nesting of frontiers. */
-  private isAccumulator(iterate: GraphNode): boolean {
-    let answer = this.accumulates.get(iterate);
-    if (answer !== undefined) return answer;
-    const behind = new Set([at(iterate.operands, 1)]);
-    for (const value of behind) {
-      const { node, part, region } = value;
-      const isOwnBorder = node.frontier === iterate.frontier;
-      if (behind.size > MOST_VISITS || behind.has(iterate.value)) break;
-      if (!region || isOwnBorder || node.kind === "delay") continue;
-      if (node.kind !== "iterate") for (const operand of node.operands) behind.add(operand);
-      else if (part === "final" || this.isAccumulator(node)) behind.add(at(node.operands, part === "final" ? 1 : 0));
-    }
-    answer = behind.has(iterate.value);
-    this.accumulates.set(iterate, answer);
-    return answer;
   }
 
   timeOf({ node, part, index, region }: Value, idle = 0): number {
@@ -113,7 +116,7 @@ export class CycleFloor {
     const { times, certain } = this;
     const { entries, joins, iterates, repeat, body } = frontier;
     const factor = frontier.parallel ? repeat : at(this.factors, frontier.index);
-    const arrival = (entry: GraphNode): number => (certain.has(entry) && !this.overlaps ? enteringAt(entry) : idle);
+    const arrival = (entry: GraphNode): number => (certain.has(entry) ? enteringAt(entry) : idle);
     const settle = (timeOfJoin: (join: GraphNode) => number, timeOfFinal: (iterate: GraphNode) => number): number => {
       let latest = idle;
       const note = (node: GraphNode, value: Value, time: number): void => {
@@ -128,7 +131,7 @@ export class CycleFloor {
     if (factor === repeat && !frontier.pinnedBy) {
       // Written out, each frontier inside waits only for what it reads.
       for (const entry of entries)
-        times[entry.value.index] = entry.kind === "iterate" && !this.isAccumulator(entry) ? idle : arrival(entry);
+        times[entry.value.index] = entry.kind === "iterate" && !isAccumulator(entry) ? idle : arrival(entry);
       const inside = this.walk(body, idle);
       return Math.max(
         inside,
@@ -150,8 +153,8 @@ export class CycleFloor {
         ),
         this.holdingPorts.has(frontier) ? end : idle,
       );
-    const isChained = (iterate: GraphNode): boolean => certain.has(iterate) && this.isAccumulator(iterate);
-    const chainEnd = !this.overlaps && iterates.some(isChained) ? Math.max(end, start + (repeat - factor) * run) : end;
+    const isChained = (iterate: GraphNode): boolean => certain.has(iterate) && isAccumulator(iterate);
+    const chainEnd = iterates.some(isChained) ? Math.max(end, start + (repeat - factor) * run) : end;
     return settle(
       () => chainEnd,
       (iterate) => (isChained(iterate) ? chainEnd : idle),

@@ -1,8 +1,8 @@
-import type { Facts } from "../model/analysis/design.js";
-import type { Frontier, GraphNode, Value } from "../model/graph/graph.js";
-import { at, sure } from "../model/support/collections.js";
-import { minus, plus, product } from "../model/values/intervals.js";
-import { exactly, formatOf, type Range, rangeOf, within, wrapRange } from "../model/values/numbers.js";
+import type { Facts } from "../../model/analysis/design.js";
+import type { Frontier, GraphNode, Value } from "../../model/graph/graph.js";
+import { at, sure } from "../../model/support/collections.js";
+import { minus, plus, product } from "../../model/values/intervals.js";
+import { exactly, formatOf, type Range, rangeOf, within, wrapRange } from "../../model/values/numbers.js";
 
 // Area is not monotonic in a factor, because constants fold. But some hardware cannot fold under any plan: that which
 // works on inputs alone, and reaches an output. Its price follows from the factors by formula.
@@ -30,7 +30,7 @@ function wrapped(range: Range, { type }: GraphNode): Range | undefined {
 export const [UNKNOWN, SOME_BITS, ALL_BITS] = [0, 1, 2];
 const MOST_INPUTS = 16;
 /** Narrower values may be packed into the logic around them. */
-const NARROWEST = 3;
+export const NARROWEST = 3;
 const REORDERINGS = new Set(["reshape", "transpose", "reverse", "diffuse", "fork", "join"]);
 const KEEP_ALIVE = new Set(["shr", "saturate", "abs", "neg"]);
 const ARITHMETIC = { add: plus, sub: minus, mul: product };
@@ -42,7 +42,7 @@ function combined(a: Irreducible, b: Irreducible, range: Range): Derived | undef
 }
 
 /** For `next = iterate + x` from 0, where nothing else reads the running sum: x. */
-function addendOf(iterate: GraphNode): Value | undefined {
+export function addendOf(iterate: GraphNode): Value | undefined {
   const [first, next] = iterate.operands as [Value, Value];
   const isSum =
     next.node.kind === "add" && next.node.operands.length === 2 && next.node.operands.includes(iterate.value);

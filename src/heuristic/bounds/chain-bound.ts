@@ -1,9 +1,9 @@
-import type { Cost } from "../estimate/area.js";
-import type { Figures } from "../estimate/estimate.js";
-import { at, maxOf, sumOf, times } from "../model/support/collections.js";
+import type { Cost } from "../../estimate/area.js";
+import type { Figures } from "../../estimate/estimate.js";
+import { at, maxOf, sumOf, times } from "../../model/support/collections.js";
+import { figuresFrom, type Goal } from "../goal.js";
+import type { Picks, Space } from "../space.js";
 import type { Floors } from "./floors.js";
-import { figuresFrom, type Goal } from "./goal.js";
-import type { Picks, Space } from "./space.js";
 import type { Row, Tables } from "./zone-tables.js";
 
 // Zones in a chain share one budget of cycles and one of period: a knapsack in two dimensions. For each count of
@@ -129,7 +129,7 @@ export class ChainBound {
       );
       if (costOf(at(this.solutions, 0)) === Infinity) continue;
       const floor = figuresFrom(this.costFrom(leastArea - AREA_TOLERANCE), cycles, this.floors.periodFrom(leastNs));
-      if (goal.meets(floor)) bound = Math.min(bound, floor[goal.objective]);
+      if (goal.meets(floor)) bound = Math.min(bound, goal.scoreOf(floor));
     }
     return bound;
   }

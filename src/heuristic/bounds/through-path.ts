@@ -1,8 +1,8 @@
-import { Gate } from "../estimate/gates.js";
-import { gatesBefore, worstEnds } from "../estimate/paths.js";
-import { isEnd, NEVER, type Timer } from "../estimate/timing.js";
-import { COMMON_ZONE } from "../model/analysis/zones.js";
-import { at, remember, sumOf, sure, times } from "../model/support/collections.js";
+import { Gate } from "../../estimate/gates.js";
+import { gatesBefore, worstEnds } from "../../estimate/paths.js";
+import { isEnd, NEVER, type Timer } from "../../estimate/timing.js";
+import { COMMON_ZONE } from "../../model/analysis/zones.js";
+import { at, remember, sumOf, sure, times } from "../../model/support/collections.js";
 
 // The period is at least the delay of any one path. A path that is pinned to one bit of each seam that it crosses
 // has a delay that is a sum over the zones, each term depending on that zone's factors alone.

@@ -1,0 +1,122 @@
+import { lutInputsOf, type Target } from "../../estimate/target.js";
+import type { Facts } from "../../model/analysis/design.js";
+import type { GraphNode, Value } from "../../model/graph/graph.js";
+import { bitsShiftedAway } from "../../model/storage/readers.js";
+import { countOf } from "../../model/storage/sizes.js";
+import { at, maxOf, sure } from "../../model/support/collections.js";
+import { flatten } from "../../model/values/data.js";
+import { formatOf } from "../../model/values/numbers.js";
+import type { Goal } from "../goal.js";
+import { addendOf } from "./irreducible.js";
+
+// An array that is read out of order, or more than once, has to be somewhere all at once. It may be worked out again from
+// what it was made of, so only as many numbers count as the narrowest place on its way from the inputs has.
+
+export interface Numbers {
+  readonly count: number;
+  /** The bits of the narrowest. */
+  readonly width: number;
+}
+
+export interface LiveData extends Numbers {
+  /** What needs them. */
+  readonly node: GraphNode;
+}
+
+const NONE: Numbers = { count: 0, width: 1 };
+const HOLDING = new Set(["transpose", "reverse", "diffuse", "delay"]);
+/** Each number of the result depends on its own number of each operand. */
+// biome-ignore format: a table reads better than a column
+const ONE_TO_ONE = new Set([
+  "reshape", "transpose", "reverse", "cast", "saturate", "shl", "shr", "abs", "neg", "not", "add", "sub", "xor", "mul",
+]);
+
+/** A lane that multiplies by 0 is not built. */
+function mayBeZero(operand: Value): boolean {
+  let { node } = operand;
+  while (node.kind === "fork" || node.kind === "diffuse") node = at(node.operands, 0).node;
+  return node.kind === "const" ? flatten(sure(node.literal).data).includes(0n) : node.value.region === null;
+}
+
+const isOneToOne = ({ kind, operands }: GraphNode): boolean =>
+  ONE_TO_ONE.has(kind) && (kind !== "mul" || !operands.some(mayBeZero)) && new Set(operands).size === operands.length;
+
+/** For each value, the numbers from the inputs that it stands for. Within a frontier, those of one repetition. */
+function sourcesOf({ graph, ranges, bits }: Facts): Map<Value, Numbers> {
+  const sources = new Map<Value, Numbers>();
+  for (const value of graph.order) {
+    const { node, part } = value;
+    const range = at(ranges, node.index);
+    if (!node.live || part !== undefined || range.lo === range.hi) continue;
+    const [before = NONE] = node.operands.flatMap((one) => sources.get(one) ?? []).sort((a, b) => b.count - a.count);
+    const repeat = node.frontier?.repeat ?? 1;
+    const counts = new Map([
+      ["input", Infinity],
+      ["fork", before.count / repeat],
+      ["join", before.count * repeat],
+    ]);
+    const count = Math.min(countOf(value), counts.get(node.kind) ?? (isOneToOne(node) ? before.count : 0));
+    const kept = Math.min(formatOf(range).width, at(bits, node.index)) - bitsShiftedAway(node);
+    if (count > 0)
+      sources.set(value, { count, width: Math.max(1, node.kind === "input" ? kept : Math.min(kept, before.width)) });
+  }
+  return sources;
+}
+
+/** For each value, a part of its numbers that is sure to reach an output. */
+function partsUsed({ graph, ranges }: Facts): Map<Value, number> {
+  const used = new Map<Value, number>();
+  const pass = (operand: Value | undefined, part: number): void => {
+    if (operand) used.set(operand, Math.max(part, used.get(operand) ?? 0));
+  };
+  for (const value of graph.order.toReversed()) {
+    const { node, part } = value;
+    const { kind, operands } = node;
+    const [own, range, [first]] = [used.get(value) ?? 0, at(ranges, node.index), operands];
+    if (kind === "output") pass(first, 1);
+    if (own === 0 || range.lo === range.hi || !first) continue;
+    const share = (own * countOf(value)) / countOf(first);
+    if (part === "final") pass(addendOf(node), own);
+    else if (kind === "explode") pass(first, share);
+    else if (kind === "slice") pass(first, share);
+    else if (kind === "window") pass(first, share / sure(node.fields.size));
+    else if (kind === "fork" || kind === "diffuse" || kind === "join" || kind === "delay") pass(first, own);
+    else if (isOneToOne(node))
+      for (const operand of operands) pass(operand, countOf(operand) === countOf(value) ? own : 0);
+  }
+  return used;
+}
+
+/** The most bits that any one node needs. Arrays that are not alive together may share a memory, so they do not add up. */
+export function liveDataOf(facts: Facts): LiveData | undefined {
+  const holders = facts.graph.nodes.filter(
+    ({ live, kind, value, fields }) => live && HOLDING.has(kind) && countOf(value) * (fields.depth ?? 1) > 1,
+  );
+  if (holders.length === 0) return undefined;
+  const [sources, used] = [sourcesOf(facts), partsUsed(facts)];
+  const all = holders.flatMap((node) => {
+    const { count, width } = sources.get(at(node.operands, 0)) ?? NONE;
+    const kept = Math.min(width, at(facts.bits, node.index), node.type?.width ?? Infinity);
+    const needed = Math.floor(count * (node.fields.depth ?? 1) * (used.get(node.value) ?? 0));
+    return needed > 0 ? [{ node, count: needed, width: Math.max(1, kept) }] : [];
+  });
+  return all.sort((a, b) => b.count * b.width - a.count * a.width)[0];
+}
+
+/** The bits of all the block RAMs and single-port RAMs that a goal allows. */
+export function ramBitsIn({ fabric }: Target, { room }: Goal): number {
+  const inBlock = maxOf(fabric.blockRamShapes, ({ depth, width, blocks = 1 }) => (depth * width) / blocks);
+  const { singlePortRam } = fabric;
+  return (
+    (inBlock && inBlock * room.blockRams) +
+    (singlePortRam ? singlePortRam.depth * singlePortRam.width * room.sprams : 0)
+  );
+}
+
+/** The least area for the numbers that neither `ramBits` nor `pins` hold. In flip-flops, all but one bit of each may fall away. */
+export function areaToHold({ count, width }: Numbers, target: Target, ramBits: number, pins: number): number {
+  const { flipFlopsPerCell, lutsPerCell, blockRamShapes, lutRamShapes, shiftTableDepth } = target.fabric;
+  const holdsInTables = blockRamShapes.length === 0 || lutRamShapes !== undefined || shiftTableDepth !== undefined;
+  const inTable = holdsInTables ? Math.max(2 ** lutInputsOf(target), shiftTableDepth ?? 0) : 0;
+  return Math.max(0, count - pins - ramBits / width) / (flipFlopsPerCell + lutsPerCell * inTable);
+}

@@ -1,0 +1,245 @@
+import type { Target } from "../estimate/target.js";
+import { remember, sure } from "../model/support/collections.js";
+import type { Limits } from "../model/support/limits.js";
+import type { LayoutFields } from "../transform/layout.js";
+import { beatsPerStep, type Widths, widthsWithin } from "./beats.js";
+import { type Basis, basisOf } from "./bounds/floors.js";
+import type { LiveData } from "./bounds/live-data.js";
+import { type Alternatives, type Choice, type ChoiceName, choicesFor } from "./choices.js";
+import { type Allowance, Ledger } from "./effort.js";
+import type { Goal } from "./goal.js";
+import type { Move } from "./greedy.js";
+import { type Axes, Leaders } from "./leaders.js";
+import { boundOf, type Outcome } from "./outcome.js";
+import { Search } from "./search.js";
+import { isFolded, type Space } from "./space.js";
+import type { Found, Trial } from "./trial.js";
+import { Trials } from "./trials.js";
+import { Attempts } from "./tuning/attempts.js";
+import { tune } from "./tuning/tune.js";
+import { Variants } from "./variants.js";
+
+/** Parts of an effort's work: for changing one choice at a time, and for trying them all. */
+const [VARYING, PROVING] = [0.12, 0.05];
+
+export interface Task {
+  readonly space: Space;
+  readonly target: Target;
+  readonly clockNs: number | undefined;
+  /** The fields that the request has fixed. */
+  readonly given: LayoutFields;
+  /** How many the ports may have. */
+  readonly pins: number;
+  readonly limits: Limits;
+  readonly effort: number;
+  /** Called after each plan that is priced. */
+  onPlan(): void;
+  shouldStop?: (() => boolean) | undefined;
+}
+
+/** What is proven of a search's leaders. */
+export interface Proof {
+  /** No plan that might beat them scores less. Infinity if there is none. */
+  readonly bound: number;
+  /** The choices that this leaves out. It covers their defaults, and those that the best plan makes. */
+  readonly outside: readonly ChoiceName[];
+}
+
+/** Searches a request's whole space: ports, factors and every other choice. All its searches share the plans that they price. */
+export class Explorer {
+  readonly trials: Trials;
+  readonly ledger: Ledger;
+  private readonly widths: Widths;
+  private readonly basis: Basis;
+  private readonly searches = new Map<Trial, Search>();
+  private across: { readonly variants: Variants; readonly choices: readonly Choice[] } | undefined;
+  /** The plans that were priced before the present effort began. */
+  private plansBefore = 0;
+
+  constructor(readonly task: Task) {
+    const { space, target, limits, given } = task;
+    const { elementsPerBeat, interface: form = "plain", rootFactor = 1, widenPorts } = given;
+    const isOpen = elementsPerBeat === undefined && rootFactor === 1 && !widenPorts;
+    this.widths = isOpen ? widthsWithin(space.graph, task.pins, form) : { rungs: [elementsPerBeat] };
+    this.trials = new Trials(target, limits, task.onPlan);
+    this.ledger = new Ledger(task.effort, task.shouldStop);
+    this.basis = basisOf(space, this.trials);
+  }
+
+  /** Gives the searches that follow the whole effort again. */
+  renew(): void {
+    this.plansBefore = this.ledger.plans;
+  }
+
+  get liveData(): LiveData | undefined {
+    return this.basis.liveData;
+  }
+
+  /** Whether there is work enough to price the factors' every plan. Only a search can tell. */
+  get isSmall(): boolean {
+    return this.first.isSmall;
+  }
+
+  leadersFor(goal: Goal, axes?: Axes): Leaders {
+    return new Leaders(goal, this.trials.points, axes);
+  }
+
+  private trialAt(elementsPerBeat: LayoutFields["elementsPerBeat"]): Trial {
+    const { given, space, clockNs } = this.task;
+    return this.trials.of({ fields: given, space, clockNs }, { elementsPerBeat });
+  }
+
+  private searchOf(trial: Trial, goal: Goal, allowance: Allowance): Search {
+    return remember(this.searches, trial, () => new Search(trial, this.basis, goal, allowance));
+  }
+
+  /** The search under the narrowest ports, with the default of every other choice. */
+  private get first(): Search {
+    return sure(this.searches.values().next().value);
+  }
+
+  private get choices(): readonly Choice[] {
+    return this.across?.choices ?? [];
+  }
+
+  private get ports(): Alternatives[] {
+    return this.widths.others ? [this.widths.others] : [];
+  }
+
+  /** Where the factors alone can be proven and another variant's could not, a guess is not worth that proof. */
+  private get isPrecise(): boolean {
+    const { floors, isSmall } = this.first;
+    return !floors.isBlunt && !isSmall;
+  }
+
+  /** Has `visit` search each width of the ports, until one brings no new leader. */
+  private eachWidth(leaders: Leaders, allowance: Allowance, visit: (search: Search) => Outcome): Map<Search, Outcome> {
+    const { goal } = leaders;
+    const searched = new Map<Search, Outcome>();
+    for (const [rung, elementsPerBeat] of this.widths.rungs.entries()) {
+      if (rung > 0 && allowance.isSpent) break;
+      const trial = this.trialAt(elementsPerBeat);
+      const search = this.searchOf(trial, goal, allowance);
+      const { base } = search;
+      if (!base && trial.isKnown(trial.space.whole.lo)) {
+        if (rung === 0) throw sure(this.trials.refusal);
+        break;
+      }
+      const { given, target } = this.task;
+      const choices = () => choicesFor(trial, base?.figures.interval ?? 1, given, target, this.ports.length > 0);
+      this.across ??= { variants: new Variants(this.trials, this.basis, search.shares), choices: choices() };
+      const hasLeader = (): boolean => leaders.all.some((leader) => leader.trial === trial);
+      // Where nothing had to be unfolded, wider ports have no unfolding to spare. They must be smaller as they are.
+      if (rung > 0 && !leaders.axes && goal.objective === "area" && isFolded(leaders.best?.picks) && !hasLeader())
+        break;
+      searched.set(search, visit(search));
+      if (leaders.best && !hasLeader()) break;
+    }
+    return searched;
+  }
+
+  /** Tries the choices of rates where they have a reason: a rate, a clock, cycles to spare, or no plan yet. */
+  private tuneRates(leaders: Leaders, searches: readonly Search[], allowance: Allowance): void {
+    const { goal, best: plain } = leaders;
+    const { limits, space, clockNs, given } = this.task;
+    const isUnhurried = goal.objective === "area" && (goal.times.length > 0 ? isFolded(plain?.picks) : !this.isPrecise);
+    if (plain && !goal.limitsRate && clockNs === undefined && !isUnhurried) return;
+    let attempts: Attempts | undefined;
+    for (const { base, trial } of searches) {
+      if (!base) continue;
+      attempts ??= new Attempts(this.trials, goal, allowance, base.figures.periodNs, plain);
+      const isInTime = beatsPerStep(space.graph, trial.layout) <= attempts.mostCycles(1);
+      if (!isInTime && trial !== searches.at(-1)?.trial) continue;
+      tune(attempts, base, given, limits);
+      if (attempts.best) break;
+    }
+  }
+
+  /** Tries the choices beside the factors, and then searches the factors under those of the best plan. */
+  private moveAcross(leaders: Leaders, searched: readonly Search[], allowance: Allowance): Outcome[] {
+    const { variants } = sure(this.across);
+    const choices = [...this.choices, ...this.ports];
+    const isRuledOut =
+      !leaders.best && boundOf([variants.bounded(leaders, choices, this.first.trial, allowance)], leaders) === Infinity;
+    // Only wider ports, which the floors know nothing of, can then help.
+    if (isRuledOut && leaders.goal.constraints.stepNs === undefined) return [];
+    this.tuneRates(leaders, searched, allowance);
+    const isTuned = leaders.best?.trial !== this.first.trial;
+    if (isTuned || !this.isPrecise) variants.vary(leaders, choices, allowance.part(VARYING, 1));
+    const trial = leaders.best?.trial;
+    if (!trial || searched.some((search) => search.trial === trial)) return [];
+    const search = allowance.isSpent ? undefined : this.searchOf(trial, leaders.goal, allowance);
+    const outcome = leaders.axes ? search?.pareto(leaders, allowance) : search?.exact(leaders, allowance);
+    return [outcome ?? variants.bounded(leaders, [], trial, allowance)];
+  }
+
+  /** Extends the outcomes' proof over every width of the ports, and then over each choice that it can. */
+  private prove(leaders: Leaders, searched: readonly Outcome[], whole: Allowance): Proof {
+    const { variants } = sure(this.across);
+    const [base, allowance] = [this.first.trial, whole.part(PROVING)];
+    const isLean = searched.some((outcome) => outcome.isLean);
+    const outcomes = [...searched];
+    const covered = [...this.ports];
+    const covers = (choices: readonly Alternatives[]): boolean =>
+      variants.exhaust(leaders, choices, { base, isLean, bound: boundOf(outcomes, leaders) }, allowance);
+    if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base, whole));
+    const outside: ChoiceName[] = isLean ? ["idle lanes"] : [];
+    for (const choice of this.choices) {
+      if (choice.parent && outside.includes(choice.parent)) continue;
+      if (!this.isPrecise && covers([...covered, choice])) covered.push(choice);
+      else outside.push(choice.name);
+    }
+    return { bound: boundOf(outcomes, leaders), outside };
+  }
+
+  private get allowance(): Allowance {
+    return this.ledger.allowance(this.plansBefore);
+  }
+
+  /** Finds the best leaders that the effort allows. */
+  explore(leaders: Leaders): Proof {
+    const { allowance } = this;
+    const searched = this.eachWidth(leaders, allowance, (search) => {
+      if (leaders.axes) return search.pareto(leaders, allowance);
+      // The greedy moves come first, so the exact search is never worse than they are.
+      search.greedy(leaders.goal, allowance);
+      return search.exact(leaders, allowance);
+    });
+    const own = this.moveAcross(leaders, [...searched.keys()], allowance);
+    return this.prove(leaders, [...searched.values(), ...own], allowance);
+  }
+
+  /** The plan that the AAA heuristic ends on. The leaders may be better, and the proof is theirs. */
+  exploreGreedily(leaders: Leaders): Proof & { best: Found | undefined; moves?: () => Move[] } {
+    const { allowance } = this;
+    const { goal } = leaders;
+    const ends: { best: Found; moves: () => Move[] }[] = [];
+    const searched = this.eachWidth(leaders, allowance, (search) => {
+      const { trial } = search;
+      const greedy = search.greedy(goal, allowance);
+      const reached = greedy && trial.price(greedy.current.picks, allowance);
+      // The moves can end in a corner, and "infeasible" must mean that there is no plan at all.
+      const outcome = reached && goal.accepts(reached) ? undefined : search.exact(leaders, allowance);
+      const best = outcome ? leaders.best : reached;
+      if (best?.trial === trial) {
+        if (outcome) greedy?.jumpTo(best);
+        ends.push({ best, moves: () => greedy?.moves() ?? [] });
+      }
+      return outcome ?? search.bounded(leaders, allowance);
+    });
+    const [end] = ends.sort((a, b) => goal.compare(a.best.figures, b.best.figures));
+    const own = end ? [] : this.moveAcross(leaders, [...searched.keys()], allowance);
+    const proof = this.prove(leaders, [...searched.values(), ...own], allowance);
+    return { ...proof, ...(end ?? { best: leaders.best }) };
+  }
+
+  /** A bound on the plans that a search is likely to end among. It takes none of the effort, so answers do not depend on it. */
+  boundSoFar({ goal, best }: Leaders): number {
+    if (!this.across || !best) return 0;
+    const free = new Ledger(this.task.effort).allowance(0);
+    if (this.isPrecise && best.trial === this.first.trial) return this.first.rootBound(goal, free);
+    const choices = [...this.choices.filter(({ name }) => !name.startsWith("bitsPerCycle")), ...this.ports];
+    const nobody = new Leaders(goal, []);
+    return boundOf([this.across.variants.bounded(nobody, choices, best.trial, free)], nobody);
+  }
+}
