@@ -1,8 +1,10 @@
 import type { GraphDocument } from "./model/graph/document.js";
+import type { Progress } from "./operations/answers.js";
 import { limitsOf } from "./operations/environment.js";
 import type { Answers, OperationName } from "./operations/operations.js";
 import { perform } from "./operations/perform.js";
 import type { Request } from "./operations/request.js";
+import { throttled } from "./operations/throttle.js";
 
 // The library. All that is exported here is kept in every later release, so add to it with care.
 
@@ -27,7 +29,7 @@ export type {
   Vhdl,
 } from "./operations/answers.js";
 export { InfeasibleError } from "./operations/problem.js";
-export type { Request };
+export type { Progress, Request };
 
 /** A graph as `import graph from "./mvp.json"` types it: with plain strings for kinds. It is checked when it is used. */
 type LooseGraph = { readonly name: string; readonly nodes: readonly { readonly id: string; readonly kind: string }[] };
@@ -40,8 +42,33 @@ const operation =
   (input: Input): Answers[Name] =>
     perform(name, input, { limits: limitsOf(process.env) });
 
+/** How to follow a search, and to end it early. Both are called on the caller's thread, from within the search. */
+export interface ProgressOptions {
+  /** Told of the first plan that meets the constraints, and of the search's progress at most ten times a second. */
+  onProgress?(progress: Progress): void;
+  /** Asked very often. Once it is true, the search ends with the best that it has, and the warning `stopped`. */
+  shouldStop?(): boolean;
+}
+
+/** The second form lets `graphs.map(optimize)` pass an index. */
+interface Search<Answer> {
+  (input: Input, options: ProgressOptions | undefined): Answer;
+  (input: Input): Answer;
+}
+
+const search =
+  <Name extends OperationName>(name: Name): Search<Answers[Name]> =>
+  (input: Input, options?: ProgressOptions) => {
+    let isStopped = false;
+    return perform(name, input, {
+      limits: limitsOf(process.env),
+      onProgress: options?.onProgress && throttled((progress) => options.onProgress?.(progress)),
+      shouldStop: options?.shouldStop && (() => (isStopped ||= Boolean(options.shouldStop?.()))),
+    });
+  };
+
 /** Finds the smallest design that meets `constraints`, and writes it in `language`. Throws InfeasibleError if none does. */
-export const synthesize = operation("synthesize");
+export const synthesize = search("synthesize");
 /** Checks a graph. A wrong one gives `valid: false`, where every other operation throws DefactorError. */
 export const validate = operation("validate");
 /** The neighbourhood graph, after `plan`. */
@@ -53,9 +80,9 @@ export const estimate = operation("estimate");
 /** The graph after `plan`. */
 export const defactorize = operation("defactorize");
 /** The best plan for `constraints`. Throws InfeasibleError if there is none. */
-export const optimize = operation("optimize");
+export const optimize = search("optimize");
 /** The whole trade-off of area against latency. */
-export const pareto = operation("pareto");
+export const pareto = search("pareto");
 /** The VHDL of `plan`, with its test bench. */
 export const vhdl = operation("vhdl");
 /** The Verilog of `plan`, with its test bench. */

@@ -76,11 +76,13 @@ test.each(Object.entries(SOURCES))(
 
     writeFileSync(
       join(user, "script.ts"),
-      `import { synthesize } from "defactor";
+      `import { type Optimum, optimize, type Progress, synthesize } from "defactor";
     import graph from "./mvp.json" with { type: "json" };
     const cycles: number = synthesize({ graph, constraints: { cycles: 1 } }).estimate.cycles;
     // @ts-expect-error A misspelt constraint is caught.
     const wrong = () => synthesize({ graph, constraints: { cylces: 1 } });
+    const mapped = (): Optimum[] => [graph].map(optimize);
+    const followed = () => optimize(graph, { onProgress: (progress: Progress) => console.log(progress.best?.area) });
     console.log(cycles);`,
     );
     run(

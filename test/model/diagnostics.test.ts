@@ -97,6 +97,7 @@ const ELSEWHERE = [
   "internal",
   "busy",
   "timeout",
+  "stopped",
   "import-invalid",
   "import-unsupported",
 ];
