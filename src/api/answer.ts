@@ -1,5 +1,6 @@
 import type { Limits } from "../model/support/limits.js";
 import {
+  type Context,
   DefactorError,
   type Format,
   isObject,
@@ -42,9 +43,18 @@ export function refusal(error: DefactorError, status = error.status): Outcome {
   };
 }
 
-export function answer({ name, body, encodings, settings, format, limits }: Task, shouldStop?: () => boolean): Outcome {
+export function answer(
+  { name, body, encodings, settings, format, limits }: Task,
+  shouldStop?: Context["shouldStop"],
+  onProgress?: Context["onProgress"],
+): Outcome {
   try {
-    const result = performOn(name, decoded(body, encodings, limits.bodyBytes), { limits, settings, shouldStop });
+    const result = performOn(name, decoded(body, encodings, limits.bodyBytes), {
+      limits,
+      settings,
+      shouldStop,
+      onProgress,
+    });
     const metLimit = isObject(result) && "diagnostics" in result && (result.diagnostics?.some(isLimit) ?? false);
     const rendered = render(result, format);
     const charset = typeof rendered.content === "string" ? "; charset=utf-8" : "";

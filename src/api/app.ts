@@ -1,7 +1,7 @@
 import { createHash, randomUUID, timingSafeEqual } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import staticFiles from "@fastify/static";
-import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from "fastify";
+import { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, fastify, LogController } from "fastify";
 import type { Config } from "./config.js";
 import { Dispatcher } from "./dispatch.js";
 import { type Metrics, newMetrics } from "./metrics.js";
@@ -15,6 +15,8 @@ const WORKBENCH_POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; worker-src 'self' blob:; object-src 'none'";
 /** Without it, a client that stops halfway through a body would keep its memory for ever. */
 const UPLOAD_MILLISECONDS = 120_000;
+/** As nginx has it. */
+const CLIENT_GONE = 499;
 const SAFE_REQUEST_ID = /^[\w.:-]{1,128}$/;
 
 const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
@@ -36,10 +38,18 @@ function requireToken(app: FastifyInstance, token: string): void {
 
 /** One line for each request. It names the route and not the address, whose query may hold the user's ids. */
 function observe(app: FastifyInstance, { requests }: Metrics): void {
-  app.addHook("onResponse", ({ log, method, routeOptions }, { statusCode: status, elapsedTime }, done) => {
+  const record = ({ request: { log, method, routeOptions }, elapsedTime }: FastifyReply, status: number): void => {
     const route = routeOptions.url ?? "unknown";
     requests.observe({ route, status }, elapsedTime / 1000);
     log.info({ method, route, status, ms: Math.round(elapsedTime * 10) / 10 }, "answered");
+  };
+  app.addHook("onResponse", (_request, reply, done) => {
+    record(reply, reply.statusCode);
+    done();
+  });
+  // To go away is how a client ends a search, so it must be seen too.
+  app.addHook("onRequest", ({ method }, reply, done) => {
+    if (method === "POST") reply.raw.once("close", () => reply.raw.writableEnded || record(reply, CLIENT_GONE));
     done();
   });
 }

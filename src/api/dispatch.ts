@@ -4,6 +4,7 @@ import { DefactorError, fault, LIMITS, limitsFrom, searches, writesHdl } from ".
 import { answer, type Outcome, type Task } from "./answer.js";
 import type { Config } from "./config.js";
 import { Pool } from "./pool.js";
+import type { OnReport } from "./reports.js";
 
 /** What the event loop may try by itself. A request that needs more is started again in a worker. */
 const SMALL: Partial<Limits> = {
@@ -39,15 +40,15 @@ export class Dispatcher {
     this.small = limitsFrom((name) => Math.min(config.limits[name], SMALL[name] ?? Infinity));
   }
 
-  run(task: Task, response: ServerResponse): Outcome | Promise<Outcome> {
+  run(task: Task, response: ServerResponse, onReport?: OnReport): Outcome | Promise<Outcome> {
     const { small } = this;
-    if (searches(task.name)) return this.inPool(this.pools.search, task, response);
+    if (searches(task.name)) return this.inPool(this.pools.search, task, response, onReport);
     // Lower limits would shorten a test bench, and not refuse it.
     const isSmall = !writesHdl(task.name) && task.body.length <= small.bodyBytes;
     return (isSmall && tryAtOnce({ ...task, limits: small })) || this.inPool(this.pools.other, task, response);
   }
 
-  private async inPool(pool: Pool, task: Task, response: ServerResponse): Promise<Outcome> {
+  private async inPool(pool: Pool, task: Task, response: ServerResponse, onReport?: OnReport): Promise<Outcome> {
     const stop = new AbortController();
     const { milliseconds } = task.limits;
     const { counts, variable } = LIMITS.milliseconds;
@@ -62,7 +63,7 @@ export class Dispatcher {
     if (response.destroyed) onGone();
     response.once("close", onGone);
     try {
-      return await pool.run(task, stop.signal);
+      return await pool.run(task, stop.signal, onReport);
     } finally {
       clearTimeout(timer);
       response.off("close", onGone);

@@ -11,9 +11,11 @@ import {
   type OperationName,
   type Option,
   packageVersion,
+  searches,
   syndexExampleText,
   takesNames,
 } from "../operations/index.js";
+import { EVENT_STREAM } from "./accept.js";
 
 // Routes carry their schemas for the OpenAPI document. Requests are checked against the same ones by the operations,
 // which the command and the library share.
@@ -29,6 +31,7 @@ const COMPONENTS = {
   Search: operations.SearchSchema,
   Target: operations.TargetSchema,
   Estimate: operations.EstimateSchema,
+  Progress: operations.ProgressSchema,
   Diagnostic: operations.DiagnosticSchema,
   Problem: operations.ProblemSchema,
 };
@@ -74,6 +77,17 @@ function parameterOf(option: Option): object {
   return { type: value === undefined ? "boolean" : value === "count" ? "integer" : "string", description };
 }
 
+const EVENTS = {
+  schema: {
+    type: "string",
+    description:
+      "For `Accept: text/event-stream`: server-sent events, each with one line of JSON. Any number of `progress` " +
+      "(a Progress) come first, and then either `result` (the JSON answer) or `error` (a Problem). What is refused " +
+      "before the stream begins has its own status. To end the search, close the connection.",
+    examples: ['event: progress\ndata: {"evaluated":1,"objective":"area"}\n\nevent: result\ndata: {...}\n\n'],
+  },
+};
+
 export function operationSchema(name: OperationName): FastifySchema {
   const { summary, topics, formats, schema } = OPERATIONS[name];
   const options = [...OPTIONS].filter(([, option]) => option.topics.some((topic) => topics.includes(topic)));
@@ -108,7 +122,10 @@ export function operationSchema(name: OperationName): FastifySchema {
       },
     },
     response: {
-      200: { description: "The answer.", content: Object.fromEntries(content) },
+      200: {
+        description: "The answer.",
+        content: { ...Object.fromEntries(content), ...(searches(name) && { [EVENT_STREAM]: EVENTS }) },
+      },
       400: problemResponse("The body cannot be read, or does not fit the schema."),
       ...UNAUTHORIZED,
       413: problemResponse("The body is too large."),

@@ -1,6 +1,7 @@
 import type { Outcome, Task } from "./answer.js";
 import type { Config } from "./config.js";
 import { problem } from "./replies.js";
+import type { OnReport } from "./reports.js";
 import { WorkerProcess } from "./worker-process.js";
 
 const IDLE_MILLISECONDS = 60_000;
@@ -26,7 +27,7 @@ export class Pool {
     return this.running + this.waiting.size;
   }
 
-  async run(task: Task, signal: AbortSignal): Promise<Outcome> {
+  async run(task: Task, signal: AbortSignal, onReport?: OnReport): Promise<Outcome> {
     const { workers, queue } = this.config;
     signal.throwIfAborted();
     if (this.pending >= workers + queue) {
@@ -36,7 +37,7 @@ export class Pool {
     if (this.running < workers) this.running++;
     else await this.turn(signal);
     try {
-      return await this.inWorker(task, signal);
+      return await this.inWorker(task, signal, onReport);
     } finally {
       this.running--;
       const [next] = this.waiting;
@@ -63,7 +64,7 @@ export class Pool {
     });
   }
 
-  private async inWorker(task: Task, signal: AbortSignal): Promise<Outcome> {
+  private async inWorker(task: Task, signal: AbortSignal, onReport?: OnReport): Promise<Outcome> {
     if (this.isClosed) throw stopping();
     signal.throwIfAborted();
     // The one that worked last has the most code optimized, and the others get to retire.
@@ -71,7 +72,7 @@ export class Pool {
     this.wake(worker);
     signal.addEventListener("abort", worker.stop);
     try {
-      return await worker.run(task);
+      return await worker.run(task, onReport);
     } catch (error) {
       signal.throwIfAborted();
       throw this.isClosed ? stopping() : error;

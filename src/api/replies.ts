@@ -45,7 +45,16 @@ export function send(reply: FastifyReply, { status, contentType, content, fileNa
     .send(typeof content === "string" ? content : Buffer.from(content.buffer, content.byteOffset, content.length));
 }
 
-/** The one place where an error becomes an answer. Ours are logged, and say nothing of themselves to the client. */
+/** Our own faults are logged, and say nothing of themselves to the client. */
+export function refusalFor(error: unknown, { log }: FastifyRequest): Outcome {
+  if (error instanceof DefactorError) return refusal(error);
+  log.error({ err: error }, "fault");
+  return refusal(
+    problem("internal", "defactor has a fault of its own. The service's log has it, under this request's id."),
+  );
+}
+
+/** Where an error becomes an answer. */
 export const errorHandler =
   ({ limits }: Config) =>
   async (error: FastifyError, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
@@ -63,10 +72,7 @@ export const errorHandler =
       reply.headers(Object(error).headers ?? {});
       return send(reply, httpRefusal(statusCode, "The request's address, headers or body cannot be read."));
     }
-    request.log.error({ err: error }, "fault");
-    return refuse(
-      problem("internal", "defactor has a fault of its own. The service's log has it, under this request's id."),
-    );
+    return send(reply, refusalFor(error, request));
   };
 
 /** For bytes that never became a request. */

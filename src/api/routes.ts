@@ -10,11 +10,14 @@ import {
   packageVersion,
   quote,
   readQuery,
+  searches,
   TargetsSchema,
 } from "../operations/index.js";
+import { wantsEvents } from "./accept.js";
 import type { Config } from "./config.js";
 import type { Dispatcher } from "./dispatch.js";
 import { encodingsOf } from "./encodings.js";
+import { sendEvents } from "./events.js";
 import type { Metrics } from "./metrics.js";
 import { jsonResponse, operationSchema, problemResponse, UNAUTHORIZED } from "./openapi.js";
 import { problem, send } from "./replies.js";
@@ -35,6 +38,8 @@ export function addOperations(app: FastifyInstance, { limits }: Config, dispatch
         const { body = NO_BODY, headers } = request;
         const encodings = encodingsOf(headers["content-encoding"], body);
         const task = { name, body, encodings, limits, ...readQuery(name, queryOf(request.url)) };
+        if (searches(name) && wantsEvents(headers.accept, task.format))
+          return sendEvents(reply, (onReport) => dispatcher.run(task, reply.raw, onReport));
         return send(reply, await dispatcher.run(task, reply.raw));
       },
     );

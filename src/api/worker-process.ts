@@ -1,8 +1,10 @@
 import { type ChildProcess, fork } from "node:child_process";
+import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { DefactorError, fault, LIMITS } from "../operations/index.js";
 import type { Outcome, Task } from "./answer.js";
-import type { Reply } from "./worker.js";
+import { type OnReport, REPORTS_DESCRIPTOR, readReports } from "./reports.js";
+import type { Order, Reply } from "./worker.js";
 
 /** A worker runs compiled code, also when this file is run from its source. */
 const WORKER = fileURLToPath(new URL("../../dist/api/worker.js", import.meta.url));
@@ -25,22 +27,27 @@ export class WorkerProcess {
   readonly ended: Promise<unknown>;
   private readonly child: ChildProcess;
   private settle: ((reply: Reply) => void) | undefined;
+  private hear: ((line: string) => void) | undefined;
 
   constructor(mebibytes: number) {
     const semiSpace = Math.min(SEMI_SPACE_MEBIBYTES, Math.ceil(mebibytes / 12));
     this.child = fork(WORKER, {
       execArgv: [`--max-old-space-size=${mebibytes}`, `--max-semi-space-size=${semiSpace}`],
       serialization: "advanced",
-      stdio: ["pipe", "ignore", "pipe", "ipc"],
+      stdio: ["pipe", "ignore", "pipe", "ipc", "pipe"],
     });
     let lastWords = "";
     this.child.stderr?.on("data", (text) => {
       lastWords = `${lastWords}${text}`.slice(-LAST_WORDS_LENGTH);
     });
     this.child.on("message", (reply: Reply) => this.settle?.(reply));
+    // A process that could not be started may have no pipes.
+    const reports = this.child.stdio?.[REPORTS_DESCRIPTOR];
+    if (reports instanceof Readable) readReports(reports, (line) => this.hear?.(line));
     this.ended = new Promise((resolve) => {
       const end = (error: unknown): void => {
         this.isAlive = false;
+        this.hear?.("");
         this.settle?.({ error });
         resolve(error);
       };
@@ -51,13 +58,21 @@ export class WorkerProcess {
     });
   }
 
-  async run(task: Task): Promise<Outcome> {
+  async run(task: Task, onReport?: OnReport): Promise<Outcome> {
+    // The reports come another way than the reply, which may overtake them.
+    const reported =
+      onReport &&
+      new Promise<void>((resolve) => {
+        this.hear = (line) => (line === "" ? resolve() : onReport(line));
+      });
     const reply = await new Promise<Reply>((resolve) => {
       this.settle = resolve;
+      const order: Order = { task, wantsReports: onReport !== undefined };
       // A task cannot be sent to a process that is ending, and its end tells why.
-      if (this.child.connected) this.child.send(task, () => undefined);
+      if (this.child.connected) this.child.send(order, () => undefined);
     });
-    this.settle = undefined;
+    await reported;
+    [this.settle, this.hear] = [undefined, undefined];
     if ("error" in reply) throw reply.error;
     return reply.outcome;
   }

@@ -1,8 +1,14 @@
 import { constants, getPriority, setPriority } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Outcome, Task } from "./answer.js";
+import { endReports, writeReport } from "./reports.js";
 
 // What a worker's process runs: one task at a time, from the service that started it.
+
+export interface Order {
+  readonly task: Task;
+  readonly wantsReports: boolean;
+}
 
 /** An answer, or a fault of our own. */
 export type Reply = { readonly outcome: Outcome } | { readonly error: unknown };
@@ -14,6 +20,7 @@ for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => undefined);
 new Worker(new URL("lifeline.js", import.meta.url)).unref();
 
 const { answer } = await import("./answer.js");
+const { throttled } = await import("../operations/index.js");
 
 try {
   // Work gives way to the service, so that small requests stay quick on a busy machine.
@@ -22,14 +29,16 @@ try {
   // Some sandboxes forbid it, and the answers are the same without.
 }
 
-function replyTo(task: Task): Reply {
+function replyTo({ task, wantsReports }: Order): Reply {
   try {
-    const { content, ...rest } = answer(task);
+    const { content, ...rest } = answer(task, undefined, wantsReports ? throttled(writeReport) : undefined);
     // Bytes lie outside the heap, so no answer can fill that of the service.
     return { outcome: { ...rest, content: typeof content === "string" ? Buffer.from(content) : content } };
   } catch (error) {
     return { error };
+  } finally {
+    if (wantsReports) endReports();
   }
 }
 
-process.on("message", (task: Task) => process.send?.(replyTo(task)));
+process.on("message", (order: Order) => process.send?.(replyTo(order)));
