@@ -10,20 +10,22 @@ import {
   performOn,
   problemOf,
   readQuery,
+  searches,
 } from "../operations/index.js";
 import { deliveryOf } from "./deliver.js";
 import { readBytes, readIfThere } from "./files.js";
+import { stoppable } from "./interrupt.js";
+import { ProgressLine } from "./progress.js";
 import { inSideFiles, readSideFile, type SideFile } from "./side-files.js";
 import { WrongCall } from "./system.js";
 import { describeEstimate } from "./tables.js";
-import { complain, Progress, print, printDiagnostics } from "./terminal.js";
+import { complain, print, printDiagnostics } from "./terminal.js";
 
 export interface Call {
   readonly name: OperationName;
   readonly file: string;
   readonly options: readonly (readonly [string, string])[];
   readonly flags: { plan?: string; inputs?: string; json?: boolean; out?: string; force?: boolean };
-  readonly showsProgress: boolean;
 }
 
 const [SUCCESS, REFUSED] = [0, 1];
@@ -55,7 +57,7 @@ export function operate(call: Call): number {
   const deliver = deliveryOf(call, format);
   const sideFiles = { target: call.options.find(isTargetFile)?.[1], plan: flags.plan, inputs: flags.inputs };
   const shownName = file === "-" ? "<stdin>" : file;
-  const progress = new Progress(call.showsProgress);
+  const progress = new ProgressLine();
   const sides: SideFile[] = [];
   const report = (diagnostics: readonly Diagnostic[]): void => {
     progress.clear();
@@ -73,10 +75,11 @@ export function operate(call: Call): number {
     const context = {
       limits,
       settings: [...sides, ...settings],
-      onProgress: (report: () => { evaluated: number }) => progress.show(report().evaluated),
       file: sourceFile(file, limits.bodyBytes),
     };
-    const answer = performOn(name, bytes, context);
+    const answer = searches(name)
+      ? stoppable(progress.onProgress, (hooks) => performOn(name, bytes, { ...context, ...hooks }))
+      : performOn(name, bytes, context);
     report(typeof answer === "string" ? [] : (answer.diagnostics ?? []));
     deliver(answer);
     return typeof answer !== "string" && "valid" in answer && !answer.valid ? REFUSED : SUCCESS;

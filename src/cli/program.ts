@@ -12,7 +12,7 @@ import {
 } from "../operations/index.js";
 import { type Call, operate } from "./operate.js";
 import { WrongCall } from "./system.js";
-import { columnsOf, complain, hasLostMessages, print, printable, printDiagnostics } from "./terminal.js";
+import { columnsOf, complain, ERROR, hasLostMessages, OUTPUT, print, printable, printDiagnostics } from "./terminal.js";
 
 const [SUCCESS, WRONG_CALL] = [0, 2];
 
@@ -56,12 +56,13 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
     writesHdl(name) ? "the folder for the files, or with --format the one file" : "write to this file",
   );
   if (writesHdl(name)) command.option("--force", "replace files that defactor did not write");
+  if (searches(name)) command.addHelpText("after", "\nCtrl-C ends the search with the best that it has found.");
   command.addHelpText("after", `\nExample:\n  defactor ${name} ${EXAMPLES[name]}`);
   command.action((file: string, flags: Record<string, string[] | true> & Call["flags"]) => {
     const options = [...OPTIONS.keys(), "format"].flatMap((key) =>
       [flags[key] ?? []].flat().map((value): [string, string] => [key, String(value)]),
     );
-    done(operate({ name, file, options, flags, showsProgress: searches(name) }));
+    done(operate({ name, file, options, flags }));
   });
 }
 
@@ -75,8 +76,8 @@ export async function run(args: readonly string[]): Promise<number> {
     .configureOutput({
       writeOut: print,
       writeErr: complain,
-      getOutHelpWidth: () => columnsOf(1),
-      getErrHelpWidth: () => columnsOf(2),
+      getOutHelpWidth: () => columnsOf(OUTPUT),
+      getErrHelpWidth: () => columnsOf(ERROR),
     })
     .showHelpAfterError("Run with --help to see how.")
     .addHelpText(

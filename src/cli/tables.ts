@@ -1,7 +1,15 @@
 import { join } from "node:path";
 import type { Estimate } from "../estimate/estimate.js";
 import type { GraphDocument } from "../model/graph/document.js";
-import { type Answers, blocksText, type OperationName, type Optimum, type Vhdl } from "../operations/index.js";
+import {
+  type Answers,
+  blocksText,
+  listed,
+  type OperationName,
+  type Optimum,
+  type Pareto,
+  type Vhdl,
+} from "../operations/index.js";
 import { printable } from "./terminal.js";
 
 // Answers as a person reads them.
@@ -23,10 +31,10 @@ function table(rows: readonly (readonly Cell[])[]): string {
 }
 
 const regionName = (frontier: string | null): string => frontier ?? "(root)";
-const factorsText = (factors: Readonly<Record<string, number>>): string =>
+const factorsText = (factors: Readonly<Record<string, number>>, none = "nothing to unfold"): string =>
   Object.entries(factors)
     .map(([id, factor]) => `${id}=${factor}`)
-    .join(" ") || "nothing to unfold";
+    .join(" ") || none;
 const settingText = (setting: string | number | boolean | Readonly<Record<string, string | number>>): string =>
   typeof setting === "object"
     ? Object.entries(setting)
@@ -43,9 +51,16 @@ const layoutRows = (plan: Estimate["plan"]): [string, string][] =>
     overlap: plan.overlap,
     share: plan.share,
     "bits a cycle": plan.bitsPerCycle,
+    "loops may rest": plan.slowLoops,
     "most DSPs": plan.dsps,
     clock: plan.clockNs && `${plan.clockNs} ns`,
   }).flatMap(([name, setting]) => (setting === undefined ? [] : [[name, settingText(setting)]]));
+/** A whole plan on one line. `none` stands for its factors if it has none. */
+export const choicesText = (plan: Estimate["plan"], none?: string): string =>
+  [
+    factorsText(plan.factors, none) + (plan.style === "lanes" ? "" : ` (${plan.style})`),
+    ...layoutRows(plan).map((row) => row.join(" ")),
+  ].join("; ");
 const pathText = (path: Estimate["criticalPath"]): string =>
   path
     .map(({ node, cell }) => node ?? `(${cell})`)
@@ -121,12 +136,45 @@ function describeBreakdown({ breakdown, area }: Estimate): string {
   ]);
 }
 
-function describeOptimum({ estimate, objective, optimal, lowerBound, evaluated, trace = [] }: Optimum): string {
+const outsideText = (fields: readonly string[]): string => `values of ${listed(fields)} are not ruled out`;
+
+function describeOptimum(optimum: Optimum): string {
+  const { estimate, objective, optimal, lowerBound, outsideProof = [], evaluated, trace = [] } = optimum;
   const [what, unit] = objective === "area" ? ["smallest", estimate.area.unit] : ["fastest", "ns"];
   const proof = optimal ? `proven ${what}` : `not proven ${what}; no plan is below ${lowerBound} ${unit}`;
   const moves = trace.map(({ factors, area, latencyNs, cost }) => [factorsText(factors), area, latencyNs, cost]);
   const path = moves.length > 0 ? `\n${table([["move to", estimate.area.unit, "latency ns", "cost"], ...moves])}` : "";
-  return describeEstimate(estimate, ["search", `${proof} (plans priced: ${evaluated})`]) + path;
+  const outside: [string, string][] = outsideProof.length > 0 ? [["", `but other ${outsideText(outsideProof)}`]] : [];
+  return describeEstimate(estimate, ["search", `${proof} (plans priced: ${evaluated})`], ...outside) + path;
+}
+
+function describePareto({ points, complete, outsideProof = [] }: Pareto): string {
+  const hasDsps = points.some(({ area }) => area.dsps !== undefined);
+  const hasSprams = points.some(({ area }) => area.sprams);
+  const blocks = (blockRams: Cell, dsps: Cell = 0, sprams: Cell = 0): Cell[] => [
+    blockRams,
+    ...(hasDsps ? [dsps] : []),
+    ...(hasSprams ? [sprams] : []),
+  ];
+  const unit = points[0]?.area.unit ?? "area";
+  const notes = [
+    complete ? "" : "Not every plan was ruled out, so there may be better points.\n",
+    outsideProof.length > 0 ? `Other ${outsideText(outsideProof)}.\n` : "",
+  ].join("");
+  return (
+    table([
+      [unit, "latency ns", "cycles", "period ns", ...blocks("block RAMs", "DSPs", "SPRAMs"), "device", "plan"],
+      ...points.map(({ area, latencyNs, cycles, periodNs, device, plan }) => [
+        area.total,
+        latencyNs,
+        cycles,
+        periodNs,
+        ...blocks(area.blockRams, area.dsps, area.sprams),
+        device ?? "none",
+        choicesText(plan),
+      ]),
+    ]) + (notes && `\n${notes}`)
+  );
 }
 
 const describeDesign = (answer: Vhdl): string =>
@@ -181,29 +229,7 @@ const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) 
     Object.entries(outputs)
       .map(([id, values]) => `${printable(id)}: ${values.map((value) => JSON.stringify(value)).join(" ")}\n`)
       .join(""),
-  pareto: ({ points, complete }) =>
-    table([
-      [
-        points[0]?.area.unit ?? "area",
-        "latency ns",
-        "cycles",
-        "period ns",
-        "block RAMs",
-        ...(points[0]?.area.dsps === undefined ? [] : ["DSPs"]),
-        "device",
-        "plan",
-      ],
-      ...points.map(({ area, latencyNs, cycles, periodNs, device, plan }) => [
-        area.total,
-        latencyNs,
-        cycles,
-        periodNs,
-        area.blockRams,
-        ...(area.dsps === undefined ? [] : [area.dsps]),
-        device ?? "none",
-        [factorsText(plan.factors), ...layoutRows(plan).map((row) => row.join(" "))].join("; "),
-      ]),
-    ]) + (complete ? "" : "\nNot every plan was ruled out, so there may be better points.\n"),
+  pareto: describePareto,
   defactorize: ({ graph }) => graphText(graph),
   import: ({ graph }) => graphText(graph),
   export: (dot) => dot,

@@ -2,11 +2,8 @@ import { isatty, WriteStream } from "node:tty";
 import type { Diagnostic } from "../model/support/diagnostic.js";
 import { trying, writeFully } from "./system.js";
 
-const QUIET_MILLISECONDS = 300;
-const REFRESH_MILLISECONDS = 100;
-const CLEAR_LINE = "\r\x1b[K";
 const USUAL_COLUMNS = 80;
-const [OUTPUT, ERROR] = [1, 2];
+export const [OUTPUT, ERROR] = [1, 2];
 
 const terminals = new Map<number, WriteStream>();
 let isErrorBroken = false;
@@ -30,6 +27,7 @@ function write(descriptor: number, content: string | Uint8Array): void {
 export const columnsOf = (descriptor: number): number => terminalAt(descriptor)?.columns || USUAL_COLUMNS;
 
 export const printsToTerminal = (): boolean => isatty(OUTPUT);
+export const complainsToTerminal = (): boolean => isatty(ERROR);
 
 export function print(content: string | Uint8Array): void {
   trying("write to standard output", () => {
@@ -62,26 +60,4 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], source: str
     ...(hint && !message.includes(hint) ? [`  ${hint}`] : []),
   ]);
   complain(lines.map((line) => `${printable(line)}\n`).join(""));
-}
-
-/** One line that counts the plans of a long search. Only a terminal sees it. */
-export class Progress {
-  private readonly start = performance.now();
-  private readonly hasTerminal = isatty(ERROR);
-  private shownAt: number | undefined;
-
-  constructor(private readonly isWanted: boolean) {}
-
-  readonly show = (evaluated: number): void => {
-    const elapsed = performance.now() - this.start;
-    if (!this.isWanted || !this.hasTerminal) return;
-    if (elapsed < (this.shownAt === undefined ? QUIET_MILLISECONDS : this.shownAt + REFRESH_MILLISECONDS)) return;
-    this.shownAt = elapsed;
-    complain(`${CLEAR_LINE}Searching: ${evaluated} plans priced in ${(elapsed / 1000).toFixed(1)} s`);
-  };
-
-  clear(): void {
-    if (this.shownAt !== undefined) complain(CLEAR_LINE);
-    this.shownAt = undefined;
-  }
 }

@@ -3,6 +3,7 @@ import { dirname, sep } from "node:path";
 import { GENERATED, type Vhdl } from "../operations/index.js";
 import { changeOf } from "./changes.js";
 import { type Destination, destinationOf, endOfLinks } from "./destination.js";
+import { uninterrupted } from "./interrupt.js";
 import { refusal, trying, WrongCall } from "./system.js";
 
 interface Output {
@@ -30,13 +31,18 @@ function writeAll(outputs: readonly Output[]): void {
   const changes = outputs
     .toSorted((one, other) => isStream(one) - isStream(other))
     .map(({ name, destination, content, mode }) => ({ name, ...changeOf(destination, Buffer.from(content), mode) }));
-  try {
-    for (const { name, prepare } of changes) trying(`write ${name}`, prepare);
-    for (const { name, commit } of changes) trying(`write ${name}`, commit);
-  } catch (error) {
-    for (const { undo } of changes) quietly(undo);
-    throw error;
-  }
+  const write = (): void => {
+    try {
+      for (const { name, prepare } of changes) trying(`write ${name}`, prepare);
+      for (const { name, commit } of changes) trying(`write ${name}`, commit);
+    } catch (error) {
+      for (const { undo } of changes) quietly(undo);
+      throw error;
+    }
+  };
+  // A pipe may never be read, and Ctrl-C must not wait for that.
+  if (outputs.some(isStream)) write();
+  else uninterrupted(write);
 }
 
 /** Makes the folder for the work, and takes away what it made if the work fails. */

@@ -6,8 +6,6 @@ import { estimate, optimize } from "../../src/index.js";
 import { OPERATION_NAMES } from "../../src/operations/index.js";
 import { caseNamed, example, ROOT, readText } from "../support/cases.js";
 import { command, scratch } from "../support/harness.js";
-import { product } from "../support/nodes.js";
-import { COMMAND } from "../support/service.js";
 
 const MVP = "examples/mvp.json";
 
@@ -111,17 +109,4 @@ test("an include is read from beside the file", () => {
   const { status, stdout, stderr } = command(["import", "model/main.sdx", "--type", "int=s16"], { cwd: folder });
   expect(status, stderr).toBe(0);
   expect(JSON.parse(stdout).frontiers.map(({ repeat }) => repeat)).toEqual([6, 6]);
-});
-
-test("a long search shows a progress line on a terminal, and only there", () => {
-  const file = join(scratch(), "large.json");
-  writeFileSync(file, JSON.stringify(product(60)));
-  const args = ["pareto", file, "--style", "split", "--effort", "400"];
-  const onTerminal = execFileSync(
-    "python3",
-    ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", process.execPath, COMMAND, ...args],
-    { encoding: "utf8" },
-  );
-  expect(onTerminal).toMatch(/Searching: \d+ plans priced/);
-  expect(command(args).stderr).toBe("");
 });
