@@ -90,7 +90,7 @@ test("a limit gives the best plan or the reason why there is none, and a point o
   await bench.enter("Latency", "1");
   const { diagnostics } = await ask<Problem>("optimize", { graph: mvp, constraints: { latencyNs: 1 } });
   for (const { message } of diagnostics) await eventually(() => bench.text("#verdict")).toContain(message);
-  await bench.excuse(422);
+  bench.excuseInfeasible();
   expect(await bench.text(".figure.over")).toContain("Latency");
   await bench.press("Take this plan");
   await bench.shows(fastest);
@@ -154,7 +154,7 @@ test("beats and storage reach the estimate, the tables and the curl line", async
 
 test("a limit on pins has the search fill in the beats, and it keeps those that are typed", async () => {
   const bench = await open();
-  const field = bench.page.getByLabel("Per beat");
+  const field = bench.page.getByLabel("Per beat", { exact: true });
   await bench.enter("Pins", "30");
   await bench.shows((await ask<Optimum>("optimize", { graph: mvp, constraints: { pins: 30 } })).estimate);
   await eventually(() => field.inputValue()).not.toBe("");
@@ -164,7 +164,7 @@ test("a limit on pins has the search fill in the beats, and it keeps those that 
   await bench.enter("Per beat", "3");
   await bench.enter("Pins", "30");
   await eventually(() => bench.text("#verdict")).toContain("the ports need 54 pins, and the limit is 30");
-  await bench.excuse(422);
+  bench.excuseInfeasible();
   await bench.enter("Pins", "");
   await bench.enter("Per beat", "few");
   await eventually(() => bench.text("#layout-fault")).toContain("Write the numbers in a beat");
@@ -183,7 +183,7 @@ test("a rate and a clock have the search fill in the choices of rates, and choos
   };
   await bench.shows((await ask<Optimum>("optimize", request)).estimate);
   await bench.page.locator("#rates summary").click();
-  const field = bench.page.getByLabel("Steps a beat");
+  const field = bench.page.getByLabel("Steps a beat", { exact: true });
   await eventually(() => field.inputValue()).toBe("2");
   await bench.enter("Step", "74.25MHz");
   await eventually(() => field.inputValue()).toBe("");

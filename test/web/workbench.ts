@@ -43,6 +43,7 @@ export interface Held {
 export class Workbench {
   /** Errors in the console or the page, and requests to anywhere but the service. */
   readonly complaints: string[] = [];
+  readonly excused: RegExp[] = [];
 
   constructor(
     readonly page: Page,
@@ -69,6 +70,11 @@ export class Workbench {
     const isExpected = (complaint: string): boolean => complaint.includes(`status of ${status}`);
     await eventually(() => this.complaints.some(isExpected)).toBe(true);
     this.complaints.splice(0, Infinity, ...this.complaints.filter((complaint) => !isExpected(complaint)));
+  }
+
+  /** A search that is refused has its status only if that comes before its stream begins. */
+  excuseInfeasible(): void {
+    this.excused.push(/status of 422 .*\/v1\/optimize$/);
   }
 
   async settled(): Promise<void> {
@@ -191,7 +197,9 @@ export function useWorkbench() {
   });
   afterEach(async () => {
     const closing = benches.splice(0);
-    const complaints = closing.flatMap((bench) => bench.complaints);
+    const complaints = closing.flatMap(({ complaints, excused }) =>
+      complaints.filter((complaint) => !excused.some((one) => one.test(complaint))),
+    );
     for (const { page } of closing) await page.close();
     expect(complaints).toEqual([]);
   });

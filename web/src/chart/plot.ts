@@ -10,6 +10,7 @@ import {
 } from "chart.js";
 import { html } from "../ui/dom.js";
 import { number, timeUnit } from "../ui/words.js";
+import { type Mark, SHADES } from "./blocks.js";
 
 Chart.register(ScatterController, PointElement, LineElement, LinearScale, LogarithmicScale);
 
@@ -29,7 +30,7 @@ export interface Capacity {
 export interface Plotted {
   readonly unit: string;
   readonly isLogarithmic: boolean;
-  readonly best: readonly (Spot & { readonly isAllowed: boolean })[];
+  readonly best: readonly (Spot & Mark & { readonly isAllowed: boolean })[];
   readonly greedy: readonly Spot[];
   readonly current: Spot | undefined;
   readonly limit: Partial<Spot>;
@@ -37,7 +38,7 @@ export interface Plotted {
   readonly capacities: readonly Capacity[];
 }
 
-const COLOURS = ["text", "muted", "line", "edge", "surface", "accent", "greedy", "error", "error-tint"] as const;
+const COLOURS = ["text", "muted", "line", "edge", "surface", "error", "error-tint", ...SHADES] as const;
 type Palette = Record<(typeof COLOURS)[number], string>;
 
 /** A limit or a device this many times beyond the plans is left off, or it would squeeze them into a corner. */
@@ -181,6 +182,15 @@ function roundTicks(min: number, max: number, most: number): { value: number }[]
   return (choices.find(({ length }) => length <= most) ?? choices.at(-1) ?? []).map((value) => ({ value }));
 }
 
+/** Each is sized to look as large as the circle. */
+const STYLES = {
+  circle: { pointStyle: "circle", size: 1 },
+  triangle: { pointStyle: "triangle", size: 1.25 },
+  square: { pointStyle: "rect", size: 1.2 },
+  wedge: { pointStyle: "triangle", pointRotation: 180, size: 1.25 },
+  diamond: { pointStyle: "rectRot", size: 1.2 },
+} as const;
+
 function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): ChartDataset<"scatter", Spot[]>[] {
   const copy = (spots: readonly Spot[]): Spot[] => spots.map(({ x, y }) => ({ x, y }));
   return [
@@ -192,16 +202,22 @@ function datasetsOf({ best, greedy, current }: Plotted, palette: Palette): Chart
       backgroundColor: "transparent",
       clip: false,
     },
-    {
-      data: copy(best),
-      showLine: true,
-      borderWidth: 1.5,
-      pointRadius: best.length > 16 ? 2.5 : 3.5,
-      pointBorderWidth: 1.5,
-      borderColor: palette.accent,
-      pointBackgroundColor: best.map(({ isAllowed }) => (isAllowed ? palette.accent : palette.surface)),
-      clip: false,
-    },
+    ...[...new Map(best.map((spot) => [spot.series, spot])).values()].map(({ series, shade, shape }) => {
+      const spots = best.filter((spot) => spot.series === series);
+      const { size, ...style } = STYLES[shape];
+      const isAlone = spots.length === best.length;
+      return {
+        ...style,
+        data: copy(spots),
+        showLine: true,
+        borderWidth: isAlone ? 1.5 : 0.75,
+        pointRadius: size * (isAlone && best.length > 16 ? 2.5 : 3.5),
+        pointBorderWidth: 1.5,
+        borderColor: palette[shade],
+        pointBackgroundColor: spots.map(({ isAllowed }) => palette[isAllowed ? shade : "surface"]),
+        clip: false as const,
+      };
+    }),
     {
       data: copy(greedy),
       showLine: true,

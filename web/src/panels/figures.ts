@@ -29,7 +29,10 @@ const FIGURES: readonly Figure[] = [
     limits: ["area", "blockRams", "dsps"],
     show: (estimate) => {
       const { luts, flipFlops } = estimate.area;
-      return [area(estimate), [...blocksOf(estimate), `${number(luts)} LUT`, `${number(flipFlops)} FF`].join(" · ")];
+      return [
+        area(estimate),
+        [...blocksOf(estimate.area), `${number(luts)} LUT`, `${number(flipFlops)} FF`].join(" · "),
+      ];
     },
   },
   {

@@ -1,4 +1,5 @@
-import type { Diagnostic, Problem } from "./types.js";
+import { eventsOf } from "./events.js";
+import type { Diagnostic, Problem, Progress } from "./types.js";
 
 /** Why some work gave no answer, in words for the user. */
 export class Refusal extends Error {
@@ -46,10 +47,10 @@ export class Client {
     return this.tokens.token !== undefined;
   }
 
-  async send(route: string, body?: object, signal?: AbortSignal): Promise<Response> {
+  async send(route: string, body?: object, signal?: AbortSignal, accept = "*/*"): Promise<Response> {
     for (;;) {
       const { token } = this.tokens;
-      const headers = new Headers(body ? { "content-type": "application/json" } : {});
+      const headers = new Headers({ accept, ...(body && { "content-type": "application/json" }) });
       if (token !== undefined) headers.set("authorization", `Bearer ${token}`);
       const request = { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body), signal };
       const response = await fetch(routeUrl(route), request).catch(() => {
@@ -63,5 +64,31 @@ export class Client {
 
   async ask<Answer>(route: string, body?: object, signal?: AbortSignal): Promise<Answer> {
     return (await this.send(route, body, signal)).json();
+  }
+
+  /** Asks for a search, and hears of its progress. */
+  async follow<Answer>(
+    route: string,
+    body: object,
+    signal: AbortSignal,
+    onProgress: (progress: Progress) => void,
+  ): Promise<Answer> {
+    const response = await this.send(route, body, signal, "text/event-stream");
+    // A proxy may have dropped the header.
+    if (!response.headers.get("content-type")?.includes("event-stream")) return response.json();
+    let last: Answer | Refusal = new Refusal("The connection to the service was lost.");
+    try {
+      // It is read to its end, which leaves the connection fit for the next request.
+      for await (const { name, data } of eventsOf(response)) {
+        const content = JSON.parse(data);
+        if (name === "progress") onProgress(content);
+        else if (name === "result") last = content;
+        else if (name === "error") last = new Refusal(content.detail, content);
+      }
+    } catch {
+      // The browser's words for a broken stream tell a user nothing.
+    }
+    if (last instanceof Refusal) throw last;
+    return last;
   }
 }

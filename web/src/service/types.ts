@@ -1,4 +1,4 @@
-import type { Estimate, NeighbourhoodAnswer, Target } from "../../../src/index.js";
+import type { Estimate, NeighbourhoodAnswer, Progress, Request, Target } from "../../../src/index.js";
 
 export type {
   Constraints,
@@ -11,12 +11,16 @@ export type {
   Pareto,
   Plan,
   Problem,
+  Progress,
   Simulation,
   Validation,
   Vhdl,
 } from "../../../src/index.js";
 
 export type Style = Estimate["plan"]["style"];
+/** A plan and its figures, as a search reports them. */
+export type Leader = NonNullable<Progress["best"]>;
+export type Block = NonNullable<NonNullable<Request["search"]>["trade"]>[number];
 export type Vertex = NeighbourhoodAnswer["vertices"][number];
 export type TargetSummary = Pick<Target, "name" | "unit" | "description" | "devices">;
 export type Device = Target["devices"][number];

@@ -1,4 +1,4 @@
-import type { Device, Estimate, TargetSummary } from "../service/types.js";
+import type { Block, Device, Estimate, TargetSummary } from "../service/types.js";
 
 /** A device in each of its packages, under the part numbers that the service takes. */
 export const partsOf = (device: Device): Device[] =>
@@ -6,6 +6,9 @@ export const partsOf = (device: Device): Device[] =>
 
 export const deviceNamed = (target: TargetSummary | undefined, name: string | null | undefined): Device | undefined =>
   target?.devices.flatMap((device) => [device, ...partsOf(device)]).find((device) => device.name === name);
+
+export const hasBlocks = (target: TargetSummary | undefined, block: Block): boolean =>
+  target?.devices.some((device) => device[block]) ?? false;
 
 export interface Resource {
   readonly name: string;

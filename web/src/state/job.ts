@@ -1,13 +1,21 @@
 import { asRefusal, type Refusal } from "../service/client.js";
+import type { Leader, Progress } from "../service/types.js";
 
-export type Work<T> = (signal: AbortSignal) => Promise<T>;
-export type Status = "idle" | "running" | "done" | "failed" | "cancelled";
+export type Work<T> = (signal: AbortSignal, onProgress: (progress: Progress) => void) => Promise<T>;
+/** A search that is `stopped` has no answer, but keeps its progress. */
+export type Status = "idle" | "running" | "done" | "failed" | "cancelled" | "stopped";
 
 /**
  * A request this young is left to finish before the next one starts. Figures then keep up with a dragged slider,
  * and the service is not made to drop work that is nearly done.
  */
 const GRACE_MS = 300;
+/** To show quicker work would only make the page flicker. */
+export const SHOWN_AFTER_MS = 400;
+
+/** The plans that a search has told of. */
+export const leadersOf = (progress: Progress | undefined): readonly Leader[] =>
+  progress?.points ?? (progress?.best ? [progress.best] : []);
 
 interface Question<T> {
   readonly key: string;
@@ -21,6 +29,8 @@ export class Job<T> {
   /** Unless the status is `done`, this answers an earlier question. */
   value: T | undefined;
   refusal: Refusal | undefined;
+  /** The last report on the present question, while its search runs or is stopped. */
+  progress: Progress | undefined;
   /** Since when the user has been waiting. */
   since = 0;
   private answered: string | undefined;
@@ -37,6 +47,11 @@ export class Job<T> {
   /** The answer to the present question, if it has come. */
   get fresh(): T | undefined {
     return this.status === "done" ? this.value : undefined;
+  }
+
+  /** Whether a search runs that has a plan to keep. */
+  get canStop(): boolean {
+    return this.status === "running" && leadersOf(this.progress).length > 0;
   }
 
   /** Asks a question, unless `key` shows it to be the present one. */
@@ -72,16 +87,24 @@ export class Job<T> {
     this.settle("cancelled");
   }
 
-  /** Asks again what was cancelled or has failed. */
+  /** Ends a search with what it has found. The service stops when the connection closes. */
+  stop(): void {
+    if (!this.canStop) return;
+    this.abort();
+    this.settle("stopped");
+  }
+
+  /** Asks again what came to no answer. */
   retry(): void {
     const { question, status } = this;
-    if (!question || (status !== "cancelled" && status !== "failed")) return;
+    if (!question || !["cancelled", "failed", "stopped"].includes(status)) return;
     this.question = undefined;
     this.want(question.key, question.work);
   }
 
   private settle(status: Status, refusal?: Refusal): void {
     [this.status, this.refusal] = [status, refusal];
+    if (status !== "stopped") this.progress = undefined;
     this.onChange();
   }
 
@@ -103,7 +126,17 @@ export class Job<T> {
     this.abort();
     const flight = { controller: new AbortController(), start: performance.now() };
     this.flight = flight;
-    const outcome = await question.work(flight.controller.signal).then(
+    let latest: Progress | undefined;
+    const show = (): void => {
+      if (this.flight !== flight || this.question !== question || this.progress === latest) return;
+      this.progress = latest;
+      this.onChange();
+    };
+    const onProgress = (progress: Progress): void => {
+      latest = progress;
+      setTimeout(show, flight.start + SHOWN_AFTER_MS - performance.now());
+    };
+    const outcome = await question.work(flight.controller.signal, onProgress).then(
       (value) => ({ value }),
       (error: unknown) => asRefusal(error),
     );
@@ -115,6 +148,7 @@ export class Job<T> {
       this.startWhenDue();
       this.onChange();
     } else if (isAnswer) this.settle("done");
-    else this.settle("failed", outcome);
+    // A search that runs out of time, or loses its service, has still found its plans.
+    else this.settle(this.canStop && outcome.isPassing ? "stopped" : "failed", outcome);
   }
 }

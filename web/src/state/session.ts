@@ -1,7 +1,17 @@
 import type { Outline } from "../graph/outline.js";
 import type { Client } from "../service/client.js";
-import type { Constraints, Estimate, Estimation, Example, Optimum, Pareto, TargetSummary } from "../service/types.js";
-import { Job } from "./job.js";
+import type {
+  Block,
+  Constraints,
+  Estimate,
+  Estimation,
+  Example,
+  Optimum,
+  Pareto,
+  TargetSummary,
+} from "../service/types.js";
+import { hasBlocks } from "./devices.js";
+import { Job, type Work } from "./job.js";
 import { LAYOUT_FIELDS, type Layout, layoutText, readLayout } from "./layout.js";
 import { type Limits, readClock, readLimits } from "./limits.js";
 import { bodyOf, type Frontier, type Reading, read } from "./reading.js";
@@ -13,6 +23,7 @@ const SEARCH_DELAY_MS = 120;
 /** A step of this many runs has plans that take long to price. Its chart, which nobody asked for, gets a small effort. */
 const MANY_RUNS = 1000;
 const SKETCH_EFFORT = 48;
+const SEARCHES = ["optimize", "pareto"];
 
 export interface Selection {
   readonly kind: "node" | "frontier";
@@ -107,6 +118,12 @@ export class Session {
     return readLimits(this.settings.limits);
   }
 
+  /** The blocks that the chart trades, of those that the target has. */
+  get traded(): Block[] {
+    const wishes = { blockRams: this.settings.tradesBlockRams, dsps: this.settings.tradesDsps };
+    return (["blockRams", "dsps"] as const).filter((block) => wishes[block] && hasBlocks(this.target, block));
+  }
+
   /** Whether a frontier takes a factor. One that holds ports does only if they may be widened. */
   readonly canUnfold = ({ pinned, parallel, repeat }: Frontier): boolean =>
     !parallel && repeat > 1 && (!pinned || readLayout(this.settings).widenPorts === true);
@@ -173,18 +190,21 @@ export class Session {
     return this.reading.fresh?.isValid ? this.reading.fresh : undefined;
   }
 
-  hasFactors(factors: Factors): boolean {
+  private hasFactors(factors: Factors): boolean {
     const other = new Map(Object.entries(factors));
     return Object.entries(this.plan.factors).every(([id, factor]) => factor === (other.get(id) ?? 1));
   }
 
   /** Has a job post the present graph to a route. Without a valid graph, or without `options`, the job rests. */
   post<T>(job: Job<T>, route: string, options: object | undefined, delayMs = 0): void {
-    const { valid } = this;
+    const { valid, client } = this;
     if (!valid || !options) job.rest();
     else {
       const key = JSON.stringify([valid.revision, options]);
-      job.want(key, (signal) => this.client.ask<T>(route, { ...valid.body, ...options }, signal), delayMs);
+      const body = { ...valid.body, ...options };
+      const work: Work<T> = (signal, onProgress) =>
+        SEARCHES.includes(route) ? client.follow(route, body, signal, onProgress) : client.ask(route, body, signal);
+      job.want(key, work, delayMs);
     }
   }
 
@@ -225,7 +245,7 @@ export class Session {
       );
     const request = (
       limits: Constraints,
-      more: Layout & { effort?: number; fill?: number },
+      more: Layout & { effort?: number; fill?: number; trade?: Block[] },
       how?: Settings["strategy"],
     ) => ({
       target,
@@ -241,32 +261,38 @@ export class Session {
         ? request({ ...constraints, clockNs: this.keptClock }, { ...this.keptLayout, fill }, strategy)
         : undefined,
     );
-    const found = this.optimum.fresh?.plan;
+    const found = (this.optimum.status === "stopped" ? this.optimum.progress?.best : this.optimum.fresh)?.plan;
     if (followsSearch && found && !this.hasPlan(found)) this.take(found, true);
 
-    // The chart is of the present layout, so that its points differ from the present plan in their factors alone.
+    // The chart is of the present ports. It chooses the rest where the user has not, so taking a point leaves it as it is.
     const layout = readLayout(this.settings);
-    const { overlap = false, share = 1, bitsPerCycle = {} } = layout;
+    const { elementsPerBeat, rootFactor, widenPorts, overlap = false, share = 1, bitsPerCycle = {} } = layout;
+    const { traded } = this;
+    const effort = hasManyRuns(this.frontiers) ? SKETCH_EFFORT : undefined;
     const charted = {
-      ...layout,
-      overlap,
-      share,
-      bitsPerCycle,
-      effort: hasManyRuns(this.frontiers) ? SKETCH_EFFORT : undefined,
+      ...this.keptLayout,
+      elementsPerBeat,
+      rootFactor,
+      widenPorts,
+      ...(traded.length > 0 ? { trade: traded } : { effort }),
     };
     const showsChart = costView === "tradeoff" && (maximized === "" || maximized === "cost-pane");
     this.post(this.pareto, "pareto", showsChart ? request({}, charted) : undefined, SEARCH_DELAY_MS);
-    const points = this.pareto.fresh?.points ?? [];
-    const isNext = points.length > 0 && !["running", "cancelled"].includes(this.optimum.status);
-    // Greedy needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
+
+    // Greedy moves only factors, and knows nothing of blocks.
+    const points = traded.length > 0 ? [] : (this.pareto.fresh?.points ?? []);
+    // It needs somewhere to go. Short of a limit that can be met, it is sent for speed, and with a clock that
     // takes a limit on time: the clock is one itself, and the smallest plan would meet it.
-    const speed = clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : { latencyNs: points.at(-1)?.latencyNs };
+    const fastest = points.findLast(({ plan }) => this.hasLayout(plan));
+    const speed =
+      clockNs === undefined ? { area: Number.MAX_SAFE_INTEGER } : fastest && { latencyNs: fastest.latencyNs };
     const goal = isLimited && found && this.hasLayout(found) ? constraints : speed;
+    const isNext = points.length > 0 && !["running", "cancelled", "stopped"].includes(this.optimum.status);
     const { valid, client } = this;
-    if (!valid || !isNext) this.greedy.rest();
+    if (!valid || !isNext || !goal) this.greedy.rest();
     else {
       const [moves, start] = [
-        request(goal, { ...charted, fill }, "greedy"),
+        request(goal, { ...layout, overlap, share, bitsPerCycle, effort, fill }, "greedy"),
         { target, plan: { style, factors: fixedUnder(layout), clockNs, ...layout } },
       ];
       this.greedy.want(JSON.stringify([valid.revision, moves]), async (signal) => ({

@@ -77,6 +77,9 @@ export interface Settings {
   readonly showsArea: boolean;
   readonly showsCopies: boolean;
   readonly isLogarithmic: boolean;
+  /** Whether the chart trades these blocks too. */
+  readonly tradesBlockRams: boolean;
+  readonly tradesDsps: boolean;
   /** In place of the graph's, for the generated files. */
   readonly name: string;
   readonly hdlFile: string;
@@ -143,6 +146,8 @@ export const DEFAULTS: Settings = {
   showsArea: true,
   showsCopies: false,
   isLogarithmic: false,
+  tradesBlockRams: false,
+  tradesDsps: false,
   theme: "system",
   maximized: "",
   rowSplit: 55,

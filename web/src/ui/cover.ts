@@ -1,5 +1,5 @@
 import type { Refusal } from "../service/client.js";
-import type { Job } from "../state/job.js";
+import { type Job, leadersOf } from "../state/job.js";
 import type { Session } from "../state/session.js";
 import { button, type Child, changeDetector, fill, html } from "./dom.js";
 
@@ -37,8 +37,10 @@ export class Cover {
     const { catalogue, reading } = this.session;
     const stopped = [catalogue, reading, ...(awaited ? [] : [job])].find(hasSetback);
     const isBlocked = reading.fresh?.isValid === false && (needsValid || !reading.fresh.outline);
-    const isEmpty = job.value === undefined;
-    this.host.dataset.state = stopped || isBlocked || awaited ? "stopped" : job.status === "done" ? "ready" : "busy";
+    const hasLeaders = leadersOf(job.progress).length > 0;
+    const isEmpty = job.value === undefined && !hasLeaders;
+    const isReady = job.status === "done" || hasLeaders;
+    this.host.dataset.state = stopped || isBlocked || awaited ? "stopped" : isReady ? "ready" : "busy";
     if (!this.hasChanged(stopped, stopped?.status, stopped?.refusal, isBlocked, isEmpty, awaited)) return;
     let content: Child[] = [];
     if (stopped) content = setbackOf(stopped);

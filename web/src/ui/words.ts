@@ -36,7 +36,11 @@ export function rate(periodNs: number): string {
 
 export const area = ({ area: { total, unit } }: Estimate): string => `${number(total)} ${unit}`;
 
-export const blocksOf = ({ area: { blockRams, dsps, sprams } }: Estimate): string[] =>
+export const blocksOf = ({
+  blockRams,
+  dsps,
+  sprams,
+}: Pick<Estimate["area"], "blockRams" | "dsps" | "sprams">): string[] =>
   Object.entries({ RAM: blockRams, DSP: dsps, SPRAM: sprams }).flatMap(([name, used]) =>
     used ? [`${used} ${name}`] : [],
   );
@@ -53,6 +57,13 @@ export function list(items: readonly string[], most: number): string {
   const rest = items.length - most;
   return rest > 0 ? `${items.slice(0, most).join(", ")} and ${rest} more` : items.join(", ");
 }
+
+/** Rounded up, so that only a proof shows as 0. */
+export const gapText = (gap: number | undefined): string =>
+  gap === undefined ? "" : `gap ${Math.ceil(gap * 1000 - 1e-9) / 10}%`;
+
+export const outsideText = (fields: readonly string[] = []): string =>
+  fields.length > 0 ? `Other values of ${new Intl.ListFormat("en-GB").format(fields)} are not ruled out.` : "";
 
 export function factorsText(factors: Readonly<Record<string, number>>): string {
   const unfolded = Object.entries(factors).filter(([, factor]) => factor > 1);
@@ -87,7 +98,7 @@ export function planText({
     storages && `storage ${storages}`,
     rootFactor > 1 && `${rootFactor} steps a beat`,
     overlap && "overlap",
-    share > 1 && "sharing",
+    share > 1 && `share ${share}`,
     bits && `bits a cycle ${bits}`,
     slowLoops && "slow loops",
     dsps !== undefined && `at most ${count(dsps, "DSP block")}`,
