@@ -69,7 +69,7 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
 function overlapChoices(mayCut: boolean, maySerialize: boolean, interval: number): Choice[] {
   const loosest = { overlap: true };
   const all = each("overlap", mayCut ? [true, interval] : [true]);
-  const whole: Choice = { name: "overlap", loosest, all: () => all, near: () => [...all, { overlap: undefined }] };
+  const whole: Choice = { name: "overlap", loosest, all: () => all, near: () => each("overlap", [true, undefined]) };
   const aimed: Choice = {
     name: "overlap by interval",
     parent: "overlap",

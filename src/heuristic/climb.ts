@@ -7,7 +7,9 @@ import type { Picks } from "./space.js";
 import type { Found } from "./trial.js";
 
 /** A neighbour that is expected to be worse by more than this is not priced: a shorter period would not make up for it. */
-const HOPE = 1.15;
+const HOPE = 1.1;
+/** Nor is one that is expected to miss a limit by more than this. */
+const SLACK = 1.03;
 
 /**
  * Steps to a better plan nearby for as long as one of the most promising is. While it misses the goal, a plan
@@ -28,7 +30,7 @@ export function climb(start: Found, goal: Goal, model: Model, allowance: Allowan
       if (allowance.isSpent) return best;
       allowance.spend(model.work);
       const figures = forecast(picks);
-      if (goal.excess(figures) <= HOPE * excess && (excess > 1 || goal.scoreOf(figures) <= HOPE * score))
+      if (goal.excess(figures) <= SLACK * excess && (excess > 1 || goal.scoreOf(figures) <= HOPE * score))
         hopeful.push({ picks, figures });
     }
     let left = allowance.ledger.patience / 2;

@@ -20,7 +20,7 @@ import { tune } from "./tuning/tune.js";
 import { Variants } from "./variants.js";
 
 /** Parts of an effort's work: for changing one choice at a time, and for trying them all. */
-const [VARYING, PROVING] = [0.12, 0.05];
+const [VARYING, PROVING] = [0.2, 0.05];
 
 export interface Task {
   readonly space: Space;
@@ -165,7 +165,9 @@ export class Explorer {
     if (isRuledOut && leaders.goal.constraints.stepNs === undefined) return [];
     this.tuneRates(leaders, searched, allowance);
     const isTuned = leaders.best?.trial !== this.first.trial;
-    if (isTuned || !this.isPrecise) variants.vary(leaders, choices, allowance.part(VARYING, 1));
+    const varying = allowance.part(isTuned || !this.isPrecise ? VARYING : 0, 1);
+    if (!leaders.axes || !leaders.best) variants.vary(leaders, choices, varying);
+    if (leaders.axes) variants.spread(leaders, choices, varying);
     const trial = leaders.best?.trial;
     if (!trial || searched.some((search) => search.trial === trial)) return [];
     const search = allowance.isSpent ? undefined : this.searchOf(trial, leaders.goal, allowance);

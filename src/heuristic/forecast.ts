@@ -51,6 +51,8 @@ export function forecastFrom(model: Model, { picks, figures: real }: Point): (pi
       moved("periodNs"),
       real.intervalNs / real.stepNs,
     );
-    return { ...expected, blockRams: real.blockRams, dsps: real.dsps, sprams: real.sprams };
+    // Fewer lanes are likely to need fewer banks. More may well do with those that there are.
+    const blockRams = Math.round(real.blockRams * Math.min(1, expected.total / real.total));
+    return { ...expected, blockRams, dsps: real.dsps, sprams: real.sprams };
   };
 }

@@ -29,6 +29,8 @@ const CLOSE = 1.05;
 const NEAR = 1.03;
 /** With this many zones, greedy's moves are compared by the zones' tables. */
 const MANY_ZONES = 8;
+/** In the running mean of the work that a plan takes. */
+const WEIGHT_OF_LAST = 0.25;
 /** A plan this many times worse than the best tells that the search has strayed, and counts for more. */
 const [FAR_OFF, FAR_OFF_WEIGHT] = [1.5, 4];
 
@@ -119,10 +121,10 @@ export class Search {
   }
 
   /** Prices the plans that `boxes` leaves, the lowest floor first. Gives the floors that are left when it stops. */
-  private branch(boxes: Boxes, allowance: Allowance, shouldStop = (_next: Figures): boolean => false): Figures[] {
+  private branch(boxes: Boxes, allowance: Allowance, shouldStop?: (lowest: Figures) => boolean): Figures[] {
     const tooLarge: Figures[] = [];
     for (let picks = boxes.nextPlan(); picks && boxes.lowest; picks = boxes.nextPlan()) {
-      if (!this.trial.isKnown(picks) && (allowance.isSpent || shouldStop(boxes.lowest))) break;
+      if (!this.trial.isKnown(picks) && (allowance.isSpent || shouldStop?.(boxes.lowest))) break;
       const floor = boxes.close();
       if (!this.trial.price(picks, allowance)) tooLarge.push(floor);
     }
@@ -131,13 +133,23 @@ export class Search {
 
   /** Prices every plan that may score below `bound` and beat the leaders, if they are few enough. Says whether it did. */
   private finish(leaders: Leaders, bound: number, isLean: boolean, allowance: Allowance): boolean {
-    const boxesFor = (own: Allowance): Boxes => new Boxes(this.floors, leaders, own, { isLean, bound });
+    const { trial } = this;
     const finishing = allowance.part(FINISHING);
-    const work = Math.max(GROWTH * (this.base?.work ?? 1), leaders.best?.work ?? 0);
-    const most = Math.max(0, finishing.plansOf(work)) + this.trial.points.length;
-    const size = isLean ? this.trial.space.leanSize : this.trial.space.size;
-    if (size > most && !boxesFor(allowance.part(BOUNDING)).plans(most)) return false;
-    return this.branch(boxesFor(allowance), allowance).every((floor) => leaders.beat(floor));
+    const boxesFor = (own: Allowance): Boxes => new Boxes(this.floors, leaders, own, { isLean, bound });
+    const most = Math.max(0, finishing.plansOf(this.base?.work ?? 1)) + trial.points.length;
+    const size = isLean ? trial.space.leanSize : trial.space.size;
+    const survivors = boxesFor(size > most ? allowance.part(BOUNDING) : allowance).plans(most);
+    if (!survivors) return false;
+    let [left, work] = [survivors.filter((picks) => !trial.isKnown(picks)).length, leaders.best?.work ?? 0];
+    for (const picks of survivors) {
+      const floor = trial.isKnown(picks) ? undefined : this.floors.of(boxAt(picks), leaders.goal);
+      if (!floor) continue;
+      // It gives up as soon as the plans turn out too large for their number.
+      if (!leaders.beat(floor) && left > finishing.plansOf(work)) return false;
+      if (!leaders.beat(floor)) work += ((trial.price(picks, finishing)?.work ?? Infinity) - work) * WEIGHT_OF_LAST;
+      left--;
+    }
+    return work < Infinity;
   }
 
   /** Extends what is known of the plans without idle lanes to the others, if it can. */
@@ -156,9 +168,11 @@ export class Search {
     const { ledger } = allowance;
     const before = ledger.plans;
     const hasWaited = (): boolean => {
-      const far = FAR_OFF * (leaders.best && !leaders.axes ? goal.scoreOf(leaders.best.figures) : Infinity);
-      const weight = (found: Found): number =>
-        goal.accepts(found) && goal.scoreOf(found.figures) <= far ? 1 : FAR_OFF_WEIGHT;
+      const { best, axes } = leaders;
+      // The lowest floors on time are those of the largest plans, which take long to price and seldom fit.
+      if (best && (axes || goal.objective !== "area")) return true;
+      const far = FAR_OFF * (best?.figures.area ?? Infinity);
+      const weight = (found: Found): number => (goal.accepts(found) && found.figures.area <= far ? 1 : FAR_OFF_WEIGHT);
       return ledger.plans > before && sumOf(leaders.since.slice(before - ledger.plans), weight) >= ledger.patience;
     };
     const brief = allowance.part(ROAMING / 2);

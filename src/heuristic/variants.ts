@@ -8,16 +8,21 @@ import type { Alternatives } from "./choices.js";
 import { climb } from "./climb.js";
 import type { Allowance } from "./effort.js";
 import { laneModel } from "./forecast.js";
+import type { Goal } from "./goal.js";
 import type { Leaders } from "./leaders.js";
 import type { Outcome } from "./outcome.js";
-import { boxAt, type Picks } from "./space.js";
+import { type Box, boxAt, type Picks } from "./space.js";
 import type { Found, Trial } from "./trial.js";
 import type { Trials } from "./trials.js";
 
 /** Parts of an effort's work: for the floors of one set of choices, and for one climb. */
-const [BOUNDING, CLIMBING] = [0.004, 0.03];
-/** Another variant's factors are searched if its area times its time is within this of the leader's. */
-const PROMISE = 1.1;
+const [BOUNDING, CLIMBING] = [0.004, 0.02];
+/** A figure counts as better from this part of another on. */
+const GAIN = 0.97;
+/** A change has no promise if it multiplies area times time by more than this. */
+const MOST_LOSS = 1.15;
+/** How many plans that miss the limits are started from, and by how much they may miss. */
+const [RIVALS, MOST_EXCESS] = [2, 1.5];
 /** Plans and variants that are weighed against their floors, for each that could be priced. */
 const WEIGHED_PER_PRICED = 8;
 
@@ -28,6 +33,14 @@ export interface Scope {
   readonly isLean: boolean;
   /** Plans that score this or more are not its concern. */
   readonly bound: number;
+}
+
+/** Whether a change has freed something that other factors could put to use. */
+function hasPromise(changed: Figures, before: Figures, goal: Goal): boolean {
+  if (goal.objective === "area" && goal.times.length === 0) return false;
+  const [time, area] = [goal.timeOf(changed) / goal.timeOf(before), changed.area / before.area];
+  const freesRam = changed.blockRams < before.blockRams && 2 * before.blockRams > goal.room.blockRams;
+  return time * area <= MOST_LOSS && (time < GAIN || area < GAIN || freesRam);
 }
 
 /** Searches across the choices beside the factors. */
@@ -45,36 +58,66 @@ export class Variants {
     return remember(this.floors, trial, () => new Floors(trial, this.basis));
   }
 
-  /** The plans to move on from. Until one meets the goal, that is the one that comes nearest. */
-  private startsFor({ all, goal }: Leaders): readonly Found[] {
-    if (all.length > 0) return all;
-    const fitting = this.trials.points.filter(({ trial }) => trial.pins <= goal.room.pins);
-    return fitting.sort((a, b) => goal.rank(a.figures, b.figures)).slice(0, 1);
-  }
-
-  private tryChange(from: Found, changes: LayoutFields, leaders: Leaders, allowance: Allowance): void {
-    const { goal, axes } = leaders;
+  /** The plan with one choice changed, unless the floors rule out `box` under that variant. */
+  private changed(
+    from: Found,
+    changes: LayoutFields,
+    box: Box,
+    leaders: Leaders,
+    allowance: Allowance,
+  ): Found | undefined {
+    const { goal } = leaders;
     const trial = this.trials.of(from.trial, changes);
-    const floors = this.floorsOf(trial);
-    const floor = trial.pins <= goal.room.pins && floors.of(axes ? boxAt(from.picks) : trial.space.whole, goal);
-    if (!floor || leaders.beat(floor) || trial.isKnown(from.picks)) return;
-    const found = trial.price(from.picks, allowance);
-    const worth = (figures: Figures): number => figures.area * goal.timeOf(figures);
-    const mayGain = goal.objective !== "area" || goal.times.length > 0;
-    if (found && !axes && mayGain && worth(found.figures) <= PROMISE * worth(from.figures))
-      climb(found, goal, laneModel(floors, this.shares), allowance.part(CLIMBING, 1));
+    const floor = trial.pins <= goal.room.pins && this.floorsOf(trial).of(box, goal);
+    return floor && !leaders.beat(floor) ? trial.price(from.picks, allowance) : undefined;
   }
 
-  /** Changes one choice of a leader at a time, for as long as that brings new leaders. */
-  vary(leaders: Leaders, choices: readonly Alternatives[], allowance: Allowance): void {
+  /** Changes one choice of each point of a trade-off, and of each new point that this brings. */
+  spread(leaders: Leaders, choices: readonly Alternatives[], allowance: Allowance): void {
     const visited = new Set<Found>();
-    const next = (): Found | undefined => this.startsFor(leaders).find((found) => !visited.has(found));
-    for (let start = next(); start && !allowance.isSpent; start = next()) {
-      visited.add(start);
+    const next = (): Found | undefined => leaders.all.find((found) => !visited.has(found));
+    for (let from = next(); from && !allowance.isSpent; from = next()) {
+      visited.add(from);
+      for (const choice of choices)
+        for (const changes of choice.near(from)) this.changed(from, changes, boxAt(from.picks), leaders, allowance);
+    }
+  }
+
+  /** Changes one choice at a time, and the factors after it where that has promise, for as long as the plan improves. */
+  private descend(start: Found, leaders: Leaders, choices: readonly Alternatives[], allowance: Allowance): void {
+    const { goal } = leaders;
+    let best = start;
+    for (let before: Found | undefined; before !== best && !allowance.isSpent; ) {
+      before = best;
       for (const choice of choices) {
-        const from = (leaders.axes ? start : leaders.best) ?? start;
-        for (const changes of choice.near(from)) this.tryChange(from, changes, leaders, allowance);
+        const from = best;
+        for (const changes of choice.near(from)) {
+          let found = this.changed(from, changes, from.trial.space.whole, leaders, allowance);
+          if (found && hasPromise(found.figures, from.figures, goal))
+            found = climb(found, goal, laneModel(this.floorsOf(found.trial), this.shares), allowance.part(CLIMBING));
+          if (found && goal.rank(found.figures, best.figures) < 0) best = found;
+        }
       }
+    }
+  }
+
+  /** Descends from the plan that does best, and then from a few that would be better if they kept within the limits. */
+  vary(leaders: Leaders, choices: readonly Alternatives[], allowance: Allowance): void {
+    const { goal } = leaders;
+    const tried = new Set<Found>();
+    const isRival = (found: Found): boolean =>
+      !leaders.best ||
+      (tried.size === 0
+        ? found === leaders.best
+        : goal.scoreOf(found.figures) < GAIN * goal.scoreOf(leaders.best.figures) &&
+          goal.excess(found.figures) < MOST_EXCESS);
+    while (tried.size <= RIVALS && !allowance.isSpent) {
+      const [start] = this.trials.points
+        .filter((found) => found.trial.pins <= goal.room.pins && !tried.has(found) && isRival(found))
+        .sort((a, b) => goal.rank(a.figures, b.figures));
+      if (!start) return;
+      tried.add(start);
+      this.descend(start, leaders, choices, allowance);
     }
   }
 

@@ -1,9 +1,9 @@
 import { lutInputsOf, type Target } from "../../estimate/target.js";
 import type { Facts } from "../../model/analysis/design.js";
-import type { GraphNode, Value } from "../../model/graph/graph.js";
+import type { Graph, GraphNode, Value } from "../../model/graph/graph.js";
 import { bitsShiftedAway } from "../../model/storage/readers.js";
 import { countOf } from "../../model/storage/sizes.js";
-import { at, maxOf, sure } from "../../model/support/collections.js";
+import { at, maxOf, remember, sure } from "../../model/support/collections.js";
 import { flatten } from "../../model/values/data.js";
 import { formatOf } from "../../model/values/numbers.js";
 import type { Goal } from "../goal.js";
@@ -31,18 +31,41 @@ const ONE_TO_ONE = new Set([
   "reshape", "transpose", "reverse", "cast", "saturate", "shl", "shr", "abs", "neg", "not", "add", "sub", "xor", "mul",
 ]);
 
-/** A lane that multiplies by 0 is not built. */
-function mayBeZero(operand: Value): boolean {
-  let { node } = operand;
-  while (node.kind === "fork" || node.kind === "diffuse") node = at(node.operands, 0).node;
-  return node.kind === "const" ? flatten(sure(node.literal).data).includes(0n) : node.value.region === null;
+/** These may change no bit. */
+const IDLE = new Set(["cast", "saturate", "reshape", "diffuse"]);
+
+/** The nodes with two operands that are written alike, which may cancel. */
+function cancellingIn({ order }: Graph): Set<GraphNode> {
+  const [numbers, known] = [new Map<Value, number>(), new Map<string, number>()];
+  const cancelling = new Set<GraphNode>();
+  for (const value of order) {
+    const { node, part } = value;
+    const { kind, operands, fields } = node;
+    const own = operands.map((operand) => numbers.get(operand) ?? 0).sort();
+    const name = kind === "input" ? node.id : [part, fields.by, fields.start, own];
+    const number = remember(known, `${kind} ${name}`, () => known.size + 1);
+    numbers.set(value, IDLE.has(kind) || fields.by === 0 ? at(own, 0) : number);
+    if (new Set(own).size < own.length) cancelling.add(node);
+  }
+  return cancelling;
 }
 
-const isOneToOne = ({ kind, operands }: GraphNode): boolean =>
-  ONE_TO_ONE.has(kind) && (kind !== "mul" || !operands.some(mayBeZero)) && new Set(operands).size === operands.length;
+/** Whether an operand is a constant, or a table, with no 0 in it. A lane that multiplies by 0 is not built. */
+function isNeverZero(operand: Value): boolean {
+  let { node } = operand;
+  while (node.kind === "fork" || node.kind === "diffuse") node = at(node.operands, 0).node;
+  return node.kind === "const" && !node.type && !flatten(sure(node.literal).data).includes(0n);
+}
+
+type Sources = ReadonlyMap<Value, Numbers>;
+
+const isOneToOne = (node: GraphNode, cancelling: ReadonlySet<GraphNode>, sources: Sources): boolean =>
+  ONE_TO_ONE.has(node.kind) &&
+  !cancelling.has(node) &&
+  (node.kind !== "mul" || node.operands.every((operand) => sources.has(operand) || isNeverZero(operand)));
 
 /** For each value, the numbers from the inputs that it stands for. Within a frontier, those of one repetition. */
-function sourcesOf({ graph, ranges, bits }: Facts): Map<Value, Numbers> {
+function sourcesOf({ graph, ranges, bits }: Facts, cancelling: ReadonlySet<GraphNode>): Sources {
   const sources = new Map<Value, Numbers>();
   for (const value of graph.order) {
     const { node, part } = value;
@@ -54,8 +77,13 @@ function sourcesOf({ graph, ranges, bits }: Facts): Map<Value, Numbers> {
       ["input", Infinity],
       ["fork", before.count / repeat],
       ["join", before.count * repeat],
+      // It is the same in every repetition, so all of those share it.
+      ["diffuse", before.count / repeat],
     ]);
-    const count = Math.min(countOf(value), counts.get(node.kind) ?? (isOneToOne(node) ? before.count : 0));
+    const count = Math.min(
+      countOf(value),
+      counts.get(node.kind) ?? (isOneToOne(node, cancelling, sources) ? before.count : 0),
+    );
     const kept = Math.min(formatOf(range).width, at(bits, node.index)) - bitsShiftedAway(node);
     if (count > 0)
       sources.set(value, { count, width: Math.max(1, node.kind === "input" ? kept : Math.min(kept, before.width)) });
@@ -64,7 +92,7 @@ function sourcesOf({ graph, ranges, bits }: Facts): Map<Value, Numbers> {
 }
 
 /** For each value, a part of its numbers that is sure to reach an output. */
-function partsUsed({ graph, ranges }: Facts): Map<Value, number> {
+function partsUsed({ graph, ranges }: Facts, cancelling: ReadonlySet<GraphNode>, sources: Sources): Map<Value, number> {
   const used = new Map<Value, number>();
   const pass = (operand: Value | undefined, part: number): void => {
     if (operand) used.set(operand, Math.max(part, used.get(operand) ?? 0));
@@ -77,11 +105,10 @@ function partsUsed({ graph, ranges }: Facts): Map<Value, number> {
     if (own === 0 || range.lo === range.hi || !first) continue;
     const share = (own * countOf(value)) / countOf(first);
     if (part === "final") pass(addendOf(node), own);
-    else if (kind === "explode") pass(first, share);
-    else if (kind === "slice") pass(first, share);
+    else if (kind === "explode" || kind === "slice") pass(first, share);
     else if (kind === "window") pass(first, share / sure(node.fields.size));
     else if (kind === "fork" || kind === "diffuse" || kind === "join" || kind === "delay") pass(first, own);
-    else if (isOneToOne(node))
+    else if (isOneToOne(node, cancelling, sources))
       for (const operand of operands) pass(operand, countOf(operand) === countOf(value) ? own : 0);
   }
   return used;
@@ -93,7 +120,9 @@ export function liveDataOf(facts: Facts): LiveData | undefined {
     ({ live, kind, value, fields }) => live && HOLDING.has(kind) && countOf(value) * (fields.depth ?? 1) > 1,
   );
   if (holders.length === 0) return undefined;
-  const [sources, used] = [sourcesOf(facts), partsUsed(facts)];
+  const cancelling = cancellingIn(facts.graph);
+  const sources = sourcesOf(facts, cancelling);
+  const used = partsUsed(facts, cancelling, sources);
   const all = holders.flatMap((node) => {
     const { count, width } = sources.get(at(node.operands, 0)) ?? NONE;
     const kept = Math.min(width, at(facts.bits, node.index), node.type?.width ?? Infinity);

@@ -1,5 +1,6 @@
 import { elementsPerBeat, type Layout } from "../../model/analysis/layout.js";
 import {
+  enclosing,
   type Frontier,
   finalOf,
   type GraphNode,
@@ -8,7 +9,8 @@ import {
   type Region,
   type Value,
 } from "../../model/graph/graph.js";
-import { at, maxOf } from "../../model/support/collections.js";
+import { upstreamOf } from "../../model/storage/readers.js";
+import { at, maxOf, remember, sure } from "../../model/support/collections.js";
 import type { Factors } from "../../transform/factors.js";
 import { numbersIn } from "../../transform/layout.js";
 import type { Cycles } from "../goal.js";
@@ -35,6 +37,9 @@ const [KEEPING_ORDER, CUTTING] = [new Set(["reshape", "cast", "saturate"]), new 
 export class PacedFloor {
   private readonly arrivals: Arrival[];
   private readonly certain: ReadonlySet<GraphNode>;
+  /** The frontiers with a slice or a window at any depth inside them. */
+  private readonly cutting: ReadonlySet<Frontier>;
+  private readonly feeding = new Map<GraphNode, GraphNode[]>();
   private factors: Factors = [];
 
   constructor(
@@ -43,6 +48,8 @@ export class PacedFloor {
   ) {
     this.arrivals = space.graph.values.map(() => AT_ONCE);
     this.certain = certainNodes(space.graph, space.style);
+    const cuts = space.graph.nodes.filter(({ kind }) => CUTTING.has(kind));
+    this.cutting = new Set(cuts.flatMap(({ value }) => enclosing(value.region)));
   }
 
   of(factors: Factors): Cycles {
@@ -94,6 +101,16 @@ export class PacedFloor {
     return this.layout.overlap < Infinity;
   }
 
+  /** When the last number has come of the arrays that a join or an iterate is sure to need all of. */
+  private fed(result: GraphNode): number {
+    const forks = remember(this.feeding, result, () => {
+      const behind = [...upstreamOf(result.operands.slice(-1))].map(({ node }) => node);
+      const mayCut = this.cutting.has(sure(result.frontier));
+      return mayCut ? [] : behind.filter((node) => node.kind === "fork" && node.frontier === result.frontier);
+    });
+    return maxOf(forks, (fork) => this.arrivalOf(at(fork.operands, 0))[1]);
+  }
+
   private cross(frontier: Frontier): Run {
     const { arrivals, certain } = this;
     const { joins, iterates, repeat, body } = frontier;
@@ -102,22 +119,24 @@ export class PacedFloor {
     // A portion may be a repetition short, and only the first of them waits for an iterate's first value.
     const runs = isSplit ? Math.floor(repeat / factor) : Math.ceil(repeat / factor);
     const isWrittenOut = factor === repeat || isSplit;
-    let [start, fed] = [0, 0];
+    let start = 0;
     for (const entry of frontier.entries) {
       const isAwaited = certain.has(entry) && !(isWrittenOut && entry.kind === "iterate");
       const [first, last] = isAwaited ? this.arrivalOf(at(entry.operands, 0)) : AT_ONCE;
       const isFork = entry.kind === "fork";
       arrivals[entry.value.index] = runs === 1 ? [first, isFork ? first : last] : AT_ONCE;
-      if (runs > 1) [start, fed] = [Math.max(start, isFork ? first : last), Math.max(fed, last)];
+      if (runs > 1) start = Math.max(start, isFork ? first : last);
     }
     const { given, busy } = this.walk(body);
     const lastStart = start + (runs - 1) * (1 + busy);
     for (const join of joins) {
       const [first, last] = this.arrivalOf(at(join.operands, 0));
-      arrivals[join.value.index] = certain.has(join) ? [start + first, Math.max(fed, lastStart + last)] : AT_ONCE;
+      arrivals[join.value.index] = certain.has(join)
+        ? [start + first, Math.max(this.fed(join), lastStart + last)]
+        : AT_ONCE;
     }
     for (const iterate of iterates) {
-      const end = Math.max(fed, lastStart + this.arrivalOf(at(iterate.operands, 1))[1]);
+      const end = Math.max(this.fed(iterate), lastStart + this.arrivalOf(at(iterate.operands, 1))[1]);
       arrivals[finalOf(iterate).index] = certain.has(iterate) ? [end, end] : AT_ONCE;
     }
     const isCertain = [...joins, ...iterates].some((node) => certain.has(node)) || given >= 0;

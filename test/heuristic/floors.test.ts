@@ -1,0 +1,79 @@
+import { expect, test } from "vitest";
+import { drawRateTrial, drawStorageTrial } from "../../scripts/differential/trial.js";
+import { randomStoragePlan } from "../../scripts/random/arrays.js";
+import { randomPlan } from "../../scripts/random/graphs.js";
+import { withChoices } from "../../scripts/random/rates.js";
+import { randomSums } from "../../scripts/random/sums.js";
+import { builtInTarget, TARGET_NAMES } from "../../src/estimate/built-in.js";
+import { basisOf, Floors } from "../../src/heuristic/bounds/floors.js";
+import { Goal } from "../../src/heuristic/goal.js";
+import { Space } from "../../src/heuristic/space.js";
+import { Trials } from "../../src/heuristic/trials.js";
+import { estimate } from "../../src/index.js";
+import { graphOf } from "../../src/model/check/check.js";
+import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
+import { Random } from "../../src/model/support/random.js";
+import { layoutFieldsOf } from "../../src/transform/layout.js";
+import { seeds } from "../support/cases.js";
+
+// No plan may be below the floors of a box that holds it. `npm run test:search` tries more graphs.
+
+const GRAPHS = Number(process.env.GRAPHS ?? 12);
+
+function holdToFloors(seed: number, document, target, plans) {
+  const random = new Random(seed);
+  const graph = graphOf(document);
+  const trials = new Trials(builtInTarget(target), DEFAULT_LIMITS, () => undefined);
+  const bases = new Map();
+  for (const plan of plans) {
+    let real: ReturnType<typeof estimate>;
+    try {
+      real = estimate({ graph: document, target, plan });
+    } catch (error) {
+      expect(["infeasible", "limit-exceeded"]).toContain(error.code);
+      continue;
+    }
+    const factorOf = ({ id }) => real.plan.factors[id];
+    const pinned = graph.frontiers.filter(({ pinnedBy }) => pinnedBy).map((frontier) => [frontier, factorOf(frontier)]);
+    const space = new Space(graph, real.plan.style, new Map(pinned));
+    if (!bases.has(space.style)) bases.set(space.style, basisOf(space, trials));
+    const own = trials.of({ fields: layoutFieldsOf(plan), space, clockNs: plan.clockNs });
+    const picks = space.dimensions.map(({ frontier }) => factorOf(frontier));
+    const around = {
+      lo: picks.map((factor) => random.between(1, factor)),
+      hi: picks.map((factor, position) => random.between(factor, space.whole.hi[position])),
+    };
+    // With just the block RAMs that it takes, the rest of its data must be paid for in area.
+    const goal = new Goal({ blockRams: real.area.blockRams }, undefined);
+    for (const trial of [own, trials.of(own, { overlap: true, share: 256 })]) {
+      for (const box of [{ lo: picks, hi: picks }, around]) {
+        const floor = new Floors(trial, bases.get(space.style)).of(box, goal);
+        const figures = { ...real, total: real.area.total, area: real.area.weighted ?? real.area.total };
+        const above = ["total", "area", "cycles", "interval", "periodNs"].filter((name) => floor[name] > figures[name]);
+        const told = above.map((name) => `${name} ${floor[name]} > ${figures[name]}`);
+        expect(told, `${told} for ${JSON.stringify({ target, plan, box })}`).toEqual([]);
+      }
+    }
+  }
+}
+
+test.each(seeds(10 * GRAPHS))("the random design of seed %i is not below its floors", (seed) => {
+  const { graph, target, plan } = seed % 3 ? drawRateTrial(seed) : drawStorageTrial(seed);
+  holdToFloors(seed, graph, target, [plan]);
+});
+
+test.each(seeds(GRAPHS))("no plan for the sums of seed %i is below its floors", (seed) => {
+  const random = new Random(~seed);
+  const graph = randomSums(seed);
+  const style = random.pick(["lanes", "lanes", "split"]);
+  const plans = Array.from({ length: 6 }, (_, index) => {
+    const plan = index < 2 ? randomPlan(random, graph) : randomStoragePlan(random, graph);
+    const choices = ["overlap", "share"].filter(() => index >= 2 && random.chance(0.4));
+    return {
+      ...withChoices(random, graph, plan, choices),
+      style,
+      dsps: random.chance(0.3) ? undefined : random.between(0, 3),
+    };
+  });
+  holdToFloors(seed, graph, random.pick(TARGET_NAMES), plans);
+});
