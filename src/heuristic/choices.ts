@@ -31,6 +31,8 @@ export interface Choice extends Alternatives {
   readonly name: ChoiceName;
   /** The choice of which it is a finer form. */
   readonly parent?: ChoiceName;
+  /** Whether it has only a few alternatives. */
+  readonly isCheap?: boolean;
 }
 
 /** So many of the largest arrays are each tried in the other kind of storage. */
@@ -60,7 +62,7 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
     });
   const loosest = { storage: "ram" } as const;
   const all = each("storage", ["ram", "registers"]);
-  const whole: Choice = { name: "storage", loosest, all: () => all, near: () => [...all, { storage: undefined }] };
+  const whole: Choice = { name: "storage", isCheap: true, loosest, all: () => all, near: () => [...all, { storage: undefined }] };
   const byNode: Choice = { name: "storage by node", parent: "storage", loosest, all: () => undefined, near: moved };
   return holders.length === 0 ? [] : holders.length === 1 ? [whole] : [whole, byNode];
 }
@@ -69,7 +71,7 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
 function overlapChoices(mayCut: boolean, maySerialize: boolean, interval: number): Choice[] {
   const loosest = { overlap: true };
   const all = each("overlap", mayCut ? [true, interval] : [true]);
-  const whole: Choice = { name: "overlap", loosest, all: () => all, near: () => each("overlap", [true, undefined]) };
+  const whole: Choice = { name: "overlap", isCheap: true, loosest, all: () => all, near: () => each("overlap", [true, undefined]) };
   const aimed: Choice = {
     name: "overlap by interval",
     parent: "overlap",
@@ -88,7 +90,7 @@ function shareChoice(uses: number): Choice {
   );
   const halves = doublings(uses).map((operators) => Math.ceil(uses / operators));
   const near = each("share", [...new Set([2, ...halves]), undefined]);
-  return { name: "share", loosest: { share: Math.max(2, uses) }, all: () => all, near: () => near };
+  return { name: "share", isCheap: true, loosest: { share: Math.max(2, uses) }, all: () => all, near: () => near };
 }
 
 /** `rows` is the most that any costly operator has. */

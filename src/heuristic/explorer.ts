@@ -6,7 +6,7 @@ import { beatsPerStep, type Widths, widthsWithin } from "./beats.js";
 import { type Basis, basisOf } from "./bounds/floors.js";
 import type { LiveData } from "./bounds/live-data.js";
 import { type Alternatives, type Choice, type ChoiceName, choicesFor } from "./choices.js";
-import { type Allowance, Ledger } from "./effort.js";
+import { type Allowance, DEFAULT_EFFORT, Ledger } from "./effort.js";
 import type { Goal } from "./goal.js";
 import type { Move } from "./greedy.js";
 import { type Axes, Leaders } from "./leaders.js";
@@ -20,7 +20,7 @@ import { tune } from "./tuning/tune.js";
 import { Variants } from "./variants.js";
 
 /** Parts of an effort's work: for changing one choice at a time, and for trying them all. */
-const [VARYING, PROVING] = [0.2, 0.05];
+const [VARYING, PROVING] = [0.2, 0.04];
 
 export interface Task {
   readonly space: Space;
@@ -175,8 +175,11 @@ export class Explorer {
     return [outcome ?? variants.bounded(leaders, [], trial, allowance)];
   }
 
-  /** Extends the outcomes' proof over every width of the ports, and then over each choice that it can. */
-  private prove(leaders: Leaders, searched: readonly Outcome[], whole: Allowance): Proof {
+  /**
+   * Extends the outcomes' proof over every width of the ports, and then over each choice that it can. If it `mayNarrow`,
+   * the others stay outside it. Otherwise their floors stand in for them, however low.
+   */
+  private prove(leaders: Leaders, searched: readonly Outcome[], whole: Allowance, mayNarrow: boolean): Proof {
     const { variants } = sure(this.across);
     const [base, allowance] = [this.first.trial, whole.part(PROVING)];
     const isLean = searched.some((outcome) => outcome.isLean);
@@ -185,13 +188,23 @@ export class Explorer {
     const covers = (choices: readonly Alternatives[]): boolean =>
       variants.exhaust(leaders, choices, { base, isLean, bound: boundOf(outcomes, leaders) }, allowance);
     if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base, whole));
-    const outside: ChoiceName[] = isLean ? ["idle lanes"] : [];
+    // A better plan is likelier to make one choice than several, so those get their share of the work first.
+    for (const choice of this.isPrecise ? [] : this.choices.filter(({ isCheap }) => isCheap)) covers([...covered, choice]);
+    const left: Choice[] = [];
     for (const choice of this.choices) {
-      if (choice.parent && outside.includes(choice.parent)) continue;
+      if (left.some(({ name }) => name === choice.parent)) continue;
       if (!this.isPrecise && covers([...covered, choice])) covered.push(choice);
-      else outside.push(choice.name);
+      else left.push(choice);
     }
-    return { bound: boundOf(outcomes, leaders), outside };
+    const [coarse, fine] = [left.filter(({ parent }) => !parent), left.filter(({ parent }) => parent)];
+    const names = (choices: readonly Choice[]): ChoiceName[] => choices.map(({ name }) => name);
+    if (mayNarrow && !this.ledger.isStopped())
+      return {
+        bound: boundOf(outcomes, leaders),
+        outside: [...(isLean ? (["idle lanes"] as const) : []), ...names(left)],
+      };
+    if (isLean || coarse.length > 0) outcomes.push(variants.bounded(leaders, [...covered, ...coarse], base, whole));
+    return { bound: boundOf(outcomes, leaders), outside: names(fine) };
   }
 
   private get allowance(): Allowance {
@@ -208,7 +221,8 @@ export class Explorer {
       return search.exact(leaders, allowance);
     });
     const own = this.moveAcross(leaders, [...searched.keys()], allowance);
-    return this.prove(leaders, [...searched.values(), ...own], allowance);
+    // Less effort may give a lower bound, but never a narrower proof.
+    return this.prove(leaders, [...searched.values(), ...own], allowance, this.task.effort >= DEFAULT_EFFORT);
   }
 
   /** The plan that the AAA heuristic ends on. The leaders may be better, and the proof is theirs. */
@@ -231,7 +245,7 @@ export class Explorer {
     });
     const [end] = ends.sort((a, b) => goal.compare(a.best.figures, b.best.figures));
     const own = end ? [] : this.moveAcross(leaders, [...searched.keys()], allowance);
-    const proof = this.prove(leaders, [...searched.values(), ...own], allowance);
+    const proof = this.prove(leaders, [...searched.values(), ...own], allowance, false);
     return { ...proof, ...(end ?? { best: leaders.best }) };
   }
 
