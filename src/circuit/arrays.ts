@@ -1,4 +1,4 @@
-import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { at, flatMapped, sumOf, sure, times } from "../model/support/collections.js";
 import { type Format, hull, rangeOf, within, wrap, wrapRange } from "../model/values/numbers.js";
 import { wrapScalar } from "./bits.js";
 import type { Builder } from "./builder.js";
@@ -163,7 +163,7 @@ export function concat(builder: Builder, given: readonly Net[]): Net {
   if (given.length === 1) return at(given, 0);
   const range = given.map((part) => part.range).reduce(hull);
   const count = sumOf(given, (part) => part.count);
-  if (range.lo !== range.hi && given.every(isConstant)) return builder.table(given.flatMap(valuesOf));
+  if (range.lo !== range.hi && given.every(isConstant)) return builder.table(flatMapped(given, valuesOf));
   const parts: Net[] = [];
   for (const whole of given) {
     const isShort = whole.cell.kind === "concat" && whole.operands.length + given.length <= MOST_PARTS;

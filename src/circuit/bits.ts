@@ -151,9 +151,9 @@ export function lowZeros(net: Net): number {
   const value = fixedValue(net);
   if (value !== undefined) return trailingZeros(value);
   if (net.cell.kind !== "bits") return 0;
-  const lowest = at(ownBits(net), 0);
-  const low = constantOf(lowest);
-  return low === undefined ? 0 : low === 0n ? lowest.count : trailingZeros(low);
+  const { from, count, repeats } = at(net.cell.pieces, 0);
+  const low = constantOf({ net: at(net.cell.sources, 0), from, count, repeats });
+  return low === undefined ? 0 : low === 0n ? count : trailingZeros(low);
 }
 
 /** The bit that gives a signed scalar its sign. */

@@ -5,7 +5,7 @@ import { GLUE_ZONE } from "../model/analysis/zones.js";
 import type { GraphNode, Region } from "../model/graph/graph.js";
 import { enclosing } from "../model/graph/graph.js";
 import type { StoragePlan } from "../model/storage/plan.js";
-import { at, sure } from "../model/support/collections.js";
+import { at, flatMapped, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { Builder } from "./builder.js";
 import { all } from "./control/flags.js";
@@ -43,7 +43,7 @@ class DraftBuilder {
     this.lowering = new Lowering(design, builder, storage, schedule.root.unit);
     this.sharing = new PortSharing(this.lowering, schedule.units);
     this.links = new Links(this.lowering, schedule.units);
-    const inputs = schedule.units.flatMap(({ region }) => region.inputs).filter((input) => !this.links.has(input));
+    const inputs = flatMapped(schedule.units, ({ region }) => region.inputs).filter((input) => !this.links.has(input));
     this.ports = new Ports(this.lowering, this.sharing, inputs, this.lowering.clearing?.isDone);
     const { unit: root } = schedule.root;
     const workers = unitsById(root.children);

@@ -150,7 +150,8 @@ export function operandsOf(cell: Cell): readonly Net[] {
 
 /** The same cell on other operands. */
 export function mapOperands<C extends Cell>(cell: C, replace: (operand: Net, name: string) => Net): C {
-  const copy = { ...cell };
+  // A spread of objects of so many shapes takes longer, and gives the copy a shape of its own.
+  const copy = Object.assign({}, cell);
   const fields = copy as object as Operands;
   for (const name of CELLS[cell.kind].operands as readonly string[]) {
     const operand = fields[name];

@@ -1,4 +1,4 @@
-import { at, times } from "../model/support/collections.js";
+import { at, flatMapped, times } from "../model/support/collections.js";
 import * as interval from "../model/values/intervals.js";
 import { type Format, formatOf, hull, type Range, ZERO } from "../model/values/numbers.js";
 import { add, addIf, negate, subtract } from "./adders.js";
@@ -13,9 +13,10 @@ import { balanced, sum } from "./sums.js";
 
 /** The bits of a multiplier that can be 1. A table of coefficients often leaves some out. */
 function rowsOf(net: Net): number[] {
-  const table = tableOf(net);
-  const used = table ? valuesOf(table.array).reduce((bits, value) => bits | value, 0n) : -1n;
-  return times(net.width, (row) => row).filter((row) => (used >> BigInt(row)) & 1n);
+  const [table, rows] = [tableOf(net), times(net.width, (row) => row)];
+  if (!table) return rows;
+  const used = valuesOf(table.array).reduce((bits, value) => bits | value, 0n);
+  return rows.filter((row) => (used >> BigInt(row)) & 1n);
 }
 
 /** The columns of a table this short are often alike or constant, and then so are the rows that they choose. */
@@ -31,7 +32,8 @@ function flagOf(builder: Builder, b: Net, row: number): Net {
 /** The rows of a table in groups, of which no entry sets two. A sign's row stays alone, since it is subtracted. */
 function exclusiveRows(b: Net, rows: readonly number[]): number[][] {
   const table = tableOf(b);
-  const values = table ? [...new Set(valuesOf(table.array))] : [-1n];
+  if (!table) return rows.map((row) => [row]);
+  const values = [...new Set(valuesOf(table.array))];
   const meet = (row: number, other: number): boolean =>
     (b.signed && row === b.width - 1) || values.some((value) => (value >> BigInt(row)) & (value >> BigInt(other)) & 1n);
   const groups: number[][] = [];
@@ -112,7 +114,7 @@ function sumOfGroups(builder: Builder, a: Net, b: Net, groups: readonly (readonl
     const any = balanced(nets, (x, y) => bitwise(builder, "or", x, y, needed));
     return knownIn(builder, any, nets.map(({ range }) => range).reduce(hull));
   };
-  const alone = groups.filter(({ length }) => length === 1).flat();
+  const alone = flatMapped(groups, (rows) => (rows.length === 1 ? rows : []));
   const terms = groups.filter(({ length }) => length > 1).map(choice);
   if (alone.length > 0 || terms.length === 0) terms.push(sumOfRows(builder, a, b, alone, needed));
   return balanced(terms, (x, y) => add(builder, x, y, needed));

@@ -1,6 +1,6 @@
 import { type Instance, inLockstep, instanceOfLane, type Lanes } from "../model/analysis/schedule.js";
 import { type Frontier, finalOf, type GraphNode, type Region } from "../model/graph/graph.js";
-import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { at, flatMapped, sumOf, sure, times } from "../model/support/collections.js";
 import { enforce } from "../model/support/limits.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { concat, gather, laneOf, slice, tableOf } from "./arrays.js";
@@ -104,7 +104,7 @@ class ParallelFrontier {
       (net.cell.kind === "concat" ? net.operands : [net]).some((part) => tableOf(part) || isConstant(part));
     const starts = new Set(lowering.builder.fabric.ration && multiplies(frontier.body) ? halvingStarts(repeat) : [0]);
     let differs = [...this.entering].some(hasOwnConstant);
-    for (const reader of this.indices.flatMap(({ value }) => value.readers)) {
+    for (const reader of flatMapped(this.indices, ({ value }) => value.readers)) {
       const bound = reader.operands.find(({ region, range }) => !region && range.lo === range.hi)?.range.lo;
       if (bound === undefined || !COMPARISONS.has(reader.kind)) differs = true;
       else

@@ -1,5 +1,5 @@
 import { finalOf, type GraphNode, type Value } from "../model/graph/graph.js";
-import { at, groupBy, sure } from "../model/support/collections.js";
+import { at, flatMapped, groupBy, sure } from "../model/support/collections.js";
 import { rangeOf, within } from "../model/values/numbers.js";
 import { eachElement, elementsOf, gather, slice } from "./arrays.js";
 import type { Builder, Needed } from "./builder.js";
@@ -130,7 +130,7 @@ export function contributionsOf(
   lanes: Scope | undefined,
 ): Contribution[] {
   const { builder } = lowering;
-  return reduction.addends.flatMap(({ value, negated, guards }): Contribution[] => {
+  return flatMapped(reduction.addends, ({ value, negated, guards }): Contribution[] => {
     const flags = guards.map(([condition, when]) => {
       const flag = nonzero(builder, lowering.read(condition));
       return when ? flag : flip(builder, flag);
@@ -174,7 +174,7 @@ export function foldAll(
   const needed = kind === "min" || kind === "max" ? undefined : lowering.formatOf(iterate);
   const nothing = neutral(builder, iterate, kind);
   const totals = [...groupBy(contributions, ({ guard }) => guard)].map(([guard, group]) => {
-    const terms = group.flatMap(({ net, factor }) =>
+    const terms = flatMapped(group, ({ net, factor }) =>
       halve(builder, kind, net, needed).map((element) => ({ net: element, factor })),
     );
     const total =

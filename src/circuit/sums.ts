@@ -31,6 +31,7 @@ export function signedDigits(value: bigint): Digit[] {
 
 /** Combines nets in a tree that takes the earliest first, and among those pairs the ones whose bits line up. */
 export function balanced(nets: readonly Net[], combine: (a: Net, b: Net) => Net): Net {
+  if (nets.length === 1) return at(nets, 0);
   const waiting = nets.toSorted((a, b) => b.depth - a.depth);
   let level: Net[] = [];
   let depth = 0;

@@ -3,7 +3,7 @@ import { type Circuit, hasSinglePort, type Memory, wordsOf } from "../circuit/ne
 import { elementsPerBeat, hasLast, type Layout, slotWidth } from "../model/analysis/layout.js";
 import { Closed, FactorsSchema, LayoutProperties, OneOf, StyleSchema } from "../model/graph/document.js";
 import { enclosing, type Frontier, type GraphNode, isPort, workplace } from "../model/graph/graph.js";
-import { at, groupBy, remember, sumOf } from "../model/support/collections.js";
+import { at, flatMapped, groupBy, remember, sumOf } from "../model/support/collections.js";
 import { isWeighted, type Share, wholeCells } from "./area.js";
 import { deviceFor, type Fitting, needsOf } from "./devices.js";
 import { blocksOf } from "./memory-gates.js";
@@ -309,7 +309,7 @@ export function estimateOf(
     ...times,
     device: deviceFor(target, needsOf(all, pins), fitting)?.name ?? null,
     pins,
-    memories: circuit.memories.flatMap((memory) => memoriesOf(memory, target)),
+    memories: flatMapped(circuit.memories, (memory) => memoriesOf(memory, target)),
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
   };

@@ -1,4 +1,4 @@
-import { remember, sumOf } from "../model/support/collections.js";
+import { flatMapped, remember, sumOf } from "../model/support/collections.js";
 import { Gate, type Gates } from "./gates.js";
 
 /** nextpnr gives an enable a global network from so many flip-flops on, and has room for so many. */
@@ -19,5 +19,5 @@ export function onGlobalEnables(gates: Gates): Set<number> {
     count: sumOf(own, (gate) => gates.copies(gate)) / gates.copies(key >> 1),
   }));
   const widest = counted.filter(({ count }) => count >= FEWEST_FLIP_FLOPS).sort((a, b) => b.count - a.count);
-  return new Set(widest.slice(0, MOST_ENABLES).flatMap(({ own }) => own));
+  return new Set(flatMapped(widest.slice(0, MOST_ENABLES), ({ own }) => own));
 }

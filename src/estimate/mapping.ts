@@ -2,7 +2,7 @@ import { valuesOf } from "../circuit/arrays.js";
 import type { Cell } from "../circuit/cells.js";
 import { type Absorption, absorptionOf } from "../circuit/dsp/absorption.js";
 import { fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
-import { at, remember, sumOf, sure, times } from "../model/support/collections.js";
+import { at, flatMapped, remember, sumOf, sure, times } from "../model/support/collections.js";
 import { NO_LIMITS } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { formatOf, hull } from "../model/values/numbers.js";
@@ -66,7 +66,7 @@ function mapMacro(macro: Macro, target: Target): MappedMacro {
   if (!mapped) {
     const mapper = new Mapper(macro.nets, target, true, new Meter(NO_LIMITS), macro.kind);
     const outputs = mapper.bits(macro.output);
-    mapped = { ...mapper.finish(outputs), inputs: macro.inputs.flatMap((input) => mapper.bits(input)), outputs };
+    mapped = { inputs: flatMapped(macro.inputs, (input) => mapper.bits(input)), outputs, ...mapper.finish(outputs) };
     known.set(macro, mapped);
   }
   return mapped;
@@ -160,7 +160,7 @@ class Mapper implements Operands {
   }
 
   allBits(net: Net | undefined): number[] {
-    return net ? this.stretches(net).flatMap(({ bits }) => bits) : [];
+    return net ? flatMapped(this.stretches(net), ({ bits }) => bits) : [];
   }
 
   stretches(net: Net, width = net.width): readonly Stretch[] {
@@ -284,7 +284,7 @@ class Mapper implements Operands {
     const invert = (bits: readonly number[]): readonly number[] =>
       target.fabric.invertsOnCarry ? bits.map((bit) => (bit <= ONE ? ONE - bit : bit)) : inverted(gates, copies, bits);
     const opaque = (kind: typeof Gate.Dsp | typeof Gate.Call, size: number, ns = 0): number[] => {
-      const inputs = net.operands.flatMap((source) => this.allBits(source));
+      const inputs = flatMapped(net.operands, (source) => this.allBits(source));
       const gate = gates.add(kind, copies, inputs, size, ns);
       return times(width, () => gates.add(Gate.Tap, copies, [gate]));
     };
@@ -334,7 +334,7 @@ class Mapper implements Operands {
       }
       case "macro": {
         const inner = mapMacro(cell.macro, target);
-        const bits = cell.macro.inputs.flatMap((input, position) =>
+        const bits = flatMapped(cell.macro.inputs.entries(), ([position, input]) =>
           operand(position === 0 ? cell.a : cell.b, input.width),
         );
         const gate = gates.add(Gate.Macro, copies, bits);
@@ -371,8 +371,8 @@ class Mapper implements Operands {
     const crossed =
       count > LONGEST_TIMED_APART
         ? [cross(count, stretches)]
-        : stretches.flatMap((stretch) => times(stretch.count, () => cross(1, [stretch])));
-    const all = crossed.flatMap(({ bits }) => bits);
+        : flatMapped(stretches, (stretch) => times(stretch.count, () => cross(1, [stretch])));
+    const all = flatMapped(crossed, ({ bits }) => bits);
     this.seams.set(name, all);
     for (const gate of all) gates.roots.push(gate);
     return crossed;
@@ -411,5 +411,5 @@ export function mapNets(
   mayMerge = true,
 ): Mapped {
   const mapper = new Mapper(nets, target, mayMerge, meter);
-  return mapper.finish(roots.flatMap((net) => (net.cell.kind === "seam" ? [] : mapper.allBits(net))));
+  return mapper.finish(flatMapped(roots, (net) => (net.cell.kind === "seam" ? [] : mapper.allBits(net))));
 }

@@ -22,7 +22,8 @@ export function blocksOf(target: Target, net: Net): Pick<Blocks, "blocks" | "lut
     return { blocks: 0, luts: 0, layers, sprams: count };
   }
   const isTable = net.operands.some((operand) => isConstant(operand) && operand.count > 1);
-  return { ...blocksFor(fabric, words, width, !isTable), sprams: 0 };
+  const { blocks, luts, layers } = blocksFor(fabric, words, width, !isTable);
+  return { blocks, luts, layers, sprams: 0 };
 }
 
 /** The gates of RAMs and ROMs. Each read or fetch is one of its own, and all those of a memory share its write port. */

@@ -30,9 +30,10 @@ function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
         read(operand, gates.copies(gate) * Math.max(1, inner.gates.reads(inner.inputs[bit] as number)));
       continue;
     }
-    for (let position = 0; position < gates.arity(gate); position++) {
+    const [arity, copies] = [gates.arity(gate), gates.copies(gate)];
+    for (let position = 0; position < arity; position++) {
       const input = gates.input(gate, position);
-      read(input, isLink(kind) ? gates.copies(input) : gates.copies(gate));
+      read(input, isLink(kind) ? gates.copies(input) : copies);
     }
   }
   return live;

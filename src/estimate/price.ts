@@ -7,7 +7,7 @@ import { finish } from "../circuit/passes.js";
 import type { Arc, CellDelays } from "../circuit/pipeline/staging.js";
 import type { Design } from "../model/analysis/design.js";
 import { type Layout, mayAddCycles } from "../model/analysis/layout.js";
-import { remember, sure } from "../model/support/collections.js";
+import { flatMapped, remember, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { type Area, areaOf } from "./area.js";
 import { fabricOf } from "./fabric.js";
@@ -42,7 +42,7 @@ export function priceCircuit(circuit: Circuit, target: Target, meter: Meter): Pr
   const { nets, inputs, outputs } = circuit;
   const roots = [
     ...inputs.map(({ ready }) => ready),
-    ...outputs.flatMap(({ data, valid, last }) => [data, valid, last ?? valid]),
+    ...flatMapped(outputs, ({ data, valid, last }) => [data, valid, last ?? valid]),
   ];
   const mapped = mapNets(nets, roots, target, meter);
   const area = areaOf(mapped, target);

@@ -84,21 +84,20 @@ export class RegisterGates {
     const bank = this.bankOf(net, enable);
     const init = net.cell.kind === "delay" ? fixedValue(net.cell.initial) : undefined;
     const initBits = init === undefined ? undefined : constantBits(init, net.width);
+    const hasReset = "initial" in net.cell && net.cell.initial !== undefined;
+    // A join of an iterate's next value holds the iterate too, unless that has a reset.
+    const mayLieInJoin = isRegister(net, "iterate") && !hasReset;
+    const isPlain = this.mayMerge && isRegister(net, "state") && !hasReset;
     for (const { count, bits } of stretches) {
       const copies = net.scope.copies * count;
-      const alike = new Map<number, readonly number[]>([[ZERO, []]]);
+      const alike = initBits && new Map<number, readonly number[]>([[ZERO, []]]);
       for (const [bit, d] of bits.entries()) {
         const own = at(sinks, bit);
         // Bits of a delay that take the same values from the same start are one row, and zeros need none.
         const key = initBits && 2 * d + at(initBits, bit);
-        const twin = key === undefined ? undefined : alike.get(key);
-        if (key !== undefined && !twin) alike.set(key, own);
-        // A join of an iterate's next value holds the iterate too, unless that has a reset.
-        const row =
-          net.cell.kind === "register" && net.cell.use === "iterate" && !net.cell.initial
-            ? this.rowOf(bank, d, copies)
-            : undefined;
-        const isPlain = this.mayMerge && isRegister(net, "state") && !("initial" in net.cell && net.cell.initial);
+        const twin = key === undefined ? undefined : alike?.get(key);
+        if (key !== undefined && !twin) alike?.set(key, own);
+        const row = mayLieInJoin ? this.rowOf(bank, d, copies) : undefined;
         if (twin) own.push(...twin.slice(depth > 1 ? -2 : -1));
         else if (row !== undefined) own.push(gates.input(row, 0));
         else if (isPlain)

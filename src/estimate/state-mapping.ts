@@ -1,6 +1,6 @@
 import type { Cell } from "../circuit/cells.js";
 import { isConstant, type Net } from "../circuit/netlist.js";
-import { at, sure } from "../model/support/collections.js";
+import { at, flatMapped, sure } from "../model/support/collections.js";
 import { Gate, type Gates, ZERO } from "./gates.js";
 import { MemoryGates } from "./memory-gates.js";
 import { RegisterGates } from "./register-gates.js";
@@ -43,7 +43,7 @@ export class StateMapper {
     const { gates } = operands;
     const { copies } = net.scope;
     const link = gates.add(Gate.Q, copies, []);
-    const inputs = (): number[] => net.operands.flatMap((one) => operands.allBits(one));
+    const inputs = (): number[] => flatMapped(net.operands, (one) => operands.allBits(one));
     operands.later(() => gates.connect(link, [gates.add(Gate.RamInput, copies, inputs())]));
     return { count: 1, bits: [link] };
   }

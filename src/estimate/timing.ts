@@ -49,7 +49,8 @@ export class Timer {
     this.globals = globalEnable === undefined ? new Set() : onGlobalEnables(gates);
     for (let gate = 0; gate < gates.count; gate++) {
       const kind = gates.kind(gate);
-      this.flattened[gate] = kind === Gate.Lut ? Math.min(1, (keptLevels / (gates.levels(gate) + 1)) ** FLATTENING) : 1;
+      const kept = kind === Gate.Lut ? keptLevels / (gates.levels(gate) + 1) : 1;
+      this.flattened[gate] = kept < 1 ? kept ** FLATTENING : 1;
       const fanOut = gates.reads(gate) / gates.copies(gate);
       this.wires[gate] =
         this.growth * (fanOut > 1 ? delays.wire + delays.wirePerFanOut * Math.log2(fanOut) : delays.wire);
@@ -136,8 +137,11 @@ export class Timer {
       const input = gates.input(gate, position);
       let arrival = arrivals[input] as number;
       if (arrival === NEVER) continue;
-      // Most gates are plain lookup tables, and this is the innermost loop of every search.
-      if (kind === Gate.Lut && gates.kind(input) !== Gate.Carry)
+      // Most gates are plain lookup tables or lie on a carry chain, and this is the innermost loop of every search.
+      const followsCarry = gates.kind(input) === Gate.Carry;
+      if (followsCarry && kind === Gate.Carry) arrival += this.delays.carry;
+      else if (followsCarry && kind === Gate.Sum) arrival += this.delays.carryOut;
+      else if (kind === Gate.Lut && !followsCarry)
         arrival = arrival + ((wires[input] as number) + this.delays.lut) * (this.flattened[input] as number);
       else if (!isWire(kind)) arrival = arrival + this.wireInto(gate, position) + this.logicIn(gate, position);
       if (arrival > latest) latest = arrival;

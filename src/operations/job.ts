@@ -92,6 +92,7 @@ const renamed = (document: unknown, { name }: Request): unknown =>
 
 function readGraph(
   request: Request,
+  target: Target,
   { limits, file }: Context,
 ): { graph: Graph; assumed: Diagnostic[]; place: Placing } {
   const opened = (place: Placing, read: () => unknown, assumed: Diagnostic[] = []) => ({
@@ -103,7 +104,12 @@ function readGraph(
   const source = trimMarks(request.source);
   const frontEnd = frontEndOf(source);
   if (frontEnd) {
-    const { graph, spans, diagnostics: assumed, advice } = frontEnd.translate(source, { ...request, ...file }, limits);
+    const {
+      graph,
+      spans,
+      diagnostics: assumed,
+      advice,
+    } = frontEnd.translate(source, { ...request, target, ...file }, limits);
     return opened(
       (diagnostics) => advised(atSpans(diagnostics, spans), advice),
       () => graph,
@@ -145,9 +151,9 @@ export function runJob<T>(
 ): { answer: T; warnings: Diagnostic[] } {
   const request = readRequest(json, context);
   const target = targetOf(request);
-  const { graph, assumed, place } = readGraph({ ...request, target }, context);
+  const { graph, assumed, place } = readGraph(request, target, context);
   const warnings = unusedNodes(graph);
-  const job = { ...context, request, graph, target, warnings };
+  const job = { request, graph, target, warnings, ...context };
   const isIntoGraph = ({ pointer }: Diagnostic): boolean =>
     INTO_GRAPH.test(pointer) || (pointer === "/name" && request.name === undefined);
   const placeEach: Placing = (diagnostics) => {

@@ -30,7 +30,7 @@ export class Editor {
     for (const { id, live, fields, outside, index } of graph.frontiers) {
       if (live)
         this.frontiers.set(id, {
-          document: { ...fields, parent: outside.frontier?.id },
+          document: fields.parent === outside.frontier?.id ? fields : { ...fields, parent: outside.frontier?.id },
           origin: frontierOrigins[index],
         });
     }
@@ -120,12 +120,14 @@ export class Editor {
     };
     const nodeOrigins = nodes.map(({ origin }) => origin);
     const graph = checkRewritten(document, nodeOrigins, this.design.facts);
+    const taps = new Map<GraphNode, readonly Span[]>();
+    for (const [index, { spans }] of nodes.entries()) if (spans) taps.set(at(graph.nodes, index), spans);
     return {
       ...this.design,
       graph,
       nodeOrigins,
       frontierOrigins: frontiers.map(({ origin }) => origin),
-      taps: new Map(nodes.flatMap(({ spans }, index) => (spans ? [[at(graph.nodes, index), spans]] : []))),
+      taps,
     };
   }
 }

@@ -4,6 +4,7 @@ import { at, sure } from "../model/support/collections.js";
 import { filled, type Numbers } from "../model/values/data.js";
 import { writePortion, writeWhole } from "./portion.js";
 import type { Place, Rewriter } from "./rewriter.js";
+import { entryFields } from "./rewriter.js";
 
 /** The `lanes` style: a frontier of ceil(d / k) runs around a parallel frontier of k lanes. Gives the inner one's id. */
 export function writeLanes(
@@ -41,16 +42,8 @@ export function writeLanes(
   const outerEntries = new Map<GraphNode, NodeDocument>();
   for (const entry of frontier.entries) {
     const operand = entry.kind === "fork" ? byRuns(entry) : rewriter.operand(entry, 0);
-    const fields = { kind: entry.kind, in: [operand], frontier: outer };
-    outerEntries.set(
-      entry,
-      rewriter.add(
-        entry,
-        "copy",
-        place.suffix,
-        entry.kind === "iterate" ? { ...fields, type: entry.fields.type } : fields,
-      ),
-    );
+    const fields = entryFields(entry, operand, outer);
+    outerEntries.set(entry, rewriter.add(entry, "copy", place.suffix, fields));
   }
 
   // Only the last lanes of the last run are past the end, which is cheaper to ask than t * k + j < d.

@@ -35,7 +35,7 @@ export const holdsArray = (node: GraphNode): boolean => numbersKeptBy(node) > 1;
 
 /** The fields that are given, and no others, so that a plan without them is written without them. */
 export const layoutFieldsOf = (fields: LayoutFields): LayoutFields =>
-  Object.fromEntries(LAYOUT_FIELDS.flatMap((name) => (fields[name] === undefined ? [] : [[name, fields[name]]])));
+  Object.fromEntries(LAYOUT_FIELDS.filter((name) => fields[name] !== undefined).map((name) => [name, fields[name]]));
 
 /** The entries whose ids are those of nodes. An unknown id is told the nearest that `isSuggested`. */
 function byNode<T>(

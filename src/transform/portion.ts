@@ -1,7 +1,7 @@
 import type { NodeDocument } from "../model/graph/document.js";
 import { type Frontier, finalOf, type GraphNode } from "../model/graph/graph.js";
 import { at, sure } from "../model/support/collections.js";
-import { indicesOf, type Place, type Rewriter } from "./rewriter.js";
+import { entryFields, indicesOf, type Place, type Rewriter } from "./rewriter.js";
 
 /** Consecutive repetitions of a frontier, written as a frontier of their own. */
 export interface Portion {
@@ -24,13 +24,8 @@ export function writePortion(rewriter: Rewriter, frontier: Frontier, place: Plac
   const id = rewriter.addFrontier(frontier, place, portion.suffix, portion.repeat, portion.parallel);
   const iterates: NodeDocument[] = [];
   for (const entry of frontier.entries) {
-    const fields = { kind: entry.kind, in: [portion.entering(entry)], frontier: id };
-    const node = rewriter.add(
-      entry,
-      "copy",
-      portion.suffix,
-      entry.kind === "iterate" ? { ...fields, type: entry.fields.type } : fields,
-    );
+    const fields = entryFields(entry, portion.entering(entry), id);
+    const node = rewriter.add(entry, "copy", portion.suffix, fields);
     if (entry.kind === "iterate") iterates.push(node);
     rewriter.bind(entry.value, node.id);
   }

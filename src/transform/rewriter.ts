@@ -159,5 +159,9 @@ function keepNotes({ description, meta }: Notes, onto: Notes): void {
   if (meta !== undefined) onto.meta = meta;
 }
 
+/** A fork, a diffuse or an iterate, on another operand and for another frontier. */
+export const entryFields = ({ kind, fields }: GraphNode, operand: string, frontier: string): Fields =>
+  kind === "iterate" ? { kind, in: [operand], frontier, type: fields.type } : { kind, in: [operand], frontier };
+
 export const indicesOf = ({ body }: Frontier): GraphNode[] =>
   body.items.filter((item): item is GraphNode => item.kind === "index");

@@ -1,4 +1,4 @@
-import { at, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
+import { at, flatMapped, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
 import { enforceSoFar } from "../../model/support/limits.js";
 import { Builder, NO_TAG } from "../builder.js";
 import { type Cell, drive, mapOperands } from "../cells.js";
@@ -148,7 +148,7 @@ export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts):
     gates += sumOf(crossing, ({ width }) => GATES_PER_REGISTER + 2 * width);
     enforceSoFar(meter.limits, "gates", gates, "/plan/clockNs");
   };
-  const results = offers.flatMap(({ value, last, condition, load }) =>
+  const results = flatMapped(offers, ({ value, last, condition, load }) =>
     [value, last, condition, load].filter((net) => net !== undefined),
   );
   const last = stagingOf(grouping).assign(results, spend);

@@ -25,8 +25,12 @@ export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
     for (const operand of net.operands) if (marks[operand.id] === DEAD) pending.push(operand);
   }
   const ordered: Net[] = [];
+  const isPlaced = ({ id }: Net): boolean => marks[id] === PLACED;
   for (const start of nets) {
-    if (marks[start.id] === LIVE) pending.push(start);
+    if (marks[start.id] !== LIVE) continue;
+    // Nearly every net was made after its operands.
+    if (start.operands.every(isPlaced)) marks[start.id] = OPEN;
+    pending.push(start);
     for (let net = pending.at(-1); net; net = pending.at(-1)) {
       if (marks[net.id] === LIVE) {
         marks[net.id] = OPEN;

@@ -1,4 +1,4 @@
-import { groupBy, sure } from "../../model/support/collections.js";
+import { flatMapped, groupBy, sure } from "../../model/support/collections.js";
 import { componentsOf } from "../../model/support/components.js";
 import { isControl, isRegister, isState, type Net } from "../netlist.js";
 
@@ -18,8 +18,10 @@ export interface Group {
   stage: number;
 }
 
-const isInFirstStage = (net: Net): boolean =>
-  isControl(net) || isRegister(net, "input") || ["pin", "reset", "rotator"].includes(net.cell.kind);
+function isInFirstStage(net: Net): boolean {
+  const { kind } = net.cell;
+  return isControl(net) || isRegister(net, "input") || kind === "pin" || kind === "reset" || kind === "rotator";
+}
 
 export const memoryOf = ({ cell }: Net): Net | undefined =>
   cell.kind === "read" || cell.kind === "fetch" ? cell.memory : undefined;
@@ -28,7 +30,7 @@ export const memoryOf = ({ cell }: Net): Net | undefined =>
 function timedNets(nets: readonly Net[]): Set<Net> {
   const timed = new Set<Net>();
   for (const net of nets) {
-    if (isState(net) || isInFirstStage(net) || net.operands.some((operand) => timed.has(operand))) timed.add(net);
+    if (isInFirstStage(net) || isState(net) || net.operands.some((operand) => timed.has(operand))) timed.add(net);
   }
   return timed;
 }
@@ -72,7 +74,7 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
 
   const groupOf = new Map<Net, Group>();
   const groups = componentsOf(timed, sourcesOf).map((members) => {
-    const operands = members.flatMap(operandsOf).filter(({ cell }) => cell.kind !== "memory");
+    const operands = flatMapped(members, operandsOf).filter(({ cell }) => cell.kind !== "memory");
     const isFirst = members.some(isInFirstStage);
     const group: Group = {
       nets: members,

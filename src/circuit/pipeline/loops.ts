@@ -40,7 +40,7 @@ export function openLoops(
     if (opened.size > before) continue;
     for (const loop of new Set(opened.values()))
       for (const net of loop) sure(grouping.groupOf.get(net)).isLate ||= !opened.has(net);
-    return { ...grouping, opened };
+    return { opened, ...grouping };
   }
 }
 

@@ -1,4 +1,4 @@
-import { at, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
+import { at, flatMapped, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
 import type { Meter } from "../../model/support/meter.js";
 import { isConstant, type Net } from "../netlist.js";
 import type { Group } from "./groups.js";
@@ -59,7 +59,7 @@ export class Staging {
     for (const group of groups)
       this.arcs.set(
         group,
-        group.nets.flatMap((net) => delays.arcsOf(net)).sort((a, b) => a.to - b.to),
+        flatMapped(group.nets, (net) => delays.arcsOf(net)).sort((a, b) => a.to - b.to),
       );
   }
 

@@ -1,4 +1,4 @@
-import { at, groupBy, times } from "../../model/support/collections.js";
+import { at, flatMapped, groupBy, times } from "../../model/support/collections.js";
 import { greatestDivisor } from "../../model/values/numbers.js";
 import { fixedIndex, type Index, type Indices, plus, scaled, termsKey } from "./indices.js";
 
@@ -33,7 +33,7 @@ export function digitsFor<T extends { readonly index: Index }>(
   together: (access: T) => string,
 ): Digit[] {
   const groups = groupBy(accesses, (access) => `${together(access)} ${termsKey(access.index)}`);
-  return [...groups.values()].flatMap((group) => digitsAmong(group.map(({ index }) => index.constant)));
+  return flatMapped(groups.values(), (group) => digitsAmong(group.map(({ index }) => index.constant)));
 }
 
 /** The digits that would give each of some frontiers that work side by side a part of its own. */
@@ -44,7 +44,7 @@ export function digitsApart(indices: readonly Index[]): Digit[] {
 
 /** Rows that do not hold a whole number of a digit's rounds are each begun afresh, so that the digit stays fixed. */
 export function rowsFor({ stride, count }: Digit, indices: readonly Index[]): Digit[] {
-  const lengths = indices.flatMap(({ terms }) => terms.map(({ factor }) => Math.abs(factor)));
+  const lengths = flatMapped(indices, ({ terms }) => terms.map(({ factor }) => Math.abs(factor)));
   const ragged = lengths.filter((length) => length > stride * count && length % (stride * count) !== 0);
   return ragged.length > 0 ? [{ stride: Math.min(...ragged), count: 1 }] : [];
 }
@@ -114,7 +114,7 @@ export class Banking {
       (banks, { count }, position) => {
         const { constant, terms } = at(digits, position);
         const values = terms.length > 0 ? times(count, (value) => value) : [Math.max(0, Math.min(constant, count - 1))];
-        return banks.flatMap((bank) => values.map((value) => bank * count + value));
+        return flatMapped(banks, (bank) => values.map((value) => bank * count + value));
       },
       [0],
     );

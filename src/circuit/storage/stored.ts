@@ -1,6 +1,6 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { GraphNode } from "../../model/graph/graph.js";
-import { at, remember, sumOf, times } from "../../model/support/collections.js";
+import { at, flatMapped, remember, sumOf, times } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
 import { isNegative } from "../adders.js";
 import { concat, countOf, simplified, slice } from "../arrays.js";
@@ -78,7 +78,11 @@ export class Views {
   }
 
   private over(arrays: readonly Lowered[], count: number, read: Stored["read"]): Stored {
-    return { count, holders: [...new Set(arrays.flatMap((array) => (isStored(array) ? array.holders : [])))], read };
+    return {
+      count,
+      holders: [...new Set(flatMapped(arrays, (array) => (isStored(array) ? array.holders : [])))],
+      read,
+    };
   }
 
   /** `count` elements from `start` on. */

@@ -1,4 +1,4 @@
-import { at, times } from "../../model/support/collections.js";
+import { at, flatMapped, times } from "../../model/support/collections.js";
 import { formatOf, type Range, rangeOf } from "../../model/values/numbers.js";
 import { type Bits, constantOf, splice, take } from "../bits.js";
 import type { Builder } from "../builder.js";
@@ -27,6 +27,21 @@ function reachableBy(builder: Builder, tables: Tables, address: Net): { tables: 
   };
 }
 
+const DIGIT_ZERO = "0".charCodeAt(0);
+
+/** For each bit, lowest first, a string of the 0s and 1s that it has in some numbers. */
+function bitColumnsOf(values: readonly bigint[], width: number): string[] {
+  const numbers = width < 32 ? values.map(Number) : undefined;
+  const digits = Buffer.allocUnsafe(values.length);
+  return times(width, (bit) => {
+    for (let word = 0; word < values.length; word++) {
+      const digit = numbers ? (at(numbers, word) >> bit) & 1 : Number((at(values, word) >> BigInt(bit)) & 1n);
+      digits[word] = DIGIT_ZERO + digit;
+    }
+    return digits.toString("latin1");
+  });
+}
+
 /**
  * The numbers at one address of some tables, and the reads that give them. Synthesis keeps only the columns of bits that
  * vary, so only those are asked for, and each once.
@@ -41,14 +56,7 @@ export function readTables(
   const format = formatOf(range);
   const words = at(tables, 0).length;
   builder.meter.spend("tableBit", tables.length * words * format.width);
-  const columns = tables.map((values) => {
-    const numbers = format.width < 32 ? values.map(Number) : undefined;
-    return times(format.width, (bit) =>
-      (numbers ? numbers.map((value) => (value >> bit) & 1) : values.map((value) => (value >> BigInt(bit)) & 1n)).join(
-        "",
-      ),
-    );
-  });
+  const columns = tables.map((values) => bitColumnsOf(values, format.width));
   const varying = [...new Set(columns.flat())].filter((column) => column.includes("0") && column.includes("1"));
   const bits = new Map<string, Bits[]>();
   const reads: Net[] = [];
@@ -66,5 +74,5 @@ export function readTables(
   }
   const bitOf = (column: string): Bits[] =>
     bits.get(column) ?? take(builder, builder.constant(BigInt(column.charAt(0))), 0, 1);
-  return { numbers: columns.map((own) => splice(builder, own.flatMap(bitOf), rangeOf(format))), reads };
+  return { numbers: columns.map((own) => splice(builder, flatMapped(own, bitOf), rangeOf(format))), reads };
 }

@@ -1,6 +1,6 @@
 import { enclosing, type Frontier, type Graph, type GraphNode, workplace } from "../graph/graph.js";
 import { reaches, TABLE } from "../storage/sizes.js";
-import { at } from "../support/collections.js";
+import { at, flatMapped } from "../support/collections.js";
 
 /**
  * A zone is an outermost frontier that can be unfolded, with the nodes that serve it alone. No simplification looks
@@ -48,7 +48,7 @@ export function zonesOf(graph: Graph, mayUseRam: boolean): Zones {
     if (neighbours.every((neighbour) => ofNode[neighbour.index] === zone)) ofNode[node.index] = zone;
   };
   const readersOf = ({ value, parts }: GraphNode): GraphNode[] =>
-    [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers);
+    flatMapped([value, ...(parts?.values() ?? [])], ({ readers }) => readers);
   const sourcesOf = ({ operands }: GraphNode): GraphNode[] =>
     operands.filter(({ region }) => region).map(({ node }) => node);
   // A delay comes before its operand in the order, so a second sweep is needed to pass a zone across it.

@@ -1,5 +1,5 @@
 import { type Frontier, isResult, nodePointer, referenceTo, type Value } from "../graph/graph.js";
-import { at } from "../support/collections.js";
+import { at, flatMapped } from "../support/collections.js";
 import { fault } from "../support/diagnostic.js";
 import type { Draft } from "./draft.js";
 
@@ -8,12 +8,18 @@ export type Step = Value | Frontier;
 
 export const isFrontier = (step: Step): step is Frontier => "repeat" in step;
 
+export const countOfSteps = ({ values, frontiers }: Draft): number => values.length + frontiers.length;
+
+/** Numbers the steps from 0. */
+export const slotOf = ({ values }: Draft, step: Step): number =>
+  isFrontier(step) ? values.length + step.index : step.index;
+
 const NOTHING: readonly Step[] = [];
 const MOST_CYCLES = 20;
 const LONGEST_PATH_SHOWN = 200;
 
 function prerequisites(draft: Draft, step: Step): readonly Step[] {
-  if (isFrontier(step)) return step.entries.flatMap((entry) => prerequisites(draft, entry.value));
+  if (isFrontier(step)) return flatMapped(step.entries, (entry) => prerequisites(draft, entry.value));
   const { node, part } = step;
   if (draft.broken.has(node) || node.kind === "delay") return NOTHING;
   if (isResult(step)) return [node.frontier as Frontier, at(node.operands, part === "final" ? 1 : 0)];
@@ -45,8 +51,8 @@ function reportCycle(draft: Draft, loop: readonly Step[]): void {
 export function orderSteps(draft: Draft): Step[] {
   const [UNSEEN, DONE] = [0, -1];
   // Each step is UNSEEN, DONE, or on the stack, in which case this holds its depth there, from 1.
-  const state = new Int32Array(draft.values.length + draft.frontiers.length);
-  const slot = (step: Step): number => (isFrontier(step) ? draft.values.length + step.index : step.index);
+  const state = new Array<number>(countOfSteps(draft)).fill(UNSEEN);
+  const slot = (step: Step): number => slotOf(draft, step);
   const order: Step[] = [];
   const stack: { step: Step; needs: readonly Step[]; next: number }[] = [];
   const enter = (step: Step): void => {

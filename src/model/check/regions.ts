@@ -13,7 +13,7 @@ import { at, sure } from "../support/collections.js";
 import { fault, quote } from "../support/diagnostic.js";
 import { pastLimit } from "../support/limits.js";
 import { blame, type Draft } from "./draft.js";
-import { isFrontier, type Step } from "./order.js";
+import { countOfSteps, isFrontier, type Step, slotOf } from "./order.js";
 import { unknownFrontierHint } from "./resolve.js";
 
 const describe = (region: Region): string =>
@@ -35,9 +35,26 @@ function crossingHint(value: Value, to: Region): string {
   return `Bring ${name} into ${quote(sure(entry).id)} with a diffuse, or with a fork for one element at a time.`;
 }
 
+/** The steps whose region is known. */
+class Placed {
+  private readonly marks: boolean[];
+
+  constructor(private readonly draft: Draft) {
+    this.marks = new Array(countOfSteps(draft)).fill(false);
+  }
+
+  has(step: Step): boolean {
+    return this.marks[slotOf(this.draft, step)] === true;
+  }
+
+  add(step: Step): void {
+    this.marks[slotOf(this.draft, step)] = true;
+  }
+}
+
 /** Works out where every value lives and how the frontiers nest, then checks every crossing. */
 export function assignRegions(draft: Draft, order: readonly Step[]): void {
-  const placed = new Set<Step>();
+  const placed = new Placed(draft);
   for (const step of order) {
     if (isFrontier(step) ? findParent(draft, step, placed) : place(draft, step, placed)) placed.add(step);
   }
@@ -48,7 +65,7 @@ export function assignRegions(draft: Draft, order: readonly Step[]): void {
   }
 }
 
-function findParent(draft: Draft, frontier: Frontier, placed: Set<Step>): boolean {
+function findParent(draft: Draft, frontier: Frontier, placed: Placed): boolean {
   const { parent } = frontier.fields;
   const pointer = `/frontiers/${frontier.index}/parent`;
   const declared = parent === undefined ? undefined : draft.frontiersById.get(parent);
@@ -58,7 +75,9 @@ function findParent(draft: Draft, frontier: Frontier, placed: Set<Step>): boolea
   }
   const entering = frontier.entries.map((entry) => (draft.broken.has(entry) ? undefined : entry.operands[0]));
   const known = entering.filter((value): value is Value => value !== undefined && placed.has(value));
-  const regions = known.flatMap(({ region }) => (region && region !== frontier.body ? [region] : []));
+  const regions = known
+    .map(({ region }) => region)
+    .filter((region): region is Region => region !== null && region !== frontier.body);
   // Where operands are in different regions, the outer one is blamed, since it most likely lacks a diffuse.
   const inferred =
     regions.find((region) => region === declared?.body) ?? regions.find((region) => region.frontier) ?? regions[0];
@@ -74,7 +93,7 @@ function findParent(draft: Draft, frontier: Frontier, placed: Set<Step>): boolea
   return Boolean(inferred ?? declared) || (parent === undefined && known.length === entering.length);
 }
 
-function place(draft: Draft, value: Value, placed: Set<Step>): boolean {
+function place(draft: Draft, value: Value, placed: Placed): boolean {
   const { node } = value;
   if (draft.broken.has(node)) return false;
   if (isResult(value)) {
@@ -126,7 +145,7 @@ function checkNesting(draft: Draft): boolean {
 }
 
 /** The region that an operand must come from, if that is known. */
-function expectedRegion(node: GraphNode, position: number, placed: Set<Step>): Region | null {
+function expectedRegion(node: GraphNode, position: number, placed: Placed): Region | null {
   if (isEntry(node) && position === 0) return placed.has(sure(node.frontier)) ? sure(node.frontier).outside : null;
   if (node.frontier) return node.frontier.body;
   if (placed.has(node.value)) return node.value.region;
@@ -137,7 +156,7 @@ function expectedRegion(node: GraphNode, position: number, placed: Set<Step>): R
   );
 }
 
-function checkOperands(draft: Draft, node: GraphNode, placed: Set<Step>): void {
+function checkOperands(draft: Draft, node: GraphNode, placed: Placed): void {
   const common = isEntry(node) ? null : expectedRegion(node, 0, placed);
   for (let position = 0; position < node.operands.length; position++) {
     const operand = at(node.operands, position);

@@ -1,6 +1,6 @@
 import { WIRING_KINDS } from "../graph/document.js";
 import { type Frontier, type GraphNode, isResult, type Value } from "../graph/graph.js";
-import { at, sure } from "../support/collections.js";
+import { at, flatMapped, sure } from "../support/collections.js";
 import { countOf } from "./sizes.js";
 
 /** The values that some others depend on within one run of their region, themselves included. */
@@ -51,7 +51,7 @@ export function bitsShiftedAway(holder: GraphNode): number {
   let fewest = Infinity;
   const nodes = new Set([holder]);
   for (const { value, parts } of nodes) {
-    for (const reader of [value, ...(parts?.values() ?? [])].flatMap(({ readers }) => readers)) {
+    for (const reader of flatMapped([value, ...(parts?.values() ?? [])], ({ readers }) => readers)) {
       const isPosition = reader.kind === "lookup" && nodes.has(at(reader.operands, 1).node);
       if (HANDS_ON.has(reader.kind) || (reader.kind === "lookup" && !isPosition)) nodes.add(reader);
       else fewest = Math.min(fewest, reader.kind === "shr" ? (reader.fields.by ?? 0) : 0);

@@ -1,33 +1,57 @@
-import { sure } from "./collections.js";
+import { at, sure } from "./collections.js";
 
-/** Some vertices, in groups that lie on a loop together (Kosaraju). Each group comes after those that it reads. */
-export function componentsOf<T>(vertices: Iterable<T>, sourcesOf: (vertex: T) => readonly T[]): T[][] {
-  const readers = new Map<T, T[]>();
-  for (const vertex of vertices) readers.set(vertex, []);
-  for (const vertex of readers.keys()) for (const source of sourcesOf(vertex)) readers.get(source)?.push(vertex);
+interface Vertex<T> {
+  readonly item: T;
+  readonly sources: Vertex<T>[];
+  readonly readers: Vertex<T>[];
+  /** How many of its readers the first walk has gone on to. */
+  next: number;
+  state: "unseen" | "seen" | "grouped";
+}
 
-  const finished: T[] = [];
-  const ungrouped = new Set<T>();
-  for (const start of readers.keys()) {
-    const stack = ungrouped.has(start) ? [] : [{ vertex: start, next: 0 }];
-    ungrouped.add(start);
+function linked<T>(items: Iterable<T>, sourcesOf: (item: T) => readonly T[]): Vertex<T>[] {
+  const vertices = new Map<T, Vertex<T>>();
+  for (const item of items) vertices.set(item, { item, sources: [], readers: [], next: 0, state: "unseen" });
+  for (const vertex of vertices.values()) {
+    for (const item of sourcesOf(vertex.item)) {
+      const source = vertices.get(item);
+      if (!source) continue;
+      vertex.sources.push(source);
+      source.readers.push(vertex);
+    }
+  }
+  return [...vertices.values()];
+}
+
+/** Some items, in groups that lie on a loop together (Kosaraju). Each group comes after those that it reads. */
+export function componentsOf<T>(items: Iterable<T>, sourcesOf: (item: T) => readonly T[]): T[][] {
+  const finished: Vertex<T>[] = [];
+  const stack: Vertex<T>[] = [];
+  const enter = (vertex: Vertex<T>): void => {
+    if (vertex.state !== "unseen") return;
+    vertex.state = "seen";
+    stack.push(vertex);
+  };
+  for (const start of linked(items, sourcesOf)) {
+    enter(start);
     for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      const reader = sure(readers.get(top.vertex))[top.next++];
-      if (reader === undefined) finished.push(sure(stack.pop()).vertex);
-      else if (!ungrouped.has(reader)) {
-        ungrouped.add(reader);
-        stack.push({ vertex: reader, next: 0 });
-      }
+      if (top.next < top.readers.length) enter(at(top.readers, top.next++));
+      else finished.push(sure(stack.pop()));
     }
   }
 
   const groups: T[][] = [];
   for (const start of finished.reverse()) {
-    if (!ungrouped.delete(start)) continue;
+    if (start.state === "grouped") continue;
+    start.state = "grouped";
     const group = [start];
-    for (const vertex of group)
-      for (const source of sourcesOf(vertex)) if (ungrouped.delete(source)) group.push(source);
-    groups.push(group);
+    for (const { sources } of group) {
+      for (const source of sources) {
+        if (source.state !== "grouped") group.push(source);
+        source.state = "grouped";
+      }
+    }
+    groups.push(group.map(({ item }) => item));
   }
   return groups;
 }

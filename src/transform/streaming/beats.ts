@@ -3,7 +3,7 @@ import type { GraphNode } from "../../model/graph/graph.js";
 import { conditionOf, isResult, type Value } from "../../model/graph/graph.js";
 import { upstreamOf } from "../../model/storage/readers.js";
 import { countOf } from "../../model/storage/sizes.js";
-import { at, sure } from "../../model/support/collections.js";
+import { at, flatMapped, sure } from "../../model/support/collections.js";
 import { filled, type Numbers } from "../../model/values/data.js";
 import { greatestDivisor } from "../../model/values/numbers.js";
 import { typeText } from "../../model/values/value-type.js";
@@ -25,7 +25,7 @@ interface NarrowPort {
 
 /** The ports that still move more in one run than a beat holds. */
 function narrowPorts({ graph, layout, nodeOrigins, taps }: Design, kind: "input" | "output"): NarrowPort[] {
-  return graph.nodes.flatMap((node) => {
+  return flatMapped(graph.nodes, (node) => {
     const beat = node.kind === kind ? layout.beats.get(at(nodeOrigins, node.index).node) : undefined;
     if (beat === undefined) return [];
     const [spans, size] = [taps.get(node) ?? [], countOf(node.value)];

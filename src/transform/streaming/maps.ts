@@ -1,7 +1,7 @@
 import type { Design } from "../../model/analysis/design.js";
 import { WIRING_KINDS } from "../../model/graph/document.js";
 import { type Frontier, type GraphNode, isResult, type Value } from "../../model/graph/graph.js";
-import { at, sure } from "../../model/support/collections.js";
+import { at, flatMapped, sure } from "../../model/support/collections.js";
 import { Editor } from "../editor.js";
 
 /** With fewer lanes, a parallel frontier is taken to mean just what it says. */
@@ -36,7 +36,7 @@ export function serializeOnce(design: Design): Design | undefined {
   const nodesOf = (values: readonly Value[]): GraphNode[] => values.map(({ node }) => node);
   const frontier = graph.frontiers.filter(isMap).find(({ entries, joins }) => {
     const sources = nodesOf(entries.filter(({ kind }) => kind === "fork").map(({ operands }) => at(operands, 0)));
-    const readers = joins.flatMap(({ value }) => value.readers);
+    const readers = flatMapped(joins, ({ value }) => value.readers);
     return (
       meetsSlowly(sources, ({ operands }) => nodesOf(operands), comesInTurn) ||
       meetsSlowly(readers, ({ value }) => value.readers, isNarrow)

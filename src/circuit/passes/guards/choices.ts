@@ -1,3 +1,4 @@
+import { flatMapped, sure } from "../../../model/support/collections.js";
 import { CELLS } from "../../cells.js";
 import type { Draft } from "../../draft.js";
 import type { Net } from "../../netlist.js";
@@ -47,12 +48,11 @@ function isRisky(net: Net, condition: Net, allData: ReadonlySet<Net> | undefined
 }
 
 export function guardChoices(draft: Draft): Draft {
-  const nets = netsOf(draft);
-  const arms = nets.flatMap((net) => choiceOf(net)?.arms ?? []);
+  const nets = netsOf(draft).filter(choiceOf);
+  const arms = flatMapped(nets, dataInto);
   const allData = behind(arms, wiresInto, Infinity);
   for (const net of nets) {
-    const choice = choiceOf(net);
-    if (choice && isRisky(net, choice.condition, allData))
+    if (isRisky(net, sure(choiceOf(net)).condition, allData))
       fence(draft.builder, net, (_, name) => name === "array" || name === "otherwise");
   }
   return draft;
