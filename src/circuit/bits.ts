@@ -46,7 +46,8 @@ function section(pieces: readonly Bits[], from: number, count: number): Bits[] {
   const taken: Bits[] = [];
   let start = 0;
   for (const piece of pieces) {
-    const [lo, hi] = [Math.max(from, start), Math.min(from + count, start + piece.count)];
+    const lo = Math.max(from, start);
+    const hi = Math.min(from + count, start + piece.count);
     if (lo < hi) taken.push(cut(piece, lo - start, hi - lo));
     start += piece.count;
   }
@@ -75,7 +76,8 @@ export function constantOf({ net, from, count, repeats }: Bits): bigint | undefi
 
 function joined(builder: Builder, low: Bits, high: Bits): Bits | undefined {
   const count = low.count + high.count;
-  const [lowValue, highValue] = [constantOf(low), constantOf(high)];
+  const lowValue = constantOf(low);
+  const highValue = constantOf(high);
   if (lowValue !== undefined && highValue !== undefined) {
     return { net: builder.constant(lowValue | (highValue << BigInt(low.count))), from: 0, count, repeats: false };
   }

@@ -29,16 +29,23 @@ export function signedDigits(value: bigint): Digit[] {
   return plain.length <= signed.length ? plain : signed;
 }
 
+const byLowBits = (a: Net, b: Net): number => lowZeros(a) - lowZeros(b) || a.id - b.id;
+
 /** Combines nets in a tree that takes the earliest first, and among those pairs the ones whose bits line up. */
 export function balanced(nets: readonly Net[], combine: (a: Net, b: Net) => Net): Net {
   if (nets.length === 1) return at(nets, 0);
+  if (nets.length === 2) {
+    const a = at(nets, 0);
+    const b = at(nets, 1);
+    return byLowBits(a, b) <= 0 ? combine(a, b) : combine(b, a);
+  }
   const waiting = nets.toSorted((a, b) => b.depth - a.depth);
   let level: Net[] = [];
   let depth = 0;
   while (waiting.length + level.length > 1) {
     if (level.length < 2) depth = Math.max(depth, sure(waiting.at(-1)).depth);
     while (waiting.length > 0 && sure(waiting.at(-1)).depth <= depth) level.push(sure(waiting.pop()));
-    level.sort((a, b) => lowZeros(a) - lowZeros(b) || a.id - b.id);
+    level.sort(byLowBits);
     const next: Net[] = [];
     for (let position = 0; position < level.length; position += 2) {
       const [a, b] = [at(level, position), level[position + 1]];

@@ -180,7 +180,9 @@ export function areaOf(mapped: Mapped, target: Target): Area {
   const shares: Share[] = [];
   const zones = new Map<number, { logic: number; registers: number; blocks: number; holders: [Share, number][] }>();
   let [blockRams, sprams, withoutCarry] = [0, 0, 0];
-  for (const [index, tally] of tallyOf(mapped, target).entries()) {
+  const tallies = tallyOf(mapped, target);
+  for (let index = 0; index < tallies.length; index++) {
+    const tally = tallies[index];
     const owner = mapped.gates.owners[index];
     if (!tally || !owner) continue;
     const scale = scaleOf(target, owner.kind);

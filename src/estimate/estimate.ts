@@ -211,7 +211,9 @@ function breakdownOf(
     dsps,
   } of shares) {
     const row = remember(rows, node ?? frontier, () => ({ node, frontier, total: 0, luts: 0, flipFlops: 0, dsps: 0 }));
-    [row.total, row.luts, row.flipFlops] = [row.total + total, row.luts + luts, row.flipFlops + flipFlops];
+    row.total = row.total + total;
+    row.luts = row.luts + luts;
+    row.flipFlops = row.flipFlops + flipFlops;
     row.dsps += dsps;
   }
   const factors = new Map(Object.entries(plan.factors));
@@ -237,7 +239,9 @@ function breakdownOf(
       sorted.map((row) => row[key]),
       area[key],
     );
-  const [totals, luts, flipFlops] = [column("total"), column("luts"), column("flipFlops")];
+  const totals = column("total");
+  const luts = column("luts");
+  const flipFlops = column("flipFlops");
   return sorted.map((row, index) => ({
     node: row.node?.id ?? null,
     frontier: row.frontier?.id ?? null,

@@ -170,6 +170,13 @@ export class Gates {
     return this.edges[(this.wholes[gate * WHOLE_COLUMNS + START] as number) + position] as number;
   }
 
+  /** Where a gate has an input, or -1. */
+  positionOf(gate: number, input: number): number {
+    for (let position = 0; position < this.arity(gate); position++)
+      if (this.input(gate, position) === input) return position;
+    return -1;
+  }
+
   inputs(gate: number): number[] {
     const inputs: number[] = [];
     for (let position = 0; position < this.arity(gate); position++) inputs.push(this.input(gate, position));

@@ -26,7 +26,8 @@ function sumBit(gates: Gates, copies: number, a: number, b: number, carry: numbe
 function plainAdder(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
   let carry = carryIn;
   return times(a.length, (bit) => {
-    const [x, y] = [a[bit] as number, b[bit] as number];
+    const x = a[bit] as number;
+    const y = b[bit] as number;
     const total = gates.xor(copies, gates.xor(copies, x, y), carry);
     carry = gates.choose(copies, gates.xor(copies, x, y), carry, x);
     return total;
@@ -47,7 +48,8 @@ function ownWidth(bits: Bits): number {
 function adderBehindTables(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: number): number[] {
   const lead = carryIn === ZERO ? ownWidth(b) - ownWidth(a) : 1;
   const differs = eachBit([a, b], (bit) => {
-    const [x, y] = [a[bit] as number, b[bit] as number];
+    const x = a[bit] as number;
+    const y = b[bit] as number;
     return x <= ONE || y <= ONE ? Math.max(x, y) : gates.xor(copies, x, y);
   });
   let carry = carryIn;
@@ -67,7 +69,8 @@ export function adder(gates: Gates, copies: number, a: Bits, b: Bits, carryIn: n
   const spare = (bitsPerCell - (a.length % bitsPerCell)) % bitsPerCell;
   let carry = spare > 0 ? gates.add(Gate.Wide, copies, [], spare) : carryIn;
   return times(a.length, (bit) => {
-    const [x, y] = [a[bit] as number, b[bit] as number];
+    const x = a[bit] as number;
+    const y = b[bit] as number;
     const total = tables === "alone" ? gates.add(Gate.Sum, copies, [x, y, carry]) : sumBit(gates, copies, x, y, carry);
     if (bit < a.length - 1) carry = carryOf(gates, copies, x, y, carry);
     return total;
@@ -147,20 +150,23 @@ export function multiplexer(
     (bit) => {
       const inputs: number[] = [];
       let values = 0;
+      let varyingRows = 0;
       for (const { count, bits } of rows) {
         const input = bits[bit] as number;
         inputs.push(input);
-        if (input > ONE) values += count;
+        if (input <= ONE) continue;
+        values += count;
+        varyingRows++;
       }
       const [first = ZERO] = inputs;
       if (values === 0 && inputs.every((input) => input === first)) return first;
       // Elements of one stretch share their gates, but each is an input of its own.
-      const hidden = values - inputs.filter((input) => input > ONE).length;
+      const hidden = values - varyingRows;
       if (values + position.length <= gates.lutInputs && (rows.length === entries || gates.lutInputs > 4))
-        return gates.add(Gate.Lut, copies, [...position, ...inputs], 0, hidden);
+        return gates.add(Gate.Lut, copies, position.concat(inputs), 0, hidden);
       const ways = values === entries ? values : Math.max(2, values + Math.min(values, (entries - values) / 2));
       const levels = entries === 2 ? 1 : Math.max(1, target.delays.selectLevels * Math.log2(entries));
-      return gates.add(Gate.Wide, copies, [...position, ...inputs], multiplexerLuts(target, Math.round(ways)), levels);
+      return gates.add(Gate.Wide, copies, position.concat(inputs), multiplexerLuts(target, Math.round(ways)), levels);
     },
   );
 }

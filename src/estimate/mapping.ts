@@ -2,7 +2,7 @@ import { valuesOf } from "../circuit/arrays.js";
 import type { Cell } from "../circuit/cells.js";
 import { type Absorption, absorptionOf } from "../circuit/dsp/absorption.js";
 import { fixedValue, isConstant, type Macro, type Net } from "../circuit/netlist.js";
-import { at, flatMapped, remember, sumOf, sure, times } from "../model/support/collections.js";
+import { at, flatMapped, maxOf, remember, sumOf, sure, times } from "../model/support/collections.js";
 import { NO_LIMITS } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
 import { formatOf, hull } from "../model/values/numbers.js";
@@ -74,7 +74,8 @@ function mapMacro(macro: Macro, target: Target): MappedMacro {
 
 class Mapper implements Operands {
   readonly gates: Gates;
-  private readonly stretchesOf = new Map<Net, readonly Stretch[]>();
+  /** By the id of each net. */
+  private readonly stretchesOf: (readonly Stretch[] | undefined)[];
   private readonly macros = new Map<number, { inner: MappedMacro; operands: readonly number[] }>();
   private readonly seams = new Map<string, number[]>();
   private readonly tables = new Map<string, Map<string, number>>();
@@ -93,6 +94,7 @@ class Mapper implements Operands {
     meter: Meter,
     inside?: CostClass,
   ) {
+    this.stretchesOf = new Array(1 + maxOf(nets, ({ id }) => id)).fill(undefined);
     let expected = 64;
     for (const net of nets) {
       if (!isConstant(net) && net.cell.kind !== "bits") expected += net.width;
@@ -118,10 +120,10 @@ class Mapper implements Operands {
       gates.bookTo(ownerOf(net, inside));
       const before = gates.count;
       const stretches = this.map(net);
-      this.stretchesOf.set(net, stretches);
+      this.stretchesOf[net.id] = stretches;
       meter.spend("gate", gates.count - before);
       // Wiring makes no gates, but an array of unlike elements is as long as it is.
-      meter.spend("piece", stretches.length + sumOf(net.operands, (one) => this.stretchesOf.get(one)?.length ?? 0));
+      meter.spend("piece", stretches.length + sumOf(net.operands, (one) => this.stretchesOf[one.id]?.length ?? 0));
     }
     for (const close of this.closings) {
       const before = gates.count;
@@ -152,7 +154,7 @@ class Mapper implements Operands {
   }
 
   isMapped(net: Net): boolean {
-    return isConstant(net) || this.stretchesOf.has(net);
+    return isConstant(net) || this.stretchesOf[net.id] !== undefined;
   }
 
   partRead(net: Net): number {
@@ -164,7 +166,7 @@ class Mapper implements Operands {
   }
 
   stretches(net: Net, width = net.width): readonly Stretch[] {
-    return resizedStretches(this.stretchesOf.get(net) ?? this.constant(net), net, width);
+    return resizedStretches(this.stretchesOf[net.id] ?? this.constant(net), net, width);
   }
 
   bits(net: Net, width = net.width): readonly number[] {
@@ -183,7 +185,7 @@ class Mapper implements Operands {
     else if (count > LONGEST_CONSTANT_FOLLOWED)
       stretches.push({ count, bits: times(width, () => this.gates.add(Gate.Free, count, [])) });
     else for (const value of valuesOf(net)) stretches.push({ count: 1, bits: constantBits(value, width) });
-    this.stretchesOf.set(net, stretches);
+    this.stretchesOf[net.id] = stretches;
     return stretches;
   }
 

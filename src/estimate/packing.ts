@@ -30,7 +30,8 @@ function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
         read(operand, gates.copies(gate) * Math.max(1, inner.gates.reads(inner.inputs[bit] as number)));
       continue;
     }
-    const [arity, copies] = [gates.arity(gate), gates.copies(gate)];
+    const arity = gates.arity(gate);
+    const copies = gates.copies(gate);
     for (let position = 0; position < arity; position++) {
       const input = gates.input(gate, position);
       read(input, isLink(kind) ? gates.copies(input) : copies);
@@ -43,7 +44,8 @@ function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
 function release(gates: Gates, gate: number, reads: number): void {
   gates.addReads(gate, -reads);
   if (gates.reads(gate) > 0) return;
-  for (const other of gates.inputs(gate)) {
+  for (let position = 0; position < gates.arity(gate); position++) {
+    const other = gates.input(gate, position);
     if (gates.kind(gate) === Gate.Tap) release(gates, other, gates.copies(gate));
     else gates.addReads(other, -gates.copies(gate));
   }
@@ -55,7 +57,9 @@ function release(gates: Gates, gate: number, reads: number): void {
  */
 function absorb(gates: Gates, gate: number, input: number, source: number): boolean {
   const copies = gates.copies(gate);
-  const inputs = gates.inputs(gate).filter((other) => other !== input);
+  const inputs: number[] = [];
+  for (let position = 0; position < gates.arity(gate); position++)
+    if (gates.input(gate, position) !== input) inputs.push(gates.input(gate, position));
   const kept = inputs.length;
   let hidden = gates.levels(gate) + gates.levels(source);
   for (let position = 0; position < gates.arity(source); position++) {
@@ -138,7 +142,8 @@ function restOf(gates: Gates, choice: number, q: number, mayReset: boolean): num
 function useFlipFlopPins(gates: Gates, resetsWithoutEnable: boolean): void {
   for (let q = 0; q < gates.count; q++) {
     if (gates.kind(q) !== Gate.Q || gates.reads(q) <= 0) continue;
-    for (const d of gates.inputs(q)) {
+    for (let position = 0; position < gates.arity(q); position++) {
+      const d = gates.input(q, position);
       const choice = gates.kind(d) === Gate.D && gates.arity(d) > 0 ? gates.input(d, 0) : 0;
       // Where a reset needs no enable, synthesis joins the two for each bit apart, and nothing is saved.
       const mayReset = !resetsWithoutEnable || gates.arity(d) === 1;

@@ -1,5 +1,5 @@
 import type { GraphNode } from "../model/graph/graph.js";
-import { remember, sure } from "../model/support/collections.js";
+import { sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { Gate, type Owner } from "./gates.js";
 import { isEnd, isStart, NEVER, type Timer } from "./timing.js";
@@ -13,14 +13,11 @@ export interface Stop {
   arrivalNs: number;
 }
 
-/** The delay from an input to a gate's output, split into wire and logic. */
-function stepInto(timer: Timer, gate: number, position: number): [wire: number, logic: number] {
+/** The delay from an input to a gate's output, without the wire. */
+function logicInto(timer: Timer, gate: number, position: number): number {
   const { gates } = timer;
   const isInside = gates.kind(gate) === Gate.MacroBit;
-  return [
-    timer.wireInto(gate, position),
-    isInside ? timer.arrival(gate) - timer.arrival(gates.input(gate, position)) : timer.logicIn(gate, position),
-  ];
+  return isInside ? timer.arrival(gate) - timer.arrival(gates.input(gate, position)) : timer.logicIn(gate, position);
 }
 
 /** The gates of the longest path to one, from its start. A chain through lanes shows as its last lane. */
@@ -28,12 +25,16 @@ export function gatesBefore(timer: Timer, end: number): number[] {
   const { gates } = timer;
   const path = [end];
   for (let gate = end; !isStart(gates.kind(gate)); ) {
-    let [best, latest] = [-1, NEVER];
+    let best = -1;
+    let latest = NEVER;
     for (let position = 0; position < gates.arity(gate); position++) {
       const input = gates.input(gate, position);
       if (input >= gate || timer.arrival(input) === NEVER) continue;
-      const [wire, logic] = stepInto(timer, gate, position);
-      if (timer.arrival(input) + wire + logic > latest) [best, latest] = [input, timer.arrival(input) + wire + logic];
+      const arrival = timer.arrival(input) + timer.wireInto(gate, position) + logicInto(timer, gate, position);
+      if (arrival > latest) {
+        best = input;
+        latest = arrival;
+      }
     }
     if (best < 0) break;
     path.push(best);
@@ -46,11 +47,13 @@ export function gatesBefore(timer: Timer, end: number): number[] {
 export function stopsOn(timer: Timer, end: number, meter?: Meter): Stop[] {
   const { gates } = timer;
   const stops: Stop[] = [];
-  let [previous, time] = [-1, 0];
+  let previous = -1;
+  let time = 0;
   const path = gatesBefore(timer, end);
   for (const gate of path) {
-    const [owner, arrival] = [gates.owner(gate), timer.arrival(gate)];
-    const wire = previous < 0 ? 0 : timer.wireInto(gate, gates.inputs(gate).indexOf(previous));
+    const owner = gates.owner(gate);
+    const arrival = timer.arrival(gate);
+    const wire = previous < 0 ? 0 : timer.wireInto(gate, gates.positionOf(gate, previous));
     const last = stops.at(-1);
     const isSame =
       last &&
@@ -64,7 +67,8 @@ export function stopsOn(timer: Timer, end: number, meter?: Meter): Stop[] {
       stop.logicNs += arrival - time - wire;
       stop.arrivalNs = arrival;
     }
-    [previous, time] = [gate, arrival];
+    previous = gate;
+    time = arrival;
   }
   meter?.spend("gate", path.length);
   meter?.spend("stop", stops.length);
@@ -81,7 +85,8 @@ export function worstEnds(timer: Timer, count: number): number[] {
     if (gates.kind(gate) === Gate.Seam && (seam === undefined || arrival > timer.arrival(seam))) seam = gate;
     if (!isEnd(gates.kind(gate)) || arrival === NEVER) continue;
     const owner = gates.ownerIndex(gate);
-    if (arrival > timer.arrival(remember(worst, owner, () => gate))) worst.set(owner, gate);
+    const known = worst.get(owner);
+    if (known === undefined || arrival > timer.arrival(known)) worst.set(owner, gate);
   }
   const ends = [...worst.values()].sort((a, b) => timer.arrival(b) - timer.arrival(a) || a - b);
   // The period also counts a path to a zone that turns out not to use it.
@@ -102,9 +107,8 @@ export function slackOfNodes(timer: Timer, periodNs: number): Map<GraphNode, num
     if (node) slack.set(node, Math.min(slack.get(node) ?? Infinity, deadline - timer.arrival(gate)));
     if (isStart(kind)) continue;
     const steps = gates.inputs(gate).map((input, position) => {
-      const [wire, logic] =
-        input < gate && timer.arrival(input) !== NEVER ? stepInto(timer, gate, position) : [NEVER, 0];
-      return { input, delay: wire + logic };
+      const isTimed = input < gate && timer.arrival(input) !== NEVER;
+      return { input, delay: isTimed ? timer.wireInto(gate, position) + logicInto(timer, gate, position) : NEVER };
     });
     // What the lanes before a chain's last one take is charged to the way into the chain.
     const hidden =

@@ -69,7 +69,8 @@ export class Timer {
   /** The connection from an input to a gate. */
   wireInto(gate: number, position: number): number {
     const { gates } = this;
-    const [kind, input] = [gates.kind(gate), gates.input(gate, position)];
+    const kind = gates.kind(gate);
+    const input = gates.input(gate, position);
     const from = gates.kind(input);
     if (
       isWire(kind) ||

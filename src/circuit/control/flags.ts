@@ -15,7 +15,8 @@ export const not = (flag: Net): Term => new Inverse(flag);
 
 function quorum(builder: Builder, of: "all" | "any", terms: readonly (Term | undefined)[]): Net {
   const isDecidedByOne = of === "any";
-  const [flags, inverted]: [Net[], boolean[]] = [[], []];
+  const flags: Net[] = [];
+  const inverted: boolean[] = [];
   for (const term of terms) {
     if (!term) continue;
     const isInverted = term instanceof Inverse;

@@ -2,7 +2,7 @@ import { at, groupBy, sumOf, times } from "../../model/support/collections.js";
 import { formatOf } from "../../model/values/numbers.js";
 import { Banking, type Digit, digitsApart, digitsFor, type Place, rowsFor, withDigit } from "./banks.js";
 import { type Blocks, blocksFor, type RamFabric } from "./blocks.js";
-import { type Indices, keyOf, termsKey } from "./indices.js";
+import { areSame, type Indices, keyOf, termsKey } from "./indices.js";
 import type { Read, Store, Write } from "./store.js";
 import type { Turns } from "./turns.js";
 
@@ -49,7 +49,7 @@ export class Arranger {
   private portsFor(reads: readonly Placed<Read>[]): Port[] {
     const ports: Port[] = [];
     for (const read of reads.toSorted((a, b) => a.access.unit.index - b.access.unit.index)) {
-      const isSame = ({ word }: Place): boolean => keyOf(word) === keyOf(read.word);
+      const isSame = ({ word }: Place): boolean => areSame(word, read.word);
       const fits = (other: Placed<Read>): boolean =>
         other.access.unit === read.access.unit
           ? isSame(other)

@@ -98,8 +98,11 @@ export class Banking {
 
   /** The same for an index that is a plain number. */
   fixedPlaceOf(index: number): { bank: number; word: number } {
-    let [bank, word, rest] = [0, 0, index];
-    for (const [position, { stride, count }] of this.digits.entries()) {
+    let bank = 0;
+    let word = 0;
+    let rest = index;
+    for (let position = 0; position < this.digits.length; position++) {
+      const { stride, count } = at(this.digits, position);
       const quotient = Math.floor(rest / stride);
       bank = bank * count + (quotient % count);
       word = word * at(this.above, position) + Math.floor(quotient / count);

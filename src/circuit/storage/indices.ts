@@ -1,4 +1,4 @@
-import { remember, sumOf, times } from "../../model/support/collections.js";
+import { remember, times } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
 import { tableLookup } from "../arrays.js";
 import { field, knownIn, shiftLeft, shiftRight, splice, take, zeros } from "../bits.js";
@@ -59,10 +59,20 @@ export function termsKey({ terms }: Index): string {
 
 export const keyOf = (index: Index): string => `${index.constant}+${termsKey(index)}`;
 
+/** Whether two indices have the same key. */
+export const areSame = (a: Index, b: Index): boolean =>
+  a.constant === b.constant &&
+  a.terms.length === b.terms.length &&
+  a.terms.every(({ net, factor }, place) => net === b.terms[place]?.net && factor === b.terms[place].factor);
+
 export function boundsOf({ constant, terms }: Index): [lowest: number, highest: number] {
-  const reach = (pick: (a: number, b: number) => number): number =>
-    sumOf(terms, ({ most, factor }) => pick(0, most * factor));
-  return [constant + reach(Math.min), constant + reach(Math.max)];
+  let below = 0;
+  let above = 0;
+  for (const { most, factor } of terms) {
+    below += Math.min(0, most * factor);
+    above += Math.max(0, most * factor);
+  }
+  return [constant + below, constant + above];
 }
 
 /** Tells apart indices that are the same sum but matter in different ranges. */

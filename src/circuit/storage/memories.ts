@@ -11,7 +11,7 @@ import type { Lowering } from "../lowering.js";
 import type { Memory, Net } from "../netlist.js";
 import { type Arrangement, Arranger, type Column, type Placed, type Port } from "./arranger.js";
 import { blocksFor, singlePortsFor } from "./blocks.js";
-import { fixedIndex, keyOf, plus, scaled } from "./indices.js";
+import { areSame, fixedIndex, plus, scaled } from "./indices.js";
 import { overlaysOf } from "./overwriting.js";
 import type { Read, Store, Write } from "./store.js";
 import { readTables } from "./tables.js";
@@ -112,7 +112,7 @@ export class MemoryBuilder {
     for (const [position, { word, access }] of port.entries()) {
       const earlier = port.slice(0, position);
       const units = new Set(earlier.map((read) => read.access.unit));
-      if (units.has(access.unit) || earlier.every((read) => keyOf(read.word) === keyOf(word))) continue;
+      if (units.has(access.unit) || earlier.every((read) => areSame(read.word, word))) continue;
       // Reads of one word may work side by side, so each that no other follows must be done.
       const latest = [...units].filter((unit) => ![...units].some((other) => this.turns.between(unit, other)));
       const passed = new Set(latest.map((unit) => sure(this.hasPassed(unit, access.unit))));

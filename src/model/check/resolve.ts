@@ -1,7 +1,7 @@
 import type { FrontierDocument, NodeDocument } from "../graph/document.js";
 import { type Frontier, type GraphNode, isEntry, nodePointer, type Operator, type Value } from "../graph/graph.js";
 import { type Field, SIGNATURES } from "../graph/kinds.js";
-import { remember } from "../support/collections.js";
+import { at, remember } from "../support/collections.js";
 import { didYouMean, fault, plural, quote } from "../support/diagnostic.js";
 import { pastLimit } from "../support/limits.js";
 import { readLiteral } from "../values/data.js";
@@ -170,7 +170,9 @@ function connect(
   nodesById: Map<string, GraphNode>,
   unreadable: ReadonlySet<string>,
 ): void {
-  for (const [position, reference] of (node.fields.in ?? []).entries()) {
+  const references = node.fields.in ?? [];
+  for (let position = 0; position < references.length; position++) {
+    const reference = at(references, position);
     const stop = reference.indexOf(".");
     const id = stop < 0 ? reference : reference.slice(0, stop);
     const source = nodesById.get(id);

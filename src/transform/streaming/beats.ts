@@ -25,8 +25,9 @@ interface NarrowPort {
 
 /** The ports that still move more in one run than a beat holds. */
 function narrowPorts({ graph, layout, nodeOrigins, taps }: Design, kind: "input" | "output"): NarrowPort[] {
-  return flatMapped(graph.nodes, (node) => {
-    const beat = node.kind === kind ? layout.beats.get(at(nodeOrigins, node.index).node) : undefined;
+  const ports = graph.nodes.filter((node) => node.kind === kind);
+  return flatMapped(ports, (node) => {
+    const beat = layout.beats.get(at(nodeOrigins, node.index).node);
     if (beat === undefined) return [];
     const [spans, size] = [taps.get(node) ?? [], countOf(node.value)];
     const isPadded = size === beat;
