@@ -28,7 +28,7 @@ export function configFrom(environment: Environment): Config {
     limits,
     workers: countFrom(environment, "DEFACTOR_WORKERS", Math.max(2, Math.min(8, availableParallelism()))),
     queue: countFrom(environment, "DEFACTOR_QUEUE", 32, 0),
-    warmUpMilliseconds: countFrom(environment, "DEFACTOR_WARM_UP_MILLISECONDS", 3000, 0),
+    warmUpMilliseconds: countFrom(environment, "DEFACTOR_WARM_UP_MILLISECONDS", 4000, 0),
     stopMilliseconds: countFrom(
       environment,
       "DEFACTOR_STOP_MILLISECONDS",

@@ -2,6 +2,7 @@ import type { Outcome, Task } from "./answer.js";
 import type { Config } from "./config.js";
 import { problem } from "./replies.js";
 import type { OnReport } from "./reports.js";
+import type { Practice } from "./warm-up.js";
 import { WorkerProcess } from "./worker-process.js";
 
 const IDLE_MILLISECONDS = 60_000;
@@ -43,6 +44,11 @@ export class Pool {
       const [next] = this.waiting;
       next?.();
     }
+  }
+
+  /** Has the idle workers practise. A task that comes before they have ended waits for them. */
+  practise(practice: Practice): void {
+    for (const worker of this.idle.keys()) worker.practise(practice);
   }
 
   /** Refuses every task that has not finished. */

@@ -43,7 +43,7 @@ export async function serve(environment: Environment): Promise<void> {
   const dispatcher = new Dispatcher(config);
   const app = await buildApp(config, logger, dispatcher);
   const connections = new Connections(app.server);
-  warmUp(config.warmUpMilliseconds, config.limits);
+  warmUp(config, dispatcher);
   const stopListening = await listen(app, config.host, config.port);
 
   const signal = await stopSignal;

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { DefactorError, fault, LIMITS } from "../operations/index.js";
 import type { Outcome, Task } from "./answer.js";
 import { type OnReport, REPORTS_DESCRIPTOR, readReports } from "./reports.js";
+import type { Practice } from "./warm-up.js";
 import type { Order, Reply } from "./worker.js";
 
 /** A worker runs compiled code, also when this file is run from its source. */
@@ -75,6 +76,10 @@ export class WorkerProcess {
     [this.settle, this.hear] = [undefined, undefined];
     if ("error" in reply) throw reply.error;
     return reply.outcome;
+  }
+
+  practise(practice: Practice): void {
+    if (this.child.connected) this.child.send(practice, () => undefined);
   }
 
   readonly stop = (): void => {
