@@ -67,7 +67,8 @@ export class Builder {
 
   spend(gates: number): void {
     this.gates += gates;
-    enforceSoFar(this.meter.limits, "gates", this.gates, "/nodes");
+    const { limits } = this.meter;
+    if (this.gates > limits.gates) enforceSoFar(limits, "gates", this.gates, "/nodes");
   }
 
   /** A net that is never shared: a register, or anything tied to the scope that it is made in. */

@@ -81,7 +81,7 @@ export function openIterate(lowering: Lowering, iterate: GraphNode, unit: Unit, 
     kind: "register",
     use: "iterate",
     enable,
-    ...(reloads ? { initial: first, ...reloading() } : {}),
+    ...(reloads ? { ...reloading(), initial: first } : {}),
   } as const;
   const register = builder.fresh(cell, count, range);
   relay.register = register;

@@ -34,11 +34,12 @@ function exclusiveRows(b: Net, rows: readonly number[]): number[][] {
   const table = tableOf(b);
   if (!table) return rows.map((row) => [row]);
   const values = [...new Set(valuesOf(table.array))];
-  const meet = (row: number, other: number): boolean =>
-    (b.signed && row === b.width - 1) || values.some((value) => (value >> BigInt(row)) & (value >> BigInt(other)) & 1n);
   const groups: number[][] = [];
   for (const row of rows) {
-    const group = groups.find((others) => !others.some((other) => meet(row, other)));
+    const bit = 1n << BigInt(row);
+    const isSign = b.signed && row === b.width - 1;
+    const setWithIt = isSign ? -1n : values.reduce((bits, value) => (value & bit ? bits | value : bits), 0n);
+    const group = groups.find((others) => !others.some((other) => (setWithIt >> BigInt(other)) & 1n));
     if (group) group.push(row);
     else groups.push([row]);
   }

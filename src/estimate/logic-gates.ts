@@ -1,7 +1,8 @@
+import { bitColumnsOf } from "../circuit/bit-columns.js";
 import { at, sumOf, times } from "../model/support/collections.js";
 import { counterBits } from "../model/values/numbers.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
-import { constantBits, eachBit, resizedBits, type Stretch } from "./stretches.js";
+import { eachBit, resizedBits, type Stretch } from "./stretches.js";
 import type { Target } from "./target.js";
 
 // The gates that synthesis makes of adders, comparators, multiplexers and tables.
@@ -163,10 +164,10 @@ export function multiplexer(
       // Elements of one stretch share their gates, but each is an input of its own.
       const hidden = values - varyingRows;
       if (values + position.length <= gates.lutInputs && (rows.length === entries || gates.lutInputs > 4))
-        return gates.add(Gate.Lut, copies, position.concat(inputs), 0, hidden);
+        return gates.add(Gate.Lut, copies, [...position, ...inputs], 0, hidden);
       const ways = values === entries ? values : Math.max(2, values + Math.min(values, (entries - values) / 2));
       const levels = entries === 2 ? 1 : Math.max(1, target.delays.selectLevels * Math.log2(entries));
-      return gates.add(Gate.Wide, copies, position.concat(inputs), multiplexerLuts(target, Math.round(ways)), levels);
+      return gates.add(Gate.Wide, copies, [...position, ...inputs], multiplexerLuts(target, Math.round(ways)), levels);
     },
   );
 }
@@ -208,10 +209,7 @@ export function table(
   position: Bits,
   known: Map<string, number>,
 ): number[] {
-  const rows = values.map((value) => constantBits(value, width));
-  return times(width, (bit) => {
-    let column = "";
-    for (const row of rows) column += row[bit];
+  return bitColumnsOf(values, width).map((column) => {
     const gate = known.get(column) ?? tableBit(gates, target, copies, column, position);
     known.set(column, gate);
     return gate;

@@ -94,7 +94,7 @@ class Mapper implements Operands {
     meter: Meter,
     inside?: CostClass,
   ) {
-    this.stretchesOf = new Array(1 + maxOf(nets, ({ id }) => id)).fill(undefined);
+    this.stretchesOf = new Array<undefined>(1 + maxOf(nets, ({ id }) => id)).fill(undefined);
     let expected = 64;
     for (const net of nets) {
       if (!isConstant(net) && net.cell.kind !== "bits") expected += net.width;

@@ -41,7 +41,7 @@ export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
   const { graph, request, target, limits } = job;
   const { style = "lanes", clockNs } = request.plan ?? {};
   const plan = withClock(
-    { ...request.plan, style, factors: factorsById(graph, factorsOf(job, request.plan)) },
+    { style, factors: factorsById(graph, factorsOf(job, request.plan)), ...layoutFieldsOf(request.plan ?? {}) },
     clockNs,
   );
   refuseIfWrong(missingCosts(graph, target));

@@ -37,8 +37,6 @@ export function indexOf(net: Net, most = Number(net.range.hi)): Index {
 /** `base + factor * other`. */
 export function plus(base: Index, other: Index | number, factor = 1): Index {
   if (typeof other === "number") return { constant: base.constant + factor * other, terms: base.terms };
-  const constant = base.constant + factor * other.constant;
-  if (other.terms.length === 0) return { constant, terms: base.terms };
   const terms = new Map(base.terms.map((term) => [term.net, term]));
   for (const term of other.terms) {
     const before = terms.get(term.net);
@@ -46,7 +44,7 @@ export function plus(base: Index, other: Index | number, factor = 1): Index {
     terms.set(term.net, { net: term.net, most, factor: (before?.factor ?? 0) + factor * term.factor });
   }
   const kept = [...terms.values()].filter((term) => term.factor !== 0).sort((a, b) => a.net.id - b.net.id);
-  return { constant, terms: kept };
+  return { constant: base.constant + factor * other.constant, terms: kept };
 }
 
 export const scaled = (index: Index, factor: number): Index => plus(fixedIndex(0), index, factor);

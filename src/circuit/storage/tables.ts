@@ -1,5 +1,6 @@
 import { at, flatMapped, times } from "../../model/support/collections.js";
 import { formatOf, type Range, rangeOf } from "../../model/values/numbers.js";
+import { bitColumnsOf } from "../bit-columns.js";
 import { type Bits, constantOf, splice, take } from "../bits.js";
 import type { Builder } from "../builder.js";
 import { mux } from "../mux.js";
@@ -25,21 +26,6 @@ function reachableBy(builder: Builder, tables: Tables, address: Net): { tables: 
     tables: tables.map((values) => values.filter(isReached)),
     address: splice(builder, free, rangeOf({ width: free.length, signed: false })),
   };
-}
-
-const DIGIT_ZERO = "0".charCodeAt(0);
-
-/** For each bit, lowest first, a string of the 0s and 1s that it has in some numbers. */
-function bitColumnsOf(values: readonly bigint[], width: number): string[] {
-  const numbers = width < 32 ? values.map(Number) : undefined;
-  const digits = Buffer.allocUnsafe(values.length);
-  return times(width, (bit) => {
-    for (let word = 0; word < values.length; word++) {
-      const digit = numbers ? (at(numbers, word) >> bit) & 1 : Number((at(values, word) >> BigInt(bit)) & 1n);
-      digits[word] = DIGIT_ZERO + digit;
-    }
-    return digits.toString("latin1");
-  });
 }
 
 /**

@@ -40,7 +40,7 @@ class Placed {
   private readonly marks: boolean[];
 
   constructor(private readonly draft: Draft) {
-    this.marks = new Array(countOfSteps(draft)).fill(false);
+    this.marks = new Array<boolean>(countOfSteps(draft)).fill(false);
   }
 
   has(step: Step): boolean {

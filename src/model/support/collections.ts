@@ -29,7 +29,7 @@ export function maxOf<T>(items: Iterable<T>, measure: (item: T) => number, floor
   return most;
 }
 
-/** As `items.flatMap(listOf)`, which V8 does not optimize: that takes ten times as long, and pricing is full of it. */
+/** As `items.flatMap(listOf)`, which V8 does not optimize. It is for what runs each time that a design is priced. */
 export function flatMapped<T, U>(items: Iterable<T>, listOf: (item: T) => readonly U[]): U[] {
   const all: U[] = [];
   for (const item of items) for (const one of listOf(item)) all.push(one);
