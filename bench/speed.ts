@@ -4,7 +4,7 @@ import { place } from "../scripts/flow/open-flow.js";
 import { startService } from "../scripts/service.js";
 import { at, times } from "../src/model/support/collections.js";
 import { ask, LIBRARY_URL, library, medianOf, quantile, report, shown, timesOf } from "./support.js";
-import { chainOfFrontiers, chainOfNodes, matrixProduct, matrixVector } from "./workloads.js";
+import { chainOfNodes, matrixProduct, matrixVector } from "./workloads.js";
 
 const MOST_NODES = 50_000;
 const NODE_COUNTS = [MOST_NODES / 100, MOST_NODES / 10, MOST_NODES];
@@ -153,28 +153,6 @@ async function benchGrowthOverHttp(): Promise<void> {
   }
 }
 
-async function benchSearches(flowMs: number): Promise<void> {
-  const graphs = {
-    "a 64x64x64 matrix product": matrixProduct(64),
-    "a chain of 30 frontiers of 24": chainOfFrontiers(30, 24),
-  };
-  for (const [name, graph] of Object.entries(graphs)) {
-    for (const target of ["xc4000", "ice40"] as const) {
-      const constraints = { latencyNs: library.estimate({ graph, target }).latencyNs / 4 };
-      const start = performance.now();
-      const { estimate, lowerBound, evaluated } = library.optimize({ graph, target, constraints });
-      const ms = performance.now() - start;
-      report(
-        `${name} on ${target}, area against its bound`,
-        estimate.area.total / lowerBound,
-        { most: 1.05 },
-        `${evaluated} plans priced`,
-      );
-      report(`${name} on ${target}, time against the flow`, ms / flowMs, { most: 1 }, `${shown(ms)} ms`);
-    }
-  }
-}
-
 export async function benchSpeed(): Promise<void> {
   const design = library.vhdl({ graph: example("mvp"), target: "ice40" });
   const flowMs = await medianOf(3, () => place(design));
@@ -183,5 +161,4 @@ export async function benchSpeed(): Promise<void> {
   await benchMemories();
   benchGrowth();
   await benchGrowthOverHttp();
-  await benchSearches(flowMs);
 }

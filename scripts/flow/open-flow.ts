@@ -19,13 +19,13 @@ export interface Placed extends Packed {
 const CACHE = new URL("../../build/flow-cache/", import.meta.url);
 /** The router sometimes hangs, and then the next seed is tried. */
 const ROUTER_MILLISECONDS = 90_000;
+/** A design that fills the device takes longer. */
+const FULL_DEVICE_MILLISECONDS = 900_000;
 const SPARE_SEEDS = 2;
 const ROUTER = "--json d.json --timing-allow-fail -q --report r.json";
 
-async function route(workspace: Workspace, { placer }: Family, ...more: string[]) {
-  await workspace.run("nextpnr-ice40", [...`${placer} ${ROUTER}`.split(" "), ...more], {
-    timeout: ROUTER_MILLISECONDS,
-  });
+async function route(workspace: Workspace, { placer }: Family, more: string[], timeout = ROUTER_MILLISECONDS) {
+  await workspace.run("nextpnr-ice40", [...`${placer} ${ROUTER}`.split(" "), ...more], { timeout });
   const { utilization, fmax = {} } = JSON.parse(await workspace.read("r.json"));
   const slowest = Math.min(...Object.values<{ achieved: number }>(fmax).map(({ achieved }) => achieved));
   return { logicCells: Number(utilization.ICESTORM_LC.used), periodNs: 1000 / slowest };
@@ -52,7 +52,7 @@ export function pack(sources: Sources, target = "ice40", before = "", yosys?: st
     const cells = await synthesize(workspace, family, before, yosys);
     return {
       ...cells,
-      logicCells: family.placer ? (await route(workspace, family, "--pack-only")).logicCells : cells.luts,
+      logicCells: family.placer ? (await route(workspace, family, ["--pack-only"])).logicCells : cells.luts,
     };
   });
 }
@@ -64,7 +64,7 @@ export function place(sources: Sources, seeds = 1, target = "ice40"): Promise<Pl
     const routed: Awaited<ReturnType<typeof route>>[] = [];
     for (let seed = 1; routed.length < seeds; seed++) {
       try {
-        routed.push(await route(workspace, family, "--seed", String(seed)));
+        routed.push(await route(workspace, family, ["--seed", String(seed)]));
       } catch (error) {
         if (seed >= seeds + SPARE_SEEDS) throw error;
       }
@@ -74,6 +74,16 @@ export function place(sources: Sources, seeds = 1, target = "ice40"): Promise<Pl
       seeds >> 1,
     );
     return { ...cells, logicCells, periodNs: Math.round(periodNs * 100) / 100 };
+  });
+}
+
+/** The flow as a user runs it for the HX8K: the ports take pins, and the first placement counts. */
+export function placeWithPins(sources: Sources): Promise<{ logicCells: number; periodNs: number }> {
+  const family = familyOf("ice40");
+  return inWorkspace(sources, async (workspace) => {
+    await workspace.exportVerilog();
+    await workspace.yosys(`${family.synthesis} -top ${sources.top} -json d.json`);
+    return route(workspace, family, [], FULL_DEVICE_MILLISECONDS);
   });
 }
 

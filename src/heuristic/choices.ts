@@ -62,7 +62,13 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
     });
   const loosest = { storage: "ram" } as const;
   const all = each("storage", ["ram", "registers"]);
-  const whole: Choice = { name: "storage", isCheap: true, loosest, all: () => all, near: () => [...all, { storage: undefined }] };
+  const whole: Choice = {
+    name: "storage",
+    isCheap: true,
+    loosest,
+    all: () => all,
+    near: () => [...all, { storage: undefined }],
+  };
   const byNode: Choice = { name: "storage by node", parent: "storage", loosest, all: () => undefined, near: moved };
   return holders.length === 0 ? [] : holders.length === 1 ? [whole] : [whole, byNode];
 }
@@ -71,7 +77,13 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
 function overlapChoices(mayCut: boolean, maySerialize: boolean, interval: number): Choice[] {
   const loosest = { overlap: true };
   const all = each("overlap", mayCut ? [true, interval] : [true]);
-  const whole: Choice = { name: "overlap", isCheap: true, loosest, all: () => all, near: () => each("overlap", [true, undefined]) };
+  const whole: Choice = {
+    name: "overlap",
+    isCheap: true,
+    loosest,
+    all: () => all,
+    near: () => each("overlap", [true, undefined]),
+  };
   const aimed: Choice = {
     name: "overlap by interval",
     parent: "overlap",

@@ -189,7 +189,8 @@ export class Explorer {
       variants.exhaust(leaders, choices, { base, isLean, bound: boundOf(outcomes, leaders) }, allowance);
     if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base, whole));
     // A better plan is likelier to make one choice than several, so those get their share of the work first.
-    for (const choice of this.isPrecise ? [] : this.choices.filter(({ isCheap }) => isCheap)) covers([...covered, choice]);
+    for (const choice of this.isPrecise ? [] : this.choices.filter(({ isCheap }) => isCheap))
+      covers([...covered, choice]);
     const left: Choice[] = [];
     for (const choice of this.choices) {
       if (left.some(({ name }) => name === choice.parent)) continue;

@@ -21,8 +21,8 @@ const [BOUNDING, CLIMBING] = [0.004, 0.02];
 const GAIN = 0.97;
 /** A change has no promise if it multiplies area times time by more than this. */
 const MOST_LOSS = 1.15;
-/** How many plans that miss the limits are started from, and by how much they may miss. */
-const [RIVALS, MOST_EXCESS] = [2, 1.5];
+/** The plans that miss the limits and are started from, as a part of the patience, and by how much they may miss. */
+const [RIVALS, MOST_EXCESS] = [0.1, 1.5];
 /** Plans and variants that are weighed against their floors, for each that could be priced. */
 const WEIGHED_PER_PRICED = 8;
 
@@ -111,7 +111,7 @@ export class Variants {
         ? found === leaders.best
         : goal.scoreOf(found.figures) < GAIN * goal.scoreOf(leaders.best.figures) &&
           goal.excess(found.figures) < MOST_EXCESS);
-    while (tried.size <= RIVALS && !allowance.isSpent) {
+    while (tried.size <= RIVALS * allowance.ledger.patience && !allowance.isSpent) {
       const [start] = this.trials.points
         .filter((found) => found.trial.pins <= goal.room.pins && !tried.has(found) && isRival(found))
         .sort((a, b) => goal.rank(a.figures, b.figures));
