@@ -53,6 +53,7 @@ export class Explorer {
   private readonly basis: Basis;
   private readonly searches = new Map<Trial, Search>();
   private across: { readonly variants: Variants; readonly choices: readonly Choice[] } | undefined;
+  private interim: { readonly trial: Trial; readonly goal: Goal; readonly bound: number } | undefined;
   /** The plans that were priced before the present effort began. */
   private plansBefore = 0;
 
@@ -160,7 +161,7 @@ export class Explorer {
     const { variants } = sure(this.across);
     const choices = [...this.choices, ...this.ports];
     const isRuledOut =
-      !leaders.best && boundOf([variants.bounded(leaders, choices, this.first.trial, allowance)], leaders) === Infinity;
+      !leaders.best && boundOf([variants.bounded(leaders, choices, this.first.trial)], leaders) === Infinity;
     // Only wider ports, which the floors know nothing of, can then help.
     if (isRuledOut && leaders.goal.constraints.stepNs === undefined) return [];
     this.tuneRates(leaders, searched, allowance);
@@ -172,7 +173,7 @@ export class Explorer {
     if (!trial || searched.some((search) => search.trial === trial)) return [];
     const search = allowance.isSpent ? undefined : this.searchOf(trial, leaders.goal, allowance);
     const outcome = leaders.axes ? search?.pareto(leaders, allowance) : search?.exact(leaders, allowance);
-    return [outcome ?? variants.bounded(leaders, [], trial, allowance)];
+    return [outcome ?? variants.bounded(leaders, [], trial)];
   }
 
   /**
@@ -187,7 +188,7 @@ export class Explorer {
     const covered = [...this.ports];
     const covers = (choices: readonly Alternatives[]): boolean =>
       variants.exhaust(leaders, choices, { base, isLean, bound: boundOf(outcomes, leaders) }, allowance);
-    if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base, whole));
+    if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base));
     // A better plan is likelier to make one choice than several, so those get their share of the work first.
     for (const choice of this.isPrecise ? [] : this.choices.filter(({ isCheap }) => isCheap))
       covers([...covered, choice]);
@@ -199,12 +200,12 @@ export class Explorer {
     }
     const [coarse, fine] = [left.filter(({ parent }) => !parent), left.filter(({ parent }) => parent)];
     const names = (choices: readonly Choice[]): ChoiceName[] => choices.map(({ name }) => name);
-    if (mayNarrow && !this.ledger.isStopped())
+    if (mayNarrow)
       return {
         bound: boundOf(outcomes, leaders),
         outside: [...(isLean ? (["idle lanes"] as const) : []), ...names(left)],
       };
-    if (isLean || coarse.length > 0) outcomes.push(variants.bounded(leaders, [...covered, ...coarse], base, whole));
+    if (isLean || coarse.length > 0) outcomes.push(variants.bounded(leaders, [...covered, ...coarse], base));
     return { bound: boundOf(outcomes, leaders), outside: names(fine) };
   }
 
@@ -223,7 +224,10 @@ export class Explorer {
     });
     const own = this.moveAcross(leaders, [...searched.keys()], allowance);
     // Less effort may give a lower bound, but never a narrower proof.
-    return this.prove(leaders, [...searched.values(), ...own], allowance, this.task.effort >= DEFAULT_EFFORT);
+    const proof = this.prove(leaders, [...searched.values(), ...own], allowance, this.task.effort >= DEFAULT_EFFORT);
+    // A search that was stopped has halved no boxes, so the floors alone say more.
+    const isCutShort = this.ledger.isStopped() && !leaders.axes && leaders.best?.trial.clockNs === this.task.clockNs;
+    return isCutShort ? { ...proof, bound: Math.max(proof.bound, this.boundSoFar(leaders) ?? 0) } : proof;
   }
 
   /** The plan that the AAA heuristic ends on. The leaders may be better, and the proof is theirs. */
@@ -250,13 +254,16 @@ export class Explorer {
     return { ...proof, ...(end ?? { best: leaders.best }) };
   }
 
-  /** A bound on the plans that a search is likely to end among. It takes none of the effort, so answers do not depend on it. */
-  boundSoFar({ goal, best }: Leaders): number {
-    if (!this.across || !best) return 0;
-    const free = new Ledger(this.task.effort).allowance(0);
-    if (this.isPrecise && best.trial === this.first.trial) return this.first.rootBound(goal, free);
+  /** A bound on the plans that a search is likely to end among, from floors alone. */
+  boundSoFar({ goal, best }: Leaders): number | undefined {
+    const { across, interim } = this;
+    if (!across || !best) return undefined;
+    const { trial } = best;
+    if (this.isPrecise && trial === this.first.trial) return this.first.rootBound(goal, this.allowance);
+    if (interim?.trial === trial && interim.goal === goal) return interim.bound;
     const choices = [...this.choices.filter(({ name }) => !name.startsWith("bitsPerCycle")), ...this.ports];
     const nobody = new Leaders(goal, []);
-    return boundOf([this.across.variants.bounded(nobody, choices, best.trial, free)], nobody);
+    this.interim = { trial, goal, bound: boundOf([across.variants.bounded(nobody, choices, trial)], nobody) };
+    return this.interim.bound;
   }
 }

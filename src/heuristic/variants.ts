@@ -6,7 +6,7 @@ import { type Basis, Floors } from "./bounds/floors.js";
 import { Boxes } from "./boxes.js";
 import type { Alternatives } from "./choices.js";
 import { climb } from "./climb.js";
-import type { Allowance } from "./effort.js";
+import { type Allowance, DEFAULT_EFFORT, Ledger } from "./effort.js";
 import { laneModel } from "./forecast.js";
 import type { Goal } from "./goal.js";
 import type { Leaders } from "./leaders.js";
@@ -127,8 +127,9 @@ export class Variants {
     return new Boxes(this.floorsOf(loosest), leaders, allowance.part(BOUNDING), scope);
   }
 
-  /** What the floors alone say of those plans. */
-  bounded(leaders: Leaders, choices: readonly Alternatives[], base: Trial, allowance: Allowance): Outcome {
+  /** What the floors alone say of those plans. It takes none of the effort, so that no answer depends on who has asked. */
+  bounded(leaders: Leaders, choices: readonly Alternatives[], base: Trial): Outcome {
+    const allowance = new Ledger(DEFAULT_EFFORT).allowance(0);
     const boxes = this.boxesFor(leaders, choices, { base, isLean: false, bound: Infinity }, allowance);
     boxes.nextPlan();
     return { left: boxes.left, rootBound: 0, isLean: false };

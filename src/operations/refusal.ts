@@ -55,7 +55,8 @@ export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
     if (isKnown || explorer.explore(leaders).bound < Infinity) isBestProven = false;
     return leaders.best;
   };
-  const isTimed = points.some(({ figures }) => goal.meetsClock(figures));
+  // The floors may have ruled everything out before any plan was priced.
+  const isTimed = points.length === 0 || points.some(({ figures }) => goal.meetsClock(figures));
   // With no limit on time, the search that has just failed was already after any plan that fits.
   const fastest = isTimed && goal.times.length > 0 ? bestFor(goal.fastest()) : undefined;
   const best = fastest ?? (isTimed ? bestFor(new Goal({ clockNs }, undefined, { objective: "area" })) : undefined);

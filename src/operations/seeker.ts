@@ -119,7 +119,9 @@ export class Seeker {
     const { best, all, axes } = watched;
     if (axes) return { ...counted, points: all.map(summaryOf) };
     const score = goal.scoreOf(best.figures);
-    const lowerBound = Math.min(score, explorer.boundSoFar(watched));
+    const bound = explorer.boundSoFar(watched);
+    if (bound === undefined) return { ...counted, best: summaryOf(best) };
+    const lowerBound = Math.min(score, bound);
     return { ...counted, best: summaryOf(best), lowerBound, gap: score > 0 ? 1 - lowerBound / score : 0 };
   }
 }

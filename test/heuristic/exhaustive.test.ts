@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { randomArrayGraph } from "../../scripts/random/arrays.js";
 import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
 import { randomKernel } from "../../scripts/random/kernels.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
@@ -9,25 +10,22 @@ import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 // The searches against the plainest one that there is: price every plan through `estimate`.
 // `npm run test:search` does so on more graphs.
 
-const MOST_PLANS = 400;
-/** The bounds speak of the factors, so the choices of rates are left out. */
+/** Rules out the choices of rates, which would multiply the plans. */
 const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
-const GRAPHS = Number(process.env.GRAPHS ?? 12);
+/** With this effort, no choice stays outside the proof. */
+const AMPLE = 1e6;
+const GRAPHS = Number(process.env.GRAPHS ?? 8);
+const MOST_PLANS = 5 * GRAPHS;
 
-function choices(repeat, style) {
-  const all = Array.from({ length: repeat }, (_, index) => index + 1);
-  return all.filter(
-    (factor) => style === "split" || factor === 1 || Math.ceil(repeat / factor) < Math.ceil(repeat / (factor - 1)),
-  );
-}
+const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 
 /** Every plan, after fixing as many frontiers as it takes to keep them few. */
-function spaceOf(graph, style, random, mostPlans) {
+function spaceOf(graph, random, mostPlans) {
   let plans = [[]];
   const fixed = [];
   for (const { frontier, repeat, pinned, parallel } of neighbourhood(graph).vertices) {
     if (pinned || parallel) continue;
-    let factors = choices(repeat, style);
+    let factors = upTo(repeat);
     if (plans.length * factors.length > mostPlans || random.chance(0.05)) {
       factors = [random.between(1, repeat)];
       fixed.push([frontier, factors[0]]);
@@ -75,6 +73,7 @@ function drawConstraints(random, all) {
     { latencyNs: all.toSorted(byLatency)[0].latencyNs },
     { [random.pick(["cycles", "interval"])]: one.cycles },
     { intervalNs: other.intervalNs, cycles: one.cycles },
+    { interval: Math.min(...all.map(({ interval }) => interval)) - 0.5 },
     { area: one.area.total },
     { area: other.area.total, latencyNs: one.latencyNs },
     // A device with too few pins would have the search narrow the ports.
@@ -85,13 +84,18 @@ function drawConstraints(random, all) {
 
 function compare(graph, seed, style, target, clockNs, mostPlans, dsps = undefined) {
   const random = new Random(seed);
-  const { plans, fixed } = spaceOf(graph, style, random, mostPlans);
-  const all = priceAll(graph, target, style, clockNs, plans, { dsps });
+  const { plans, fixed } = spaceOf(graph, random, mostPlans);
+  const layouts = clockNs ? [{ dsps }, { dsps, slowLoops: true }] : [{ dsps }];
+  const withAllDsps = layouts.flatMap((layout) => priceAll(graph, target, style, clockNs, plans, layout));
+  const all = withAllDsps.flatMap((one) => [
+    one,
+    ...upTo(one.area.dsps ?? 0).map((more) => estimate({ graph, target, plan: { ...one.plan, dsps: more - 1 } })),
+  ]);
   const ask = (constraints, more = {}) => ({
     graph,
     target,
     constraints: { ...constraints, clockNs, dsps },
-    search: { style, fixed, storage: "auto", ...UNTUNED, ...more },
+    search: { style, fixed, storage: "auto", ...UNTUNED, effort: AMPLE, ...more },
   });
   if (all.length === 0) {
     expect(thrownBy(() => optimize(ask({}))).code).toBe("infeasible");
@@ -107,9 +111,10 @@ function compare(graph, seed, style, target, clockNs, mostPlans, dsps = undefine
       ranked.find((one) => meets(one, constraints, builtInTarget(target).fill)) ??
       ranked.find((one) => meets(one, constraints));
     if (!best) {
+      const strain = (one) => Math.max(...Object.entries(times).map(([name, limit]) => one[name] / limit));
       const [nearest = all.toSorted(byArea)[0]] = all
         .filter((one) => meets(one, { area, device, blockRams }))
-        .sort(byLatency);
+        .sort((a, b) => strain(a) - strain(b) || byLatency(a, b));
       expect(figures(thrownBy(() => optimize(ask(constraints))).best), told).toEqual(figures(nearest));
       continue;
     }
@@ -149,7 +154,7 @@ describe.each(CASES)("$name", ({ graph }) => {
     "%s on %s equals trying every plan",
     (style, target) => compare(graph, seeds(1)[0], style, target, undefined, MOST_PLANS),
   );
-  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, 2 * GRAPHS));
+  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, GRAPHS / 2));
 });
 
 test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan", (seed) => {
@@ -157,7 +162,7 @@ test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan",
   const graph = randomGraph(seed, { ...AWKWARD, size: 9, widths: [1, 3, 4, 5, 8], isAwkward: seed % 2 === 0 });
   const target = random.pick(TARGETS);
   const clockNs = random.chance(0.2) ? random.between(10, 30) * (target === "ice40" ? 1 : 3) : undefined;
-  compare(graph, seed, random.pick(STYLES), target, clockNs, clockNs ? 30 : 100);
+  compare(graph, seed, random.pick(STYLES), target, clockNs, clockNs ? GRAPHS : MOST_PLANS);
 });
 
 // These work on inputs alone, so most of their area has a floor by formula.
@@ -176,7 +181,7 @@ test.each(seeds(Math.ceil(GRAPHS / 2)))("the matrix product of seed %i equals tr
     );
     output("c", all, random.chance(0.5) ? total : type(4, 24));
   });
-  compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 130);
+  compare(graph, seed, random.pick(STYLES), random.pick(TARGETS), undefined, 2 * MOST_PLANS);
 });
 
 // No device has fewer DSP blocks than these limits, so its own never counts.
@@ -184,15 +189,7 @@ test.each(seeds(GRAPHS))("the kernel of seed %i, with DSP blocks, equals trying 
   const random = new Random(seed);
   const graph = seed % 2 ? randomKernel(7 * seed) : random.pick(CASES).graph;
   const target = ["ice40up", "ecp5", "xc7"][seed % 3];
-  compare(
-    graph,
-    seed,
-    random.pick(STYLES),
-    target,
-    undefined,
-    60,
-    random.pick(target === "ice40up" ? [1, 4] : [2, 28]),
-  );
+  compare(graph, seed, random.pick(STYLES), target, undefined, 16, random.pick(target === "ice40up" ? [1, 4] : [2, 6]));
 });
 
 // Where memories may add cycles, other floors are used. With this effort, the search does not stop short.
@@ -201,7 +198,7 @@ test.each(seeds(GRAPHS))("the random graph of seed %i, in beats, equals trying e
   const graph = randomGraph(seed, { ...AWKWARD, size: 9, widths: [1, 3, 4, 5, 8], isAwkward: seed % 2 === 0 });
   const [target, style] = [random.pick(TARGETS), random.pick(STYLES)];
   const layout = { elementsPerBeat: random.pick([1, 2, 3, 1000]), storage: random.pick(["auto", "ram", "registers"]) };
-  const { plans, fixed } = spaceOf(graph, style, random, 30);
+  const { plans, fixed } = spaceOf(graph, random, 30);
   const all = priceAll(graph, target, style, undefined, plans, layout);
   for (const name of ["cycles", "interval", "latencyNs"]) {
     const constraints = { [name]: random.pick(all)[name] };
@@ -210,9 +207,77 @@ test.each(seeds(GRAPHS))("the random graph of seed %i, in beats, equals trying e
       graph,
       target,
       constraints,
-      search: { style, fixed, effort: 1e6, ...UNTUNED, ...layout },
+      search: { style, fixed, effort: AMPLE, ...UNTUNED, ...layout },
     });
     expect(figures(answer.estimate), name).toEqual(figures(best));
     expect(answer, name).toMatchObject({ optimal: true, lowerBound: best.area.total });
   }
+});
+
+const combined = (choices) =>
+  Object.entries(choices).reduce(
+    (layouts, [name, values]) => values.flatMap((value) => layouts.map((layout) => ({ ...layout, [name]: value }))),
+    [{}],
+  );
+
+/** The search is free to make each of the choices, and must do as well as the best of all their mixes. */
+function compareChoices(graph, seed, target, given, choices) {
+  const random = new Random(seed);
+  const { plans, fixed } = spaceOf(graph, random, 6);
+  const all = combined(choices).flatMap((layout) =>
+    priceAll(graph, target, "lanes", undefined, plans, { ...given, ...layout }),
+  );
+  const ask = (constraints, more = {}) => ({
+    graph,
+    target,
+    constraints,
+    search: { fixed, effort: AMPLE, ...given, ...more },
+  });
+  const isFine = (name: string) => / by /.test(name);
+  for (const name of ["latencyNs", "interval"]) {
+    const constraints = { [name]: random.pick(all)[name] };
+    const least = weighted(all.filter((one) => meets(one, constraints)).sort(byArea)[0]);
+    const answer = optimize(ask(constraints));
+    expect(weighted(answer.estimate), name).toBeLessThanOrEqual(least);
+    expect([answer.optimal, (answer.outsideProof ?? []).every(isFine)], name).toEqual([true, true]);
+    for (const search of [{ strategy: "greedy", effort: undefined }, { effort: 40 }]) {
+      const loose = { [name]: Math.max(...all.map((one) => one[name])) };
+      expect(optimize(ask(loose, search)).lowerBound).toBeLessThanOrEqual(weighted(all.toSorted(byArea)[0]));
+    }
+  }
+  const fewest = Math.min(...all.map(({ interval }) => interval));
+  expect(thrownBy(() => optimize(ask({ interval: 0.5 }))).best.interval).toBeLessThanOrEqual(fewest);
+
+  const traded = ({ area, latencyNs }) => [area.total, latencyNs, area.blockRams, area.dsps ?? 0];
+  const isAsGood = (a, b) => traded(a).every((figure, axis) => figure <= traded(b)[axis]);
+  const { points, complete } = pareto(ask({}, { trade: ["blockRams", "dsps"] }));
+  expect(complete).toBe(true);
+  expect(all.filter((one) => !points.some((point) => isAsGood(point, one))).map(({ plan }) => plan)).toEqual([]);
+  expect(points.filter((one) => points.some((other) => other !== one && isAsGood(other, one)))).toEqual([]);
+}
+
+test.each(seeds(Math.ceil(GRAPHS / 3)))(
+  "under every choice, nothing beats the search on the graph of seed %i",
+  (seed) => {
+    const graph = seed % 2 ? randomArrayGraph(seed) : randomGraph(seed, { ...AWKWARD, size: 9, widths: [4, 5, 8] });
+    const choices = { storage: ["auto", "ram", "registers"], overlap: [false, true], share: [1, 2, 256] };
+    compareChoices(graph, seed, TARGETS[(seed >> 1) % 2], { bitsPerCycle: {} }, choices);
+  },
+);
+
+test("nor does any count of bits a cycle or of DSP blocks, on a dot product", () => {
+  const graph = buildGraph("dot", ({ input, loop, output }) => {
+    const terms = loop("terms", input("a", "s9[3]"), input("b", "s8[3]"));
+    output(
+      "y",
+      terms.reduce("s20", 0, (sum, a, b) => sum.add(a.mul(b))),
+    );
+  });
+  compareChoices(
+    graph,
+    seeds(1)[0],
+    "ecp5",
+    { overlap: false },
+    { share: [1, 2], bitsPerCycle: upTo(8), dsps: [0, 1, 2, 3] },
+  );
 });

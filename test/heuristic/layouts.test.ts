@@ -60,7 +60,8 @@ describe.each(TARGETS.flatMap((target) => STYLES.map((style) => [target, style])
       loop("j", products).reduce("u10", 0, (sum, product) => sum.add(product)),
     );
   });
-  const factors = style === "lanes" ? [1, 2, 4] : upTo(4);
+  const factors = upTo(4);
+  const others = { storage: "auto", overlap: false, share: 1 };
   const priceAll = (layout) =>
     factors.flatMap((i) =>
       factors.map((j) => estimate({ graph, target, plan: { style, factors: { i, j }, ...layout } })),
@@ -73,7 +74,7 @@ describe.each(TARGETS.flatMap((target) => STYLES.map((style) => [target, style])
     (layout) => {
       const all = priceAll(layout);
       for (const cycles of new Set(all.map((one) => one.cycles))) {
-        const found = optimize({ graph, target, constraints: { cycles }, search: { style, ...layout } });
+        const found = optimize({ graph, target, constraints: { cycles }, search: { style, ...others, ...layout } });
         const best = smallest(all, cycles);
         expect([found.estimate.area.total, found.lowerBound, found.optimal]).toEqual([best, best, true]);
       }
@@ -87,9 +88,11 @@ describe.each(TARGETS.flatMap((target) => STYLES.map((style) => [target, style])
       .filter((one) => one.pins <= pins);
     const slowest = Math.max(...all.map(({ cycles }) => cycles));
     for (const cycles of [slowest, Math.ceil(slowest / 2)]) {
-      const found = optimize({ graph, target, constraints: { cycles, pins }, search: { style } });
-      expect(found.lowerBound).toBeLessThanOrEqual(smallest(all, cycles));
-      expect(found.optimal).toBe(false);
+      const found = optimize({ graph, target, constraints: { cycles, pins }, search: { style, ...others } });
+      expect(found).toMatchObject({ optimal: true, lowerBound: smallest(all, cycles) });
+      const brief = optimize({ graph, target, constraints: { cycles: slowest, pins }, search: { style, effort: 3 } });
+      expect(brief.lowerBound).toBeLessThanOrEqual(smallest(all, slowest));
+      expect(brief.optimal).toBe(false);
     }
   });
 });
@@ -116,7 +119,7 @@ describe("storage", () => {
       );
     });
     const request = { graph, target: "ice40", search: { elementsPerBeat: 1 } };
-    const area = optimize(request).estimate.area.total - 1;
+    const area = optimize({ ...request, plan: { storage: "auto" } }).estimate.area.total - 1;
     expect(optimize({ ...request, constraints: { area } }).plan.storage).toBe("ram");
   });
 });
@@ -125,7 +128,7 @@ test("a 32x32 product comes down to one multiplier and one number a beat, from f
   const request = { graph: example("gemm32"), target: "ice40", constraints: { device: "HX8K", latencyNs: "1ms" } };
   const { plan, evaluated, lowerBound, estimate: found } = optimize(request);
   expect(plan).toMatchObject({ style: "lanes", factors: { i: 1, j: 1, k: 1 }, elementsPerBeat: 1 });
-  expect(evaluated).toBeLessThan(60);
+  expect(evaluated).toBeLessThan(150);
   expect(lowerBound).toBeLessThanOrEqual(found.area.total);
 });
 

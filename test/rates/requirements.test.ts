@@ -46,7 +46,7 @@ describe.concurrent("the search", () => {
   });
 
   test("meets 12 ns with lms", async ({ expect }) => {
-    const { estimate: found } = await met(expect, onIce40("lms", { clockNs: 12, interval: 16 }));
+    const { estimate: found } = await met(expect, onIce40("lms", { clockNs: 12, interval: 12 }));
     expect(found.criticalPathNs).toBeLessThanOrEqual(12);
     expect(found.slowLoops).toMatchObject([{ node: "weights" }]);
   });
