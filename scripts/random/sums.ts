@@ -49,10 +49,21 @@ export function randomSums(seed: number): GraphDocument {
   const random = new Random(seed);
   const type = (least: number, most: number): string => `${random.pick(["u", "s"])}${random.between(least, most)}`;
   return buildGraph("sums", ({ input, loop, output }) => {
+    const dot = (left: Signal, right: Signal, total: string): Signal =>
+      loop("terms", left, right).reduce(total, 0, (sum, a, b) => sum.add(a.mul(b)));
     let [height, width] = [random.between(2, 6), random.between(3, 8)];
     let matrix = input("x", `${type(3, 10)}[${height}][${width}]`);
     for (let step = random.between(1, 3); step > 0; step--) {
       if (random.chance(0.5)) [matrix, height, width] = [matrix.transpose(), width, height];
+      if (width > 3 && random.chance(0.3)) {
+        const [size, stride] = [random.between(2, 3), random.between(1, 3)];
+        const kernel = input(`k${step}`, `${type(3, 9)}[${size}]`);
+        matrix = loop(`step${step}`, matrix).map((values) =>
+          loop("places", values.window(size, stride)).map((taps) => dot(taps, kernel, "s24")),
+        );
+        width = Math.floor((width - size) / stride) + 1;
+        continue;
+      }
       const rows = random.between(2, 8);
       const table = random.chance(0.7)
         ? randomTable(random, rows, width)
@@ -64,9 +75,7 @@ export function randomSums(seed: number): GraphDocument {
         (sum: Signal) => sum.max(0).shr(shift).saturate(kept),
       ]);
       matrix = loop(`step${step}`, matrix).map((values) =>
-        loop("rows", table).map((row) =>
-          scaled(loop("terms", row, values).reduce(total, 0, (sum, a, b) => sum.add(a.mul(b)))),
-        ),
+        loop("rows", table).map((row) => scaled(dot(row, values, total))),
       );
       width = rows;
     }

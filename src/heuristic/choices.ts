@@ -42,6 +42,9 @@ const MOST_MOVED = 4;
 export const doublings = (limit: number): number[] =>
   times(Math.max(0, Math.ceil(Math.log2(limit))), (power) => 2 ** power);
 
+/** The whole numbers from `least` up to below `limit`. */
+const counts = (least: number, limit: number): number[] => times(limit - least, (more) => least + more);
+
 const each = <Name extends keyof LayoutFields>(name: Name, values: readonly LayoutFields[Name][]): LayoutFields[] =>
   values.map((value) => ({ [name]: value }));
 
@@ -70,7 +73,7 @@ function storageChoices(holders: readonly GraphNode[]): Choice[] {
     near: () => [...all, { storage: undefined }],
   };
   const byNode: Choice = { name: "storage by node", parent: "storage", loosest, all: () => undefined, near: moved };
-  return holders.length === 0 ? [] : holders.length === 1 ? [whole] : [whole, byNode];
+  return holders.length > 1 ? [whole, byNode] : [whole];
 }
 
 /** `interval` is one that needs no cut, so that aiming at it only paces the design. */
@@ -96,10 +99,7 @@ function overlapChoices(mayCut: boolean, maySerialize: boolean, interval: number
 
 /** No more than `uses` things can take turns. */
 function shareChoice(uses: number): Choice {
-  const all = each(
-    "share",
-    times(Math.max(1, uses - 1), (more) => 2 + more),
-  );
+  const all = each("share", counts(2, Math.max(2, uses) + 1));
   const halves = doublings(uses).map((operators) => Math.ceil(uses / operators));
   const near = each("share", [...new Set([2, ...halves]), undefined]);
   return { name: "share", isCheap: true, loosest: { share: Math.max(2, uses) }, all: () => all, near: () => near };
@@ -108,10 +108,7 @@ function shareChoice(uses: number): Choice {
 /** `rows` is the most that any costly operator has. */
 function bitsChoices(rows: number): Choice[] {
   const loosest = { bitsPerCycle: 1 };
-  const all = each(
-    "bitsPerCycle",
-    times(Math.max(0, rows - 1), (more) => 1 + more),
-  );
+  const all = each("bitsPerCycle", counts(1, rows));
   const near = each("bitsPerCycle", [...doublings(rows), undefined]);
   const whole: Choice = { name: "bitsPerCycle", loosest, all: () => all, near: () => near };
   const byNode: Choice = {
@@ -124,18 +121,13 @@ function bitsChoices(rows: number): Choice[] {
   return rows > 1 ? [whole, byNode] : [byNode];
 }
 
+const mostDspsOf = (points: readonly Found[]): number => maxOf(points, ({ figures }) => figures.dsps);
+
 const DSPS: Choice = {
   name: "dsps",
   loosest: {},
   // A limit that no plan reaches changes nothing.
-  all: (points) =>
-    each(
-      "dsps",
-      times(
-        maxOf(points, ({ figures }) => figures.dsps),
-        Number,
-      ),
-    ),
+  all: (points) => each("dsps", counts(0, mostDspsOf(points))),
   near: ({ figures: { dsps } }) => each("dsps", dsps > 0 ? [...new Set([dsps - 1, dsps >> 1, 0])] : []),
 };
 
@@ -169,23 +161,21 @@ export function choicesFor(
   const mayCut = hasSiblings(graph) || isSplit || mayNarrow || trial.layout.beats.size > 0;
   // And so are operators that take their time, and the loops that copy an array.
   const mayChain = mayCut || costly.length > 0 || holders.length > 0;
-  const uses = isSplit
-    ? MOST_USES
-    : Math.min(
-        MOST_USES,
-        Math.max(costly.length, graph.frontiers.filter(({ live, body }) => live && body.children.length === 0).length),
-      );
+  const innermost = graph.frontiers.filter((frontier) => frontier.live && frontier.body.children.length === 0);
+  const uses = Math.min(MOST_USES, isSplit ? Infinity : Math.max(costly.length, innermost.length));
   const isOpen = (name: keyof LayoutFields): boolean => given[name] === undefined;
   const hasLoops = trial.clockNs !== undefined && live.some(({ kind }) => kind === "iterate" || kind === "delay");
   return [
-    ...(isOpen("storage") ? storageChoices(holders) : []),
-    // Without a chain each of these only paces the design, so one stands for them all.
+    // Without arrays and chains each of these three only paces the design, so the last that is open stands for them all.
+    ...(isOpen("storage") && (holders.length > 0 || !(isOpen("overlap") || isOpen("share")))
+      ? storageChoices(holders)
+      : []),
     ...(isOpen("overlap") && (mayChain || !isOpen("share")) ? overlapChoices(mayCut, costly.length > 0, interval) : []),
     ...(isOpen("share") ? [shareChoice(uses)] : []),
     ...(isOpen("slowLoops") && hasLoops ? [SLOW_LOOPS] : []),
     ...(isOpen("bitsPerCycle") && live.some(isIterative)
       ? bitsChoices(maxOf(costly, (node) => rowsOf(design, node)))
       : []),
-    ...(target.fabric.dsp && trial.layout.dsps > 0 && live.some(isIterative) ? [DSPS] : []),
+    ...(isOpen("dsps") && target.fabric.dsp && trial.layout.dsps > 0 && live.some(isIterative) ? [DSPS] : []),
   ];
 }

@@ -28,6 +28,8 @@ export interface Task {
   readonly clockNs: number | undefined;
   /** The fields that the request has fixed. */
   readonly given: LayoutFields;
+  /** The most DSP blocks, where that is limited. Products beyond them go into logic. */
+  readonly dsps: number | undefined;
   /** How many the ports may have. */
   readonly pins: number;
   readonly limits: Limits;
@@ -86,8 +88,8 @@ export class Explorer {
   }
 
   private trialAt(elementsPerBeat: LayoutFields["elementsPerBeat"]): Trial {
-    const { given, space, clockNs } = this.task;
-    return this.trials.of({ fields: given, space, clockNs }, { elementsPerBeat });
+    const { given, space, clockNs, dsps } = this.task;
+    return this.trials.of({ fields: given, space, clockNs }, { elementsPerBeat, dsps });
   }
 
   private searchOf(trial: Trial, goal: Goal, allowance: Allowance): Search {
@@ -160,10 +162,9 @@ export class Explorer {
   private moveAcross(leaders: Leaders, searched: readonly Search[], allowance: Allowance): Outcome[] {
     const { variants } = sure(this.across);
     const choices = [...this.choices, ...this.ports];
-    const isRuledOut =
-      !leaders.best && boundOf([variants.bounded(leaders, choices, this.first.trial)], leaders) === Infinity;
-    // Only wider ports, which the floors know nothing of, can then help.
-    if (isRuledOut && leaders.goal.constraints.stepNs === undefined) return [];
+    // The floors know nothing of wider ports or of a clock of the search's own, which a limit on the rate may bring.
+    const nobody = new Leaders(leaders.goal.limitsRate ? leaders.goal.fastest() : leaders.goal, []);
+    if (!leaders.best && boundOf([variants.bounded(nobody, choices, this.first.trial)], nobody) === Infinity) return [];
     this.tuneRates(leaders, searched, allowance);
     const isTuned = leaders.best?.trial !== this.first.trial;
     const varying = allowance.part(isTuned || !this.isPrecise ? VARYING : 0, 1);
@@ -182,7 +183,7 @@ export class Explorer {
    */
   private prove(leaders: Leaders, searched: readonly Outcome[], whole: Allowance, mayNarrow: boolean): Proof {
     const { variants } = sure(this.across);
-    const [base, allowance] = [this.first.trial, whole.part(PROVING)];
+    const [base, allowance] = [this.first.trial, whole.part(this.isPrecise ? 0 : PROVING)];
     const isLean = searched.some((outcome) => outcome.isLean);
     const outcomes = [...searched];
     const covered = [...this.ports];
@@ -190,20 +191,21 @@ export class Explorer {
       variants.exhaust(leaders, choices, { base, isLean, bound: boundOf(outcomes, leaders) }, allowance);
     if (covered.length > 0 && !covers(covered)) outcomes.push(variants.bounded(leaders, covered, base));
     // A better plan is likelier to make one choice than several, so those get their share of the work first.
-    for (const choice of this.isPrecise ? [] : this.choices.filter(({ isCheap }) => isCheap))
-      covers([...covered, choice]);
-    const left: Choice[] = [];
-    for (const choice of this.choices) {
-      if (left.some(({ name }) => name === choice.parent)) continue;
-      if (!this.isPrecise && covers([...covered, choice])) covered.push(choice);
-      else left.push(choice);
-    }
-    const [coarse, fine] = [left.filter(({ parent }) => !parent), left.filter(({ parent }) => parent)];
+    for (const choice of this.choices.filter(({ isCheap }) => isCheap)) covers([...covered, choice]);
+    const isLeftOut = (choice: Choice): boolean => {
+      const isCovered = covers([...covered, choice]);
+      if (isCovered) covered.push(choice);
+      return !isCovered;
+    };
+    const coarse = this.choices.filter(({ parent }) => !parent).filter(isLeftOut);
+    const fine = this.choices
+      .filter(({ parent }) => parent && coarse.every(({ name }) => name !== parent))
+      .filter(isLeftOut);
     const names = (choices: readonly Choice[]): ChoiceName[] => choices.map(({ name }) => name);
     if (mayNarrow)
       return {
         bound: boundOf(outcomes, leaders),
-        outside: [...(isLean ? (["idle lanes"] as const) : []), ...names(left)],
+        outside: [...(isLean ? (["idle lanes"] as const) : []), ...names([...coarse, ...fine])],
       };
     if (isLean || coarse.length > 0) outcomes.push(variants.bounded(leaders, [...covered, ...coarse], base));
     return { bound: boundOf(outcomes, leaders), outside: names(fine) };

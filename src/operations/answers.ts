@@ -174,7 +174,7 @@ export const ProblemSchema = Closed(
     diagnostics: Diagnostics,
     best: Type.Optional(EstimateSchema),
   },
-  "An error (RFC 9457). For `infeasible`, `best` is the fastest plan within the limits on area, or else the smallest.",
+  "An error (RFC 9457). For `infeasible`, `best` is the plan nearest to the limits on time within those on area, or else the smallest.",
 );
 
 export type Validation = Static<typeof ValidationSchema>;

@@ -68,10 +68,8 @@ export class Seeker {
     if (unknown) throw new DefactorError([unknown]);
     this.goal = new Goal({ ...constraints, clockNs }, device);
     const { room } = this.goal;
-    const asked = givenLayout(job);
-    // Products beyond the DSP blocks that there are go into logic.
-    const dsps = Math.min(asked.dsps ?? Infinity, room.dsps);
-    const given = target.fabric.dsp && dsps < Infinity ? { ...asked, dsps } : asked;
+    const given = givenLayout(job);
+    const dsps = target.fabric.dsp && room.dsps < (given.dsps ?? Infinity) ? room.dsps : given.dsps;
     refuseIfWrong(missingCosts(graph, target));
     if (Object.keys(plan.factors ?? {}).length > 0) {
       const message = "The plan's factors are ignored, because this operation searches for its own.";
@@ -92,6 +90,7 @@ export class Seeker {
       target,
       clockNs,
       given,
+      dsps,
       pins: room.pins,
       limits,
       effort,

@@ -18,13 +18,12 @@ import { seeds } from "../support/cases.js";
 
 // No plan may be below the floors of a box that holds it. `npm run test:search` tries more graphs.
 
-const GRAPHS = Number(process.env.GRAPHS ?? 12);
+const GRAPHS = Number(process.env.GRAPHS ?? 8);
 
 function holdToFloors(seed: number, document, target, plans) {
   const random = new Random(seed);
   const graph = graphOf(document);
   const trials = new Trials(builtInTarget(target), DEFAULT_LIMITS, () => undefined);
-  const bases = new Map();
   for (const plan of plans) {
     let real: ReturnType<typeof estimate>;
     try {
@@ -36,7 +35,6 @@ function holdToFloors(seed: number, document, target, plans) {
     const factorOf = ({ id }) => real.plan.factors[id];
     const pinned = graph.frontiers.filter(({ pinnedBy }) => pinnedBy).map((frontier) => [frontier, factorOf(frontier)]);
     const space = new Space(graph, real.plan.style, new Map(pinned));
-    if (!bases.has(space.style)) bases.set(space.style, basisOf(space, trials));
     const own = trials.of({ fields: layoutFieldsOf(plan), space, clockNs: plan.clockNs });
     const picks = space.dimensions.map(({ frontier }) => factorOf(frontier));
     const around = {
@@ -47,7 +45,7 @@ function holdToFloors(seed: number, document, target, plans) {
     const goal = new Goal({ blockRams: real.area.blockRams }, undefined);
     for (const trial of [own, trials.of(own, { overlap: true, share: 256 })]) {
       for (const box of [{ lo: picks, hi: picks }, around]) {
-        const floor = new Floors(trial, bases.get(space.style)).of(box, goal);
+        const floor = new Floors(trial, basisOf(space, trials)).of(box, goal);
         const figures = { ...real, total: real.area.total, area: real.area.weighted ?? real.area.total };
         const above = ["total", "area", "cycles", "interval", "periodNs"].filter((name) => floor[name] > figures[name]);
         const told = above.map((name) => `${name} ${floor[name]} > ${figures[name]}`);

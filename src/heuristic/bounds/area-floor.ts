@@ -79,7 +79,7 @@ export class AreaFloor {
       (onlyMultiplied(value) && value.readers.every((reader) => irreducible.has(reader.value)));
     const stored = viewsOf(facts.ramCandidates);
     const items: Item[] = [];
-    for (const [value, { width, axes, isPlain }] of irreducible) {
+    for (const [value, { width, axes, isPlain, overlaps }] of irreducible) {
       const { node } = value;
       const add = (role: Role, along: readonly Frontier[], amount: Item["amount"]): void => {
         items.push({ node, role, axes: along, amount });
@@ -88,7 +88,7 @@ export class AreaFloor {
       const need = node.kind === "output" ? ALL_BITS : (needs.get(value) ?? UNKNOWN);
       const bits = width * elementsIn(value.shape);
       if (node.kind === "mul" && need !== UNKNOWN) add("packable", axes, () => bits);
-      if (need !== ALL_BITS) continue;
+      if (need !== ALL_BITS || overlaps) continue;
       if (node.kind === "input" && portsInFabric && !hasDsps) add("inputs", [], () => bits);
       if (node.kind === "output" && portsInFabric && !hasDsps) add("outputs", [], () => bits);
       const { frontier } = node;

@@ -4,7 +4,8 @@ import type { Priced } from "../../estimate/price.js";
 import { factsOf } from "../../model/analysis/design.js";
 import { isPlain } from "../../model/analysis/layout.js";
 import { COMMON_ZONE } from "../../model/analysis/zones.js";
-import { at, sumOf } from "../../model/support/collections.js";
+import type { Graph } from "../../model/graph/graph.js";
+import { at, remember, sumOf } from "../../model/support/collections.js";
 import type { Allowance } from "../effort.js";
 import { type Cycles, figuresFrom, type Goal } from "../goal.js";
 import type { Box, Picks, Space } from "../space.js";
@@ -16,16 +17,27 @@ import { OperatorFloor } from "./operator-floor.js";
 import { PacedFloor } from "./paced-floor.js";
 import { type Row, type Tables, tabulate, type ZoneTable } from "./zone-tables.js";
 
+/** A space of fewer plans is searched sooner than its coefficients are priced. */
+const FEWEST_PLANS_FOR_COEFFICIENTS = 256;
+
 /** What holds for every variant of a graph. */
 export interface Basis {
   readonly operators: OperatorFloor;
   readonly liveData: LiveData | undefined;
 }
 
-export const basisOf = (space: Space, { target, limits }: Setting): Basis => ({
-  operators: new OperatorFloor(space, target, limits),
-  liveData: liveDataOf(factsOf(space.graph)),
-});
+/** A graph belongs to one request, and so to one target. The searches that try a refusal's remedies share its basis. */
+const bases = new WeakMap<Graph, Map<string, Basis>>();
+
+export function basisOf({ graph, style, size }: Space, { target, limits }: Setting): Basis {
+  const own = bases.get(graph) ?? new Map<string, Basis>();
+  bases.set(graph, own);
+  const weighs = size >= FEWEST_PLANS_FOR_COEFFICIENTS;
+  return remember(own, `${style} ${weighs}`, () => ({
+    operators: new OperatorFloor(factsOf(graph), style, weighs, target, limits),
+    liveData: liveDataOf(factsOf(graph)),
+  }));
+}
 
 function leastOf(rows: readonly Row[], key: Exclude<keyof Row, "picks">): number {
   let least = Infinity;
@@ -99,9 +111,9 @@ export class Floors {
   /** A period from a path's delay, rounded down as far as the real one could be. */
   periodFrom(pathNs: number): number {
     const { clockNs, setting } = this.trial;
-    const { clockToOutput, lut, setup } = setting.target.delays;
+    const { clockToOutput, wire, lut, setup } = setting.target.delays;
     // Every design has a handshake's flag that goes through a lookup table and back.
-    return clockNs ?? Math.round(Math.max(pathNs, clockToOutput + lut + setup) * 100 - 1e-6) / 100;
+    return clockNs ?? Math.round(Math.max(pathNs, clockToOutput + wire + lut + setup) * 100 - 1e-6) / 100;
   }
 
   /** For the plans in a box that meet the goal. Undefined if none can. */

@@ -14,6 +14,8 @@ interface Derived {
   readonly axes: readonly Frontier[];
   /** Whether its elements are those of an input. */
   readonly isPlain: boolean;
+  /** Behind a window: for each dimension, whether it may repeat numbers that the others have. It then makes no axis. */
+  readonly overlaps?: readonly boolean[] | undefined;
 }
 
 export interface Irreducible extends Derived {
@@ -31,14 +33,24 @@ export const [UNKNOWN, SOME_BITS, ALL_BITS] = [0, 1, 2];
 const MOST_INPUTS = 16;
 /** Narrower values may be packed into the logic around them. */
 export const NARROWEST = 3;
-const REORDERINGS = new Set(["reshape", "transpose", "reverse", "diffuse", "fork", "join"]);
+const REORDERINGS = new Set(["reshape", "transpose", "reverse", "diffuse", "window"]);
 const KEEP_ALIVE = new Set(["shr", "saturate", "abs", "neg"]);
 const ARITHMETIC = { add: plus, sub: minus, mul: product };
 
 function combined(a: Irreducible, b: Irreducible, range: Range): Derived | undefined {
   if (a.inputs.length + b.inputs.length > MOST_INPUTS || a.inputs.some((input) => b.inputs.includes(input)))
     return undefined;
-  return { range, inputs: [...a.inputs, ...b.inputs], axes: [...new Set([...a.axes, ...b.axes])], isPlain: false };
+  if (a.overlaps && b.overlaps) return undefined;
+  const axes = [...new Set([...a.axes, ...b.axes])];
+  return { range, inputs: [...a.inputs, ...b.inputs], axes, isPlain: false, overlaps: a.overlaps ?? b.overlaps };
+}
+
+/** The `overlaps` of some wiring, from those of its operand. A dimension that is missing may overlap. */
+function rewired({ kind }: GraphNode, [first = true, ...rest]: readonly boolean[]): boolean[] {
+  if (kind === "window") return [first, true, ...rest];
+  if (kind === "transpose") return [rest[0] ?? true, first, ...rest.slice(1)];
+  if (kind === "fork") return rest;
+  return kind === "reshape" || kind === "join" ? [] : [first, ...rest];
 }
 
 /** For `next = iterate + x` from 0, where nothing else reads the running sum: x. */
@@ -70,11 +82,14 @@ export function irreducibleValues({ graph, bits }: Facts): Map<Value, Irreducibl
       return range && addend.axes.includes(sure(frontier)) ? outside(addend, range) : undefined;
     }
     if (!a || part !== undefined) return undefined;
-    if (kind === "fork") return { ...a, axes: [...a.axes, sure(frontier)] };
-    if (kind === "join") return a.axes.includes(sure(frontier)) ? outside(a, a.range) : undefined;
-    if (REORDERINGS.has(kind) || kind === "output") return a;
+    const before = a.overlaps ?? (kind === "window" ? at(node.operands, 0).shape.map(() => false) : undefined);
+    const wired = { ...a, isPlain: a.isPlain && !before, overlaps: before && rewired(node, before) };
+    if (kind === "fork") return before && (before[0] ?? true) ? wired : { ...wired, axes: [...a.axes, sure(frontier)] };
+    if (kind === "join") return a.axes.includes(sure(frontier)) ? outside(wired, a.range) : undefined;
+    if (REORDERINGS.has(kind) || kind === "output") return wired;
     const isArithmetic = (kind === "add" || kind === "sub" || kind === "mul") && node.operands.length === 2;
-    return isArithmetic && b ? combined(a, b, ARITHMETIC[kind](a.range, b.range)) : undefined;
+    const isApart = node.value.shape.length === 0 || !(a.overlaps ?? b?.overlaps);
+    return isArithmetic && isApart && b ? combined(a, b, ARITHMETIC[kind](a.range, b.range)) : undefined;
   };
   for (const value of graph.order) {
     const { node } = value;
@@ -101,7 +116,8 @@ export function neededValues(
     // A condition or a distance may turn out to be fixed.
     const operands = node.kind === "output" || node.kind === "shr" ? node.operands.slice(0, 1) : node.operands;
     const range = at(ranges, node.index);
-    if (own === UNKNOWN) continue;
+    // A window may pass numbers over.
+    if (own === UNKNOWN || node.kind === "window") continue;
     const width = irreducible.get(value)?.width;
     if (width !== undefined) {
       for (const operand of part === "final" ? [addendOf(node)] : operands) {

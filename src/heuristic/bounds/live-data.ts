@@ -84,7 +84,7 @@ function sourcesOf({ graph, ranges, bits }: Facts, cancelling: ReadonlySet<Graph
       countOf(value),
       counts.get(node.kind) ?? (isOneToOne(node, cancelling, sources) ? before.count : 0),
     );
-    const kept = Math.min(formatOf(range).width, at(bits, node.index)) - bitsShiftedAway(node);
+    const kept = Math.min(formatOf(range).width, at(bits, node.index));
     if (count > 0)
       sources.set(value, { count, width: Math.max(1, node.kind === "input" ? kept : Math.min(kept, before.width)) });
   }
@@ -129,7 +129,8 @@ export function liveDataOf(facts: Facts): LiveData | undefined {
     const needed = Math.floor(count * (node.fields.depth ?? 1) * (used.get(node.value) ?? 0));
     return needed > 0 ? [{ node, count: needed, width: Math.max(1, kept) }] : [];
   });
-  return all.sort((a, b) => b.count * b.width - a.count * a.width)[0];
+  const [most] = all.sort((a, b) => b.count * b.width - a.count * a.width);
+  return most && { ...most, width: Math.max(1, most.width - bitsShiftedAway(most.node)) };
 }
 
 /** The bits of all the block RAMs and single-port RAMs that a goal allows. */

@@ -1,15 +1,14 @@
 import type { Cost } from "../../estimate/area.js";
 import type { Target } from "../../estimate/target.js";
-import { factsOf } from "../../model/analysis/design.js";
+import type { Facts } from "../../model/analysis/design.js";
 import { graphOf } from "../../model/check/check.js";
-import type { NodeDocument } from "../../model/graph/document.js";
+import type { NodeDocument, Style } from "../../model/graph/document.js";
 import type { Frontier, GraphNode } from "../../model/graph/graph.js";
 import { at, groupBy, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
 import type { Limits } from "../../model/support/limits.js";
 import { formatOf } from "../../model/values/numbers.js";
 import { elementsIn, typeText } from "../../model/values/value-type.js";
 import type { Factors } from "../../transform/factors.js";
-import type { Space } from "../space.js";
 import type { Trial } from "../trial.js";
 import { CoefficientFloor } from "./coefficient-floor.js";
 import { ALL_BITS, type Irreducible, irreducibleValues, neededValues, UNKNOWN } from "./irreducible.js";
@@ -29,9 +28,6 @@ interface Operator {
   area(lo: Factors, hi: Factors): number;
 }
 
-/** A space of fewer plans is searched sooner than its coefficients are priced. */
-const FEWEST_PLANS_FOR_COEFFICIENTS = 256;
-
 export const copiesAlong = (axes: readonly Frontier[], factors: Factors): number =>
   axes.reduce((copies, { parallel, repeat, index }) => copies * (parallel ? repeat : at(factors, index)), 1);
 
@@ -43,12 +39,14 @@ export class OperatorFloor {
   private readonly operators: Operator[][];
   private readonly ofZone: Map<number, Operator[][]>;
 
+  /** Sums over tables count only if it `weighs` their coefficients. */
   constructor(
-    space: Space,
+    facts: Facts,
+    style: Style,
+    weighs: boolean,
     private readonly target: Target,
     private readonly limits: Limits,
   ) {
-    const facts = factsOf(space.graph);
     const irreducible = irreducibleValues(facts);
     const needs = neededValues(facts, irreducible);
     const parts = new Map<string, Part | undefined>();
@@ -63,8 +61,8 @@ export class OperatorFloor {
       const multiplier = { part, count, isTimed: need === ALL_BITS };
       operators.push({ node, axes: own.axes, key, multiplier, area: () => count * part.area });
     }
-    for (const sum of space.size >= FEWEST_PLANS_FOR_COEFFICIENTS ? weightedSumsOf(facts) : []) {
-      const floor = new CoefficientFloor(sum, space.style, target, limits);
+    for (const sum of weighs ? weightedSumsOf(facts) : []) {
+      const floor = new CoefficientFloor(sum, style, target, limits);
       const key = `after ${sum.depth} sums`;
       operators.push({ node: sum.node, axes: sum.axes, key, area: (lo, hi) => MARGIN * floor.of(lo, hi) });
     }
