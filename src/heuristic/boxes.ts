@@ -6,6 +6,9 @@ import type { Allowance } from "./effort.js";
 import type { Leaders } from "./leaders.js";
 import type { Box, Picks } from "./space.js";
 
+/** Nothing is priced while plans are listed, so a longer list would be a long silence. */
+export const LONGEST_LIST = 40_000;
+
 interface Open {
   readonly box: Box;
   readonly floor: Figures;
@@ -64,10 +67,11 @@ export class Boxes {
     return sure(this.queue.pop()).floor;
   }
 
-  /** Takes out every plan. Undefined if there are more than `most`. */
+  /** Takes out every plan. Undefined if there are more than `most`, or too many to list. */
   plans(most: number): Picks[] | undefined {
     const plans: Picks[] = [];
-    for (let picks = this.nextPlan(); picks && plans.length + 1 <= most; picks = this.nextPlan()) {
+    const room = Math.min(most, LONGEST_LIST);
+    for (let picks = this.nextPlan(); picks && plans.length + 1 <= room; picks = this.nextPlan()) {
       plans.push(picks);
       this.close();
     }

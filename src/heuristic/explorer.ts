@@ -115,6 +115,11 @@ export class Explorer {
     return !floors.isBlunt && !isSmall;
   }
 
+  /** Then even the narrowest ports need too many, and no other choice can help. */
+  private lacksPins(goal: Goal): boolean {
+    return this.first.trial.pins > goal.room.pins;
+  }
+
   /** Has `visit` search each width of the ports, until one brings no new leader. */
   private eachWidth(leaders: Leaders, allowance: Allowance, visit: (search: Search) => Outcome): Map<Search, Outcome> {
     const { goal } = leaders;
@@ -160,6 +165,7 @@ export class Explorer {
 
   /** Tries the choices beside the factors, and then searches the factors under those of the best plan. */
   private moveAcross(leaders: Leaders, searched: readonly Search[], allowance: Allowance): Outcome[] {
+    if (this.lacksPins(leaders.goal)) return [];
     const { variants } = sure(this.across);
     const choices = [...this.choices, ...this.ports];
     // The floors know nothing of wider ports or of a clock of the search's own, which a limit on the rate may bring.
@@ -182,6 +188,7 @@ export class Explorer {
    * the others stay outside it. Otherwise their floors stand in for them, however low.
    */
   private prove(leaders: Leaders, searched: readonly Outcome[], whole: Allowance, mayNarrow: boolean): Proof {
+    if (this.lacksPins(leaders.goal)) return { bound: Infinity, outside: [] };
     const { variants } = sure(this.across);
     const [base, allowance] = [this.first.trial, whole.part(this.isPrecise ? 0 : PROVING)];
     const isLean = searched.some((outcome) => outcome.isLean);

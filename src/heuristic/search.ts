@@ -3,7 +3,7 @@ import type { Figures } from "../estimate/estimate.js";
 import { sumOf } from "../model/support/collections.js";
 import { ChainBound } from "./bounds/chain-bound.js";
 import { type Basis, Floors } from "./bounds/floors.js";
-import { Boxes } from "./boxes.js";
+import { Boxes, LONGEST_LIST } from "./boxes.js";
 import { climb } from "./climb.js";
 import type { Allowance } from "./effort.js";
 import { laneModel, type Model } from "./forecast.js";
@@ -64,9 +64,9 @@ export class Search {
     this.starts = new Starts(trial, this.floors);
   }
 
-  /** Whether it must lean on moves, since it can neither price its plans nor rule them out. */
+  /** Whether it must lean on moves, since it can neither price its plans soon nor rule them out. */
   private get isRoaming(): boolean {
-    return this.floors.isBlunt && !this.isSmall;
+    return this.floors.isBlunt && (!this.isSmall || this.trial.space.leanSize > LONGEST_LIST);
   }
 
   private chainBound({ ledger }: Allowance): ChainBound | undefined {
@@ -139,7 +139,7 @@ export class Search {
     const most = Math.max(0, finishing.plansOf(this.base?.work ?? 1)) + trial.points.length;
     const size = isLean ? trial.space.leanSize : trial.space.size;
     const survivors = boxesFor(size > most ? allowance.part(BOUNDING) : allowance).plans(most);
-    if (!survivors) return false;
+    if (!survivors) return most > LONGEST_LIST && this.branch(boxesFor(finishing), finishing).length === 0;
     let [left, work] = [survivors.filter((picks) => !trial.isKnown(picks)).length, leaders.best?.work ?? 0];
     for (const picks of survivors) {
       const floor = trial.isKnown(picks) ? undefined : this.floors.of(boxAt(picks), leaders.goal);
