@@ -1,11 +1,21 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+const dist = fileURLToPath(new URL("dist/", import.meta.url));
+
 export default defineConfig({
-  // The examples import the package by its name, as a user would.
-  resolve: { alias: { defactor: fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
+  // Tests run the build, which Node loads itself. Vitest's loader would take a third longer over a search.
+  resolve: {
+    alias: [
+      { find: /^(?:\.\.\/)+src\//, replacement: dist },
+      // The examples import the package by its name, as a user would.
+      { find: /^defactor$/, replacement: `${dist}index.js` },
+    ],
+  },
   test: {
     include: ["test/**/*.test.ts"],
+    // Only a module that Vitest loads can be given a mock.
+    server: { deps: { external: [/\/dist\/(?!api\/listen\.js)/] } },
     // Many tests wait for GHDL, Yosys or a browser, on machines that may be busy.
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -167,7 +167,7 @@ describe.concurrent.each(workloads(8))("$name, small", (graph) => {
   test("is right in GHDL and Icarus", () =>
     runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1, storage: "ram" } }));
 
-  test.for(seeds(2))("is right under the random plan of seed %i", async (seed, { expect }) => {
+  test.for(seeds(1, 2))("is right under the random plan of seed %i", async (seed, { expect }) => {
     const trial = {
       seed,
       graph,

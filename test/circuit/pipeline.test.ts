@@ -21,7 +21,9 @@ test.each(["mul", "div", "add", "lt"])("registers go inside a wide %s", (kind) =
 test.each(TARGETS)(
   "unless it may be slow, the loop of lms cannot be cut on %s, and its best period can be had",
   (target) => {
-    const request = { graph: example("lms"), target, search: { slowLoops: false, bitsPerCycle: {}, share: 1 } };
+    // With the weights in a memory, the loop would take many cycles.
+    const search = { slowLoops: false, bitsPerCycle: {}, share: 1, storage: "auto", overlap: false };
+    const request = { graph: example("lms"), target, search };
     for (const error of [
       thrownBy(() => estimate({ ...request, plan: { clockNs: 12, slowLoops: false } })),
       thrownBy(() => optimize({ ...request, constraints: { clockNs: 12 } })),

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/cases.js";
+import { IS_THOROUGH, ROOT } from "../support/cases.js";
 import { scratch } from "../support/harness.js";
 import { startService } from "../support/service.js";
 
@@ -49,7 +49,8 @@ const SOURCES = {
   },
 };
 
-test.each(Object.entries(SOURCES))(
+// From git, npm installs and builds the whole project again, which takes minutes.
+test.each(Object.entries(SOURCES).slice(0, IS_THOROUGH ? 2 : 1))(
   "installed from %s, the command, the service and the library work",
   async (_, source) => {
     const folder = scratch();

@@ -4,7 +4,7 @@ import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { synthesize, verilog, vhdl } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import { conditionOf } from "../../src/model/graph/graph.js";
-import { CASES, caseNamed, STYLES, TARGETS } from "../support/cases.js";
+import { CASES, caseNamed, oneIn, STYLES, TARGETS } from "../support/cases.js";
 
 /** The bench holds the hardware to the simulator, and Icarus holds it to the independent outputs. */
 async function check(expect, design, { graph, inputs, outputs }) {
@@ -32,7 +32,7 @@ describe.concurrent.each(CASES)("$name", (one) => {
   const runs = plans.flatMap((plan, position) =>
     STYLES.map((style, turn) => ({ ...plan, style, target: TARGETS[(position + turn) % 2] })),
   );
-  test.for(runs)(
+  test.for(oneIn(2, runs, CASES.indexOf(one)))(
     "is right with $factors in the $style style on $target",
     async ({ factors, cyclesAtMost, style, target }, { expect }) => {
       const design = vhdl({ graph, inputs, target, plan: { style, factors } });

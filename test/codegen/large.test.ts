@@ -4,19 +4,23 @@ import { describe, test } from "vitest";
 import { runLargeTrial, UNFOLDINGS } from "../../scripts/differential/large-trial.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
-import { LARGE_CASES } from "../support/cases.js";
+import { LARGE_CASES, oneIn } from "../support/cases.js";
 import { command, scratch } from "../support/harness.js";
 
 // `npm run test:large` tries more plans.
 
-describe.concurrent.each(LARGE_CASES.map(({ name }) => name))("%s gives its expected outputs", (name) => {
+describe.concurrent.each(LARGE_CASES)("$name gives its expected outputs", (one) => {
+  const { name } = one;
   const elementsPerBeat = name === "fft256" ? 2 : 1;
-  // The README's command, below, has gemm32 at factor 1.
-  const unfoldings = name === "gemm32" ? [UNFOLDINGS[name][0]] : [{}, UNFOLDINGS[name][0]];
-  test.each(unfoldings)("with the factors %o", (factors) =>
-    runLargeTrial(name, { elementsPerBeat, factors }, "ice40", "vhdl"),
+  const [unfolded] = UNFOLDINGS[name];
+  const runs = [
+    [{}, "vhdl"],
+    [unfolded, "vhdl"],
+    [unfolded, "verilog"],
+  ];
+  test.each(oneIn(runs.length, runs, LARGE_CASES.indexOf(one)))("with the factors %o in %s", (factors, language) =>
+    runLargeTrial(name, { elementsPerBeat, factors }, "ice40", language),
   );
-  test("in Verilog", () => runLargeTrial(name, { elementsPerBeat, factors: UNFOLDINGS[name][0] }, "ice40", "verilog"));
 });
 
 test("the README's matrix product passes its bench, and is placed on the HX8K with its pins", async ({ expect }) => {

@@ -26,7 +26,9 @@ describe.each(REQUESTS)("request %#, $operation of $file,", (saved) => {
   test("keeps its ports and its names", () => {
     const answer = { estimate, synthesize, vhdl }[operation]({ graph, ...request });
     const priced = answer.estimate ?? answer;
-    expect([priced.pins, Object.keys(priced.plan)]).toEqual([pins, Object.keys(plan)]);
+    // A search may find a smaller design by a choice that is newer than the request.
+    const fields = Object.keys(priced.plan).filter((name) => operation !== "synthesize" || name in plan);
+    expect([priced.pins, fields]).toEqual([pins, Object.keys(plan)]);
     if (operation === "estimate") return;
     const names = answer.files.filter(({ role }) => role !== "data" && role !== "constraints").map(({ name }) => name);
     expect([answer.top, names]).toEqual([saved.top, saved.files]);

@@ -35,7 +35,8 @@ test.each([
 ])("the device %s picks the target %s", (device, target) => {
   const small = example("sobel1920");
   expect(estimate({ graph: small, constraints: { device } })).toMatchObject({ target });
-  expect(optimize({ graph: small, constraints: { device, cycles: 1e7 } }).estimate.target).toBe(target);
+  const request = { graph: small, constraints: { device, cycles: 1e7 }, search: { effort: 5 } };
+  expect(optimize(request).estimate.target).toBe(target);
 });
 
 test("a part number has the pins of its package, and a bare device those of its largest", () => {

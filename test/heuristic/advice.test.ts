@@ -115,7 +115,7 @@ function draw(seed: number) {
   ];
 }
 
-test.each(seeds(Number(process.env.N ?? 4)))("advice that is followed helps, on the graphs of seed %i", (seed) => {
+test.each(seeds(2, 8))("advice that is followed helps, on the graphs of seed %i", (seed) => {
   const asked = [0, 1, 2, 3, 4, 5].flatMap((index) => draw(6 * seed + index));
   expect(asked.reduce((followed, one) => followed + follow(one), 0)).toBeGreaterThan(0);
 });

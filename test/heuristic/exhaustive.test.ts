@@ -5,16 +5,15 @@ import { randomKernel } from "../../scripts/random/kernels.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
 import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
-import { CASES, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
+import { CASES, IS_THOROUGH, oneIn, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
 
 // The searches against the plainest one that there is: price every plan through `estimate`.
-// `npm run test:search` does so on more graphs.
 
 /** Rules out the choices of rates, which would multiply the plans. */
 const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
 /** With this effort, no choice stays outside the proof. */
 const AMPLE = 1e6;
-const GRAPHS = Number(process.env.GRAPHS ?? 8);
+const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 6));
 const MOST_PLANS = 5 * GRAPHS;
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
@@ -149,12 +148,16 @@ function compare(graph, seed, style, target, clockNs, mostPlans, dsps = undefine
   expect(complete).toBe(true);
 }
 
-describe.each(CASES)("$name", ({ graph }) => {
-  test.each(STYLES.flatMap((style) => TARGETS.map((target) => [style, target])))(
-    "%s on %s equals trying every plan",
-    (style, target) => compare(graph, seeds(1)[0], style, target, undefined, MOST_PLANS),
+const SETTINGS = [
+  ...STYLES.flatMap((style) => TARGETS.map((target) => [style, target, undefined, MOST_PLANS])),
+  ["lanes", "ice40", 25, GRAPHS / 2],
+];
+
+describe.each(CASES)("$name", (one) => {
+  test.each(oneIn(SETTINGS.length, SETTINGS, CASES.indexOf(one)))(
+    "%s on %s with a clock of %s equals trying every plan",
+    (style, target, clockNs, mostPlans) => compare(one.graph, seeds(1)[0], style, target, clockNs, mostPlans),
   );
-  test("with a clock equals trying every plan", () => compare(graph, seeds(1)[0], "lanes", "ice40", 25, GRAPHS / 2));
 });
 
 test.each(seeds(GRAPHS))("the random graph of seed %i equals trying every plan", (seed) => {

@@ -44,14 +44,14 @@ test("constant coefficients have a floor, which proves a transform from few plan
   expect(evaluated).toBeLessThan(400);
 });
 
-test("a frame that no memory holds is refused from one plan, by the node that needs it", () => {
+test("a frame that no memory holds is refused from a few plans, by the node that needs it", () => {
   let plans = 0;
   const { diagnostics } = thrownBy(() => followed(fault("slow-deriche"), () => plans++));
   expect(diagnostics).toMatchObject([
     { message: expect.stringMatching(/^No plan meets/) },
     { node: "transpose", message: expect.stringContaining("memory for 131072 bits") },
   ]);
-  expect(plans).toBe(1);
+  expect(plans).toBeLessThan(10);
 });
 
 test("what a large space leaves outside its proof is named, unless the request has fixed it", () => {

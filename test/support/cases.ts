@@ -27,7 +27,15 @@ export const TARGETS = ["xc4000", "ice40"] as const;
 /** SEED=n runs the random tests on other graphs. Each test has its seed in its name. */
 export const SEED = Number(process.env.SEED ?? 1);
 
-export const seeds = (count: number) => Array.from({ length: count }, (_, index) => SEED + index);
+/** Set by `npm run test:thorough`, which has no budget of time. */
+export const IS_THOROUGH = Boolean(process.env.THOROUGH);
+
+export const seeds = (count: number, thoroughCount = count) =>
+  Array.from({ length: IS_THOROUGH ? thoroughCount : count }, (_, index) => SEED + index);
+
+/** One in every `period` of the items, or all in a thorough run. `turn` and the seed decide which. */
+export const oneIn = <T>(period: number, items: readonly T[], turn = 0) =>
+  items.filter((_, position) => IS_THOROUGH || (position + turn + SEED) % period === 0);
 
 /** The error that `work` throws. */
 export function thrownBy(work: () => unknown) {

@@ -9,7 +9,7 @@ import { configFrom } from "../../src/api/config.js";
 import { ROOT } from "./cases.js";
 import { COMMAND } from "./service.js";
 
-/** The service inside the test's own process, for `inject`. Its workers still come from dist/. */
+/** The service inside the test's own process, for `inject`. Its workers are still processes. */
 export const appWith = (environment: Record<string, string> = {}) =>
   buildApp(configFrom(environment), pino({ level: "silent" }));
 
