@@ -60,16 +60,12 @@ const mappedMacros = new WeakMap<Target, WeakMap<Macro, MappedMacro>>();
 
 /** A macro is mapped and packed once, however often and in however many plans it is used. */
 function mapMacro(macro: Macro, target: Target): MappedMacro {
-  const known = mappedMacros.get(target) ?? new WeakMap<Macro, MappedMacro>();
-  mappedMacros.set(target, known);
-  let mapped = known.get(macro);
-  if (!mapped) {
+  const known = remember(mappedMacros, target, () => new WeakMap<Macro, MappedMacro>());
+  return remember(known, macro, () => {
     const mapper = new Mapper(macro.nets, target, true, new Meter(NO_LIMITS), macro.kind);
     const outputs = mapper.bits(macro.output);
-    mapped = { inputs: flatMapped(macro.inputs, (input) => mapper.bits(input)), outputs, ...mapper.finish(outputs) };
-    known.set(macro, mapped);
-  }
-  return mapped;
+    return { inputs: flatMapped(macro.inputs, (input) => mapper.bits(input)), outputs, ...mapper.finish(outputs) };
+  });
 }
 
 class Mapper implements Operands {

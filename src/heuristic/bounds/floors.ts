@@ -30,8 +30,7 @@ export interface Basis {
 const bases = new WeakMap<Graph, Map<string, Basis>>();
 
 export function basisOf({ graph, style, size }: Space, { target, limits }: Setting): Basis {
-  const own = bases.get(graph) ?? new Map<string, Basis>();
-  bases.set(graph, own);
+  const own = remember(bases, graph, () => new Map<string, Basis>());
   const weighs = size >= FEWEST_PLANS_FOR_COEFFICIENTS;
   return remember(own, `${style} ${weighs}`, () => ({
     operators: new OperatorFloor(factsOf(graph), style, weighs, target, limits),

@@ -36,7 +36,13 @@ export function flatMapped<T, U>(items: Iterable<T>, listOf: (item: T) => readon
   return all;
 }
 
-export function remember<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+/** A Map or a WeakMap. */
+interface Lookup<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+export function remember<K, V>(map: Lookup<K, V>, key: K, make: () => V): V {
   let value = map.get(key);
   if (value === undefined) {
     value = make();
