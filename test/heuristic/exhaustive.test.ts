@@ -5,7 +5,7 @@ import { randomKernel } from "../../scripts/random/kernels.js";
 import { builtInTarget } from "../../src/estimate/built-in.js";
 import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
-import { CASES, IS_THOROUGH, oneIn, STYLES, seeds, TARGETS, thrownBy } from "../support/cases.js";
+import { CASES, IS_THOROUGH, oneIn, STYLES, seeds, TARGETS, thrownBy, upTo } from "../support/cases.js";
 
 // The searches against the plainest one that there is: price every plan through `estimate`.
 
@@ -15,8 +15,6 @@ const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
 const AMPLE = 1e6;
 const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 6));
 const MOST_PLANS = 5 * GRAPHS;
-
-const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 
 /** Every plan, after fixing as many frontiers as it takes to keep them few. */
 function spaceOf(graph, random, mostPlans) {

@@ -14,11 +14,11 @@ import { graphOf } from "../../src/model/check/check.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
 import { Random } from "../../src/model/support/random.js";
 import { layoutFieldsOf } from "../../src/transform/layout.js";
-import { seeds } from "../support/cases.js";
+import { IS_THOROUGH, seeds } from "../support/cases.js";
 
 // No plan may be below the floors of a box that holds it. `npm run test:search` tries more graphs.
 
-const GRAPHS = Number(process.env.GRAPHS ?? 8);
+const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 8));
 
 function holdToFloors(seed: number, document, target, plans) {
   const random = new Random(seed);

@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { buildGraph, estimate, optimize, pareto } from "../../src/index.js";
-import { example, readText, STYLES, TARGETS, thrownBy } from "../support/cases.js";
+import { example, readText, STYLES, TARGETS, thrownBy, upTo } from "../support/cases.js";
 
 const mvp = example("mvp");
 const buffer = JSON.parse(readText("test/cases/faults/buffer-256.json"));
-const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 const firstFault = (request) => thrownBy(() => optimize(request)).diagnostics[0];
 
 describe("ports", () => {
@@ -128,7 +127,7 @@ test("a 32x32 product comes down to one multiplier and one number a beat, from f
   const request = { graph: example("gemm32"), target: "ice40", constraints: { device: "HX8K", latencyNs: "1ms" } };
   const { plan, evaluated, lowerBound, estimate: found } = optimize(request);
   expect(plan).toMatchObject({ style: "lanes", factors: { i: 1, j: 1, k: 1 }, elementsPerBeat: 1 });
-  expect(evaluated).toBeLessThan(150);
+  expect(evaluated).toBeLessThan(60);
   expect(lowerBound).toBeLessThanOrEqual(found.area.total);
 });
 

@@ -37,6 +37,8 @@ export const seeds = (count: number, thoroughCount = count) =>
 export const oneIn = <T>(period: number, items: readonly T[], turn = 0) =>
   items.filter((_, position) => IS_THOROUGH || (position + turn + SEED) % period === 0);
 
+export const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
+
 /** The error that `work` throws. */
 export function thrownBy(work: () => unknown) {
   try {
