@@ -82,3 +82,33 @@ export function randomSums(seed: number): GraphDocument {
     output("y", random.chance(0.15) ? matrix.slice({ start: 0, count: 1 }) : matrix);
   });
 }
+
+/** Arrays large enough for memories, whose lanes are then bound by ports: a product of matrices, a layer or a tally. */
+export function randomTraffic(seed: number): GraphDocument {
+  const random = new Random(seed);
+  const type = (): string => `${random.pick(["u", "s"])}${random.between(3, 9)}`;
+  const [height, width] = [random.between(4, 24), random.between(12, 24)];
+  return buildGraph("traffic", ({ input, value, loop, output }) => {
+    const dot = (left: Signal, right: Signal): Signal =>
+      loop("terms", left, right).reduce("s24", 0, (sum, a, b) => sum.add(a.mul(b)));
+    const product = (): Signal => {
+      const columns = input("b", `${type()}[${width}][${height}]`).transpose();
+      const rows = input("a", `${type()}[${random.between(2, 6)}][${width}]`);
+      return loop("rows", rows).map((row) => loop("columns", columns).map((column) => dot(row, column)));
+    };
+    const layer = (): Signal => {
+      const x = input("x", `${type()}[${width}]`);
+      return loop("rows", randomTable(random, height, width)).map((row) => dot(row, x));
+    };
+    const tally = (): Signal => {
+      const empty = value(times(random.between(8, 80), () => 0));
+      const changed = random.pick([(old: Signal) => old.add(1), (old: Signal) => old.xor(5), () => 1]);
+      return loop("items", input("x", `${type()}[${width}]`)).reduce(
+        `${type()}[${empty.shape[0]}]`,
+        empty,
+        (bins, item) => bins.update(item, changed(bins.at(item))),
+      );
+    };
+    output("y", random.pick([product, layer, tally])());
+  });
+}

@@ -54,6 +54,11 @@ test("a frame that no memory holds is refused from a few plans, by the node that
   expect(plans).toBeLessThan(10);
 });
 
+test("lanes that would have to take turns on a memory are ruled out", () => {
+  const request = { graph: example("histogram"), constraints: { device: "HX1K", cycles: 3000 } };
+  expect(thrownBy(() => optimize(request)).diagnostics[0].message).toMatch(/^No plan meets/);
+});
+
 test("what a large space leaves outside its proof is named, unless the request has fixed it", () => {
   const request = { graph: matrixProduct(64), constraints: { cycles: 70_000 } };
   expect(optimize(request).outsideProof).toEqual(expect.arrayContaining(["storage", "overlap", "share"]));

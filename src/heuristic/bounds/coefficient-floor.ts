@@ -2,18 +2,24 @@ import type { Target } from "../../estimate/target.js";
 import { graphOf } from "../../model/check/check.js";
 import type { NodeDocument, Style } from "../../model/graph/document.js";
 import type { Graph } from "../../model/graph/graph.js";
-import { at, times } from "../../model/support/collections.js";
+import { at, maxOf, times } from "../../model/support/collections.js";
 import type { Limits } from "../../model/support/limits.js";
 import { toJson } from "../../model/values/data.js";
 import { typeText } from "../../model/values/value-type.js";
 import type { Factors } from "../../transform/factors.js";
-import { Part } from "./parts.js";
+import { LaneFloor } from "./lane-floor.js";
+import { Catalogue, Part } from "./parts.js";
 import type { WeightedSum } from "./weighted-sums.js";
 
 /** The work for pricing one sum under its least unfolded plans, and the most lanes that those have. */
 const [PRICING_WORK, MOST_PRICED_LANES] = [300_000, 128];
 /** No more coefficients are written out. With many more, the lanes would not get their own constants. */
 const MOST_WRITTEN = 1024;
+
+interface Sample {
+  readonly factors: Factors;
+  readonly area: number;
+}
 
 /** A sum over some of its table, from an input to an output. Its frontiers are over the rows and over the terms. */
 function graphFor({ data, total, shift }: WeightedSum, rows: WeightedSum["rows"], limits: Limits): Graph {
@@ -42,12 +48,14 @@ function graphFor({ data, total, shift }: WeightedSum, rows: WeightedSum["rows"]
 
 /**
  * The area of a weighted sum's arithmetic, priced alone. Plans with few lanes are priced one by one. For the others, all
- * their runs side by side would compute the whole sum at once, so one run takes its share of the sum written out.
+ * their runs side by side would compute the whole sum at once, so one run takes its share of the sum written out, and no less than
+ * its lanes need.
  */
 export class CoefficientFloor {
-  private readonly priced: { readonly factors: Factors; readonly area: number }[] = [];
-  private readonly writtenOut: number;
-  private readonly repeats: Factors;
+  private readonly priced: Sample[] = [];
+  /** Corners of the table. Their factors are their sizes. */
+  private readonly writtenOut: Sample[];
+  private readonly lanes: LaneFloor | undefined;
 
   constructor(
     private readonly sum: WeightedSum,
@@ -57,10 +65,15 @@ export class CoefficientFloor {
   ) {
     const { rows } = sum;
     const { length } = at(rows, 0);
-    this.repeats = [rows.length, length];
-    const sample = rows.slice(0, Math.max(1, MOST_WRITTEN / length)).map((row) => row.slice(0, MOST_WRITTEN));
-    const whole = [sample.length, at(sample, 0).length];
-    this.writtenOut = Part.of(graphFor(sum, sample, limits), "lanes", whole, target, limits)?.area ?? 0;
+    this.lanes = style === "lanes" ? new LaneFloor(sum, new Catalogue(target, limits)) : undefined;
+    // Lanes that take a little over half of the table need four runs for it, but only one for a quarter.
+    this.writtenOut = [1, 2].map((parts) => {
+      const across = Math.min(MOST_WRITTEN, Math.ceil(length / parts));
+      const down = Math.min(Math.floor(MOST_WRITTEN / across), Math.ceil(rows.length / parts));
+      const corner = rows.slice(0, down).map((row) => row.slice(0, across));
+      const part = Part.of(graphFor(sum, corner, limits), "lanes", [down, across], target, limits);
+      return { factors: [down, across], area: part?.area ?? 0 };
+    });
     const plans = times(Math.min(rows.length, MOST_PRICED_LANES), (row) =>
       times(Math.min(length, Math.floor(MOST_PRICED_LANES / (row + 1))), (term) => [row + 1, term + 1] as const),
     );
@@ -74,19 +87,30 @@ export class CoefficientFloor {
     }
   }
 
+  /** The factors over the rows and over the terms. */
+  private own(factors: Factors): number[] {
+    const along = this.sum.tableAxes.map(({ parallel, repeat, index }) => (parallel ? repeat : at(factors, index)));
+    return [1, ...along].slice(-2);
+  }
+
   /** For one copy, under every plan whose factors lie between `lo` and `hi`. */
-  of(lo: Factors, hi: Factors): number {
-    const own = (factors: Factors): number[] =>
-      [1, ...this.sum.tableAxes.map(({ parallel, repeat, index }) => (parallel ? repeat : at(factors, index)))].slice(
-        -2,
-      );
-    const [least, most] = [own(lo), own(hi)];
+  area(lo: Factors, hi: Factors, isPipelined: boolean): number {
+    const [least, most] = [this.own(lo), this.own(hi)];
     let [area, unpriced] = [Infinity, least.reduce((count, factor, axis) => count * (at(most, axis) - factor + 1), 1)];
     for (const one of this.priced) {
       if (one.factors.some((factor, axis) => factor < at(least, axis) || factor > at(most, axis))) continue;
       [area, unpriced] = [Math.min(area, one.area), unpriced - 1];
     }
-    const runs = least.reduce((count, factor, axis) => count * Math.ceil(at(this.repeats, axis) / factor), 1);
-    return unpriced > 0 ? Math.min(area, this.writtenOut / runs) : area;
+    if (unpriced === 0) return area;
+    const runsOver = (sizes: Factors): number =>
+      least.reduce((runs, factor, axis) => runs * Math.ceil(at(sizes, axis) / factor), 1);
+    const ofRun = maxOf(this.writtenOut, (corner) => corner.area / runsOver(corner.factors));
+    const ofLanes = this.lanes?.of(least, most)[isPipelined ? "openArea" : "area"] ?? 0;
+    return Math.min(area, Math.max(ofLanes, ofRun));
+  }
+
+  /** The least multiplier that each of those plans has. */
+  multiplier(lo: Factors, hi: Factors): Part | undefined {
+    return this.lanes?.multiplierOf(this.lanes.of(this.own(lo), this.own(hi)).rows);
   }
 }

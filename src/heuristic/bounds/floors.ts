@@ -6,6 +6,7 @@ import { isPlain } from "../../model/analysis/layout.js";
 import { COMMON_ZONE } from "../../model/analysis/zones.js";
 import type { Graph } from "../../model/graph/graph.js";
 import { at, remember, sumOf } from "../../model/support/collections.js";
+import type { Factors } from "../../transform/factors.js";
 import type { Allowance } from "../effort.js";
 import { type Cycles, figuresFrom, type Goal } from "../goal.js";
 import type { Box, Picks, Space } from "../space.js";
@@ -15,6 +16,7 @@ import { CycleFloor } from "./cycle-floor.js";
 import { areaToHold, type LiveData, liveDataOf, ramBitsIn } from "./live-data.js";
 import { OperatorFloor } from "./operator-floor.js";
 import { PacedFloor } from "./paced-floor.js";
+import { TrafficFloor } from "./traffic-floor.js";
 import { type Row, type Tables, tabulate, type ZoneTable } from "./zone-tables.js";
 
 /** A space of fewer plans is searched sooner than its coefficients are priced. */
@@ -24,6 +26,7 @@ const FEWEST_PLANS_FOR_COEFFICIENTS = 256;
 export interface Basis {
   readonly operators: OperatorFloor;
   readonly liveData: LiveData | undefined;
+  readonly traffic: TrafficFloor;
 }
 
 /** A graph belongs to one request, and so to one target. The searches that try a refusal's remedies share its basis. */
@@ -35,6 +38,7 @@ export function basisOf({ graph, style, size }: Space, { target, limits }: Setti
   return remember(own, `${style} ${weighs}`, () => ({
     operators: new OperatorFloor(factsOf(graph), style, weighs, target, limits),
     liveData: liveDataOf(factsOf(graph)),
+    traffic: new TrafficFloor(factsOf(graph), target),
   }));
 }
 
@@ -90,7 +94,11 @@ export class Floors {
 
   /** For the plans with no larger factors. */
   cyclesOf(picks: Picks): Cycles {
-    const counts = this.cycles.of(this.space.factors(picks));
+    return this.cyclesAt(this.space.factors(picks));
+  }
+
+  private cyclesAt(factors: Factors): Cycles {
+    const counts = this.cycles.of(factors);
     return typeof counts === "number" ? { cycles: counts, interval: counts } : counts;
   }
 
@@ -117,8 +125,9 @@ export class Floors {
 
   /** For the plans in a box that meet the goal. Undefined if none can. */
   of(box: Box, goal: Goal): Figures | undefined {
-    const { trial, basis } = this;
-    const counts = this.cyclesOf(box.hi);
+    const { trial, basis, space } = this;
+    const [lo, hi] = [space.factors(box.lo), space.factors(box.hi)];
+    const counts = this.cyclesAt(basis.traffic.usable(trial, lo, hi, goal));
     let [{ cycles }, { weighted, total }, pathNs] = [counts, this.areaBeside(box), 0];
     if (this.tables) {
       const { zones, runs } = this.tables;
@@ -166,9 +175,12 @@ export class Floors {
       }
     }
     const { target } = trial.setting;
-    const held = basis.liveData ? areaToHold(basis.liveData, target, ramBitsIn(target, goal), trial.pins) : 0;
+    const held = Math.max(
+      basis.liveData ? areaToHold(basis.liveData, target, ramBitsIn(target, goal), trial.pins) : 0,
+      basis.traffic.areaToFeed(trial, lo, goal),
+    );
     const cost = { total: Math.max(total, held), weighted: Math.max(weighted, held) };
-    const periodNs = this.periodFrom(Math.max(pathNs, basis.operators.pathNs(trial, cost.total)));
+    const periodNs = this.periodFrom(Math.max(pathNs, basis.operators.pathNs(trial, lo, hi, cost.total)));
     const floor = figuresFrom(cost, this.tables ? cycles : counts, periodNs, trial.layout.rootFactor);
     return goal.meets(floor) ? floor : undefined;
   }

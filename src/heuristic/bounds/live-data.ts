@@ -143,10 +143,14 @@ export function ramBitsIn({ fabric }: Target, { room }: Goal): number {
   );
 }
 
-/** The least area for the numbers that neither `ramBits` nor `pins` hold. In flip-flops, all but one bit of each may fall away. */
-export function areaToHold({ count, width }: Numbers, target: Target, ramBits: number, pins: number): number {
+/** The most bits that a unit of area can hold. */
+export function bitsInCell(target: Target): number {
   const { flipFlopsPerCell, lutsPerCell, blockRamShapes, lutRamShapes, shiftTableDepth } = target.fabric;
   const holdsInTables = blockRamShapes.length === 0 || lutRamShapes !== undefined || shiftTableDepth !== undefined;
   const inTable = holdsInTables ? Math.max(2 ** lutInputsOf(target), shiftTableDepth ?? 0) : 0;
-  return Math.max(0, count - pins - ramBits / width) / (flipFlopsPerCell + lutsPerCell * inTable);
+  return flipFlopsPerCell + lutsPerCell * inTable;
 }
+
+/** The least area for the numbers that neither `ramBits` nor `pins` hold. In flip-flops, all but one bit of each may fall away. */
+export const areaToHold = ({ count, width }: Numbers, target: Target, ramBits: number, pins: number): number =>
+  Math.max(0, count - pins - ramBits / width) / bitsInCell(target);

@@ -1,10 +1,9 @@
 import type { Cost } from "../../estimate/area.js";
 import type { Target } from "../../estimate/target.js";
 import type { Facts } from "../../model/analysis/design.js";
-import { graphOf } from "../../model/check/check.js";
-import type { NodeDocument, Style } from "../../model/graph/document.js";
+import type { Style } from "../../model/graph/document.js";
 import type { Frontier, GraphNode } from "../../model/graph/graph.js";
-import { at, groupBy, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
+import { at, groupBy, maxOf, sumOf, sure } from "../../model/support/collections.js";
 import type { Limits } from "../../model/support/limits.js";
 import { formatOf } from "../../model/values/numbers.js";
 import { elementsIn, typeText } from "../../model/values/value-type.js";
@@ -12,7 +11,7 @@ import type { Factors } from "../../transform/factors.js";
 import type { Trial } from "../trial.js";
 import { CoefficientFloor } from "./coefficient-floor.js";
 import { ALL_BITS, type Irreducible, irreducibleValues, neededValues, UNKNOWN } from "./irreducible.js";
-import { MARGIN, Part } from "./parts.js";
+import { Catalogue, MARGIN } from "./parts.js";
 import { weightedSumsOf } from "./weighted-sums.js";
 
 /** Arithmetic that no plan can do without. */
@@ -22,10 +21,12 @@ interface Operator {
   readonly axes: readonly Frontier[];
   /** The same for two that some plan might merge. */
   readonly key: string;
-  /** A multiplier of two numbers, where it is one. */
-  readonly multiplier?: { readonly part: Part; readonly count: number; readonly isTimed: boolean };
+  /** How many multipliers of two numbers it is, where it is no sum over a table. */
+  readonly multipliers?: number;
   /** Of one copy in logic, under every plan whose factors lie between `lo` and `hi`. */
-  area(lo: Factors, hi: Factors): number;
+  area(lo: Factors, hi: Factors, isPipelined: boolean): number;
+  /** Through it, without a clock, in such a plan of `area` or more. */
+  delayNs(lo: Factors, hi: Factors, area: number): number;
 }
 
 export const copiesAlong = (axes: readonly Frontier[], factors: Factors): number =>
@@ -45,26 +46,37 @@ export class OperatorFloor {
     style: Style,
     weighs: boolean,
     private readonly target: Target,
-    private readonly limits: Limits,
+    limits: Limits,
   ) {
     const irreducible = irreducibleValues(facts);
     const needs = neededValues(facts, irreducible);
-    const parts = new Map<string, Part | undefined>();
+    const catalogue = new Catalogue(target, limits);
     const operators: Operator[] = [];
     for (const [value, own] of irreducible) {
       const [{ node, shape }, need] = [value, needs.get(value) ?? UNKNOWN];
       if (node.kind !== "mul" || need === UNKNOWN) continue;
       const types = [...node.operands.map((operand) => sure(irreducible.get(operand))), own].map(typeOf);
-      const part = remember(parts, types.join(), () => this.multiplierOf(types));
+      const part = catalogue.of("mul", at(types, 0), at(types, 1), at(types, 2));
       if (!part) continue;
       const [count, key] = [elementsIn(shape), String(own.inputs.map(({ index }) => index).sort())];
-      const multiplier = { part, count, isTimed: need === ALL_BITS };
-      operators.push({ node, axes: own.axes, key, multiplier, area: () => count * part.area });
+      operators.push({
+        node,
+        axes: own.axes,
+        key,
+        multipliers: count,
+        area: () => count * part.area,
+        delayNs: (_lo, _hi, area) => (need === ALL_BITS ? part.delayNs(area) : 0),
+      });
     }
     for (const sum of weighs ? weightedSumsOf(facts) : []) {
       const floor = new CoefficientFloor(sum, style, target, limits);
-      const key = `after ${sum.depth} sums`;
-      operators.push({ node: sum.node, axes: sum.axes, key, area: (lo, hi) => MARGIN * floor.of(lo, hi) });
+      operators.push({
+        node: sum.node,
+        axes: sum.axes,
+        key: `after ${sum.depth} sums`,
+        area: (lo, hi, isPipelined) => MARGIN * floor.area(lo, hi, isPipelined),
+        delayNs: (lo, hi, area) => MARGIN * (floor.multiplier(lo, hi)?.delayNs(area) ?? 0),
+      });
     }
     const byKey = (some: readonly Operator[]): Operator[][] => [...groupBy(some, ({ key }) => key).values()];
     const zones = groupBy(operators, ({ node }) => at(facts.zones.ofNode, node.index));
@@ -72,19 +84,9 @@ export class OperatorFloor {
     this.ofZone = new Map([...zones].map(([zone, own]) => [zone, byKey(own)]));
   }
 
-  private multiplierOf([a, b, type]: readonly string[]): Part | undefined {
-    const nodes: NodeDocument[] = [
-      { id: "a", kind: "input", type: a },
-      { id: "b", kind: "input", type: b },
-      { id: "product", kind: "mul", in: ["a", "b"] },
-      { id: "y", kind: "output", in: ["product"], type },
-    ];
-    return Part.of(graphOf({ name: "part", nodes }, this.limits), "lanes", [], this.target, this.limits);
-  }
-
   /** The frontiers whose lanes each take a whole multiplier more. */
   get multiplying(): Set<Frontier> {
-    return new Set(this.operators.flat().flatMap(({ multiplier, axes }) => (multiplier ? axes : [])));
+    return new Set(this.operators.flat().flatMap(({ multipliers, axes }) => (multipliers ? axes : [])));
   }
 
   /** For the plans of a variant whose factors lie between `lo` and `hi`: in one zone, or else in all. */
@@ -93,13 +95,14 @@ export class OperatorFloor {
     const dsp = layout.dsps > 0 ? this.target.fabric.dsp : undefined;
     const groups = isSerial(trial) ? [] : zone === undefined ? this.operators : (this.ofZone.get(zone) ?? []);
     // A pipeline builds a multiplier's rows in the open, and a wide one may lie partly in DSP blocks.
-    const scale = dsp || clockNs !== undefined ? MARGIN : 1;
+    const isPipelined = clockNs !== undefined;
+    const areaOf = ({ area }: Operator): number => (dsp || isPipelined ? MARGIN : 1) * area(lo, hi, isPipelined);
     const weigh = (most: number): number => {
       const [apart, shared]: [number[], number[]] = [[], []];
       for (const group of groups) {
-        const costs = group.map(({ axes, area, multiplier }) => {
-          const [copies, blocks] = [copiesAlong(axes, lo), multiplier?.count ?? 1];
-          return { copies, area: copies * Math.min(scale * area(lo, hi), most * blocks) };
+        const costs = group.map((operator) => {
+          const copies = copiesAlong(operator.axes, lo);
+          return { copies, area: copies * Math.min(areaOf(operator), most * (operator.multipliers ?? 1)) };
         });
         // Lanes share nothing with each other.
         const isApart = space.style === "lanes" && costs.every(({ copies }) => copies > 1);
@@ -111,7 +114,7 @@ export class OperatorFloor {
     };
     const logic = weigh(Infinity);
     if (!dsp) return { total: logic, weighted: logic };
-    const largest = maxOf(groups.flat(), ({ area, multiplier }) => (scale * area(lo, hi)) / (multiplier?.count ?? 1));
+    const largest = maxOf(groups.flat(), (operator) => areaOf(operator) / (operator.multipliers ?? 1));
     return {
       total: layout.dsps < Infinity ? Math.max(0, logic - layout.dsps * largest) : 0,
       weighted: weigh(dsp.weight),
@@ -119,12 +122,10 @@ export class OperatorFloor {
   }
 
   /** Without a clock, no register cuts a multiplier in logic. `area` is the least that the design can have. */
-  pathNs(trial: Trial, area: number): number {
+  pathNs(trial: Trial, lo: Factors, hi: Factors, area: number): number {
     const { layout } = trial;
     if (isSerial(trial) || (this.target.fabric.dsp && layout.dsps > 0)) return 0;
-    const longest = maxOf(this.operators.flat(), ({ multiplier }) =>
-      multiplier?.isTimed ? multiplier.part.delayNs(area) : 0,
-    );
+    const longest = maxOf(this.operators.flat(), ({ delayNs }) => delayNs(lo, hi, area));
     return layout.share > 1 ? MARGIN * longest : longest;
   }
 }

@@ -3,9 +3,10 @@ import { type Priced, priceDesign } from "../../estimate/price.js";
 import type { Target } from "../../estimate/target.js";
 import { Timer } from "../../estimate/timing.js";
 import { DEFAULT_LAYOUT, type Layout } from "../../model/analysis/layout.js";
-import type { Style } from "../../model/graph/document.js";
+import { graphOf } from "../../model/check/check.js";
+import type { NodeDocument, Style } from "../../model/graph/document.js";
 import type { Graph } from "../../model/graph/graph.js";
-import { maxOf, sumOf, times } from "../../model/support/collections.js";
+import { maxOf, remember, sumOf, times } from "../../model/support/collections.js";
 import { type Limits, unlessTooLarge } from "../../model/support/limits.js";
 import { Meter } from "../../model/support/meter.js";
 import { defactorize } from "../../transform/defactorize.js";
@@ -55,5 +56,29 @@ export class Part {
     const delay = delays.clockToOutput + latest(results) - latest(operands) + delays.setup;
     this.delays.set(rounded, delay);
     return delay;
+  }
+}
+
+/** The parts that are one operator each. */
+export class Catalogue {
+  private readonly parts = new Map<string, Part | undefined>();
+
+  constructor(
+    private readonly target: Target,
+    private readonly limits: Limits,
+  ) {}
+
+  /** By the types of its operands and of its result. */
+  of(kind: "add" | "mul", a: string, b: string, type: string): Part | undefined {
+    const { target, limits } = this;
+    return remember(this.parts, `${kind} ${a} ${b} ${type}`, () => {
+      const nodes: NodeDocument[] = [
+        { id: "a", kind: "input", type: a },
+        { id: "b", kind: "input", type: b },
+        { id: "result", kind, in: ["a", "b"] },
+        { id: "y", kind: "output", in: ["result"], type },
+      ];
+      return Part.of(graphOf({ name: "part", nodes }, limits), "lanes", [], target, limits);
+    });
   }
 }
