@@ -3,7 +3,7 @@
 //   tools     also installs the test tools   start  builds, and then serves
 
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isOnPath } from "./path.mjs";
@@ -15,6 +15,7 @@ const TOOLS = {
   "nextpnr-ice40": "nextpnr-ice40",
   iverilog: "iverilog",
   verilator: "verilator",
+  gcc: "gcc",
   "g++": "g++",
   dot: "graphviz",
   chromium: "chromium",
@@ -61,6 +62,9 @@ function build() {
   rmSync("dist", { recursive: true, force: true });
   run("node", "node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json");
   run("node", "node_modules/vite/bin/vite.js", "build", "web", "--logLevel", "warn");
+  // The grammar's package has an install script and native builds, which users are spared.
+  copyFileSync("node_modules/tree-sitter-c/tree-sitter-c.wasm", "dist/formats/c/text/tree-sitter-c.wasm");
+  copyFileSync("node_modules/tree-sitter-c/LICENSE", "dist/formats/c/text/tree-sitter-c.LICENSE");
   chmodSync("dist/cli/main.js", 0o755);
   writeFileSync(BUILT, "");
 }

@@ -9,6 +9,8 @@ import type { OnReport } from "./reports.js";
 /** What the event loop may try by itself. A request that needs more is started again in a worker. */
 const SMALL: Partial<Limits> = {
   bodyBytes: 32_768,
+  tokens: 4000,
+  translation: 20_000,
   nodes: 1000,
   width: 256,
   elements: 2 ** 17,

@@ -2,9 +2,10 @@ import type { GraphDocument } from "../model/graph/document.js";
 import type { Diagnostic } from "../model/support/diagnostic.js";
 import type { Limits } from "../model/support/limits.js";
 import type { Advice } from "./advice.js";
+import { importC, isC } from "./c.js";
+import type { ImportOptions } from "./import-options.js";
 import type { Spans } from "./spans.js";
-import type { ImportOptions } from "./syndex/options.js";
-import { importSyndex, isSyndex } from "./syndex.js";
+import { importSyndex, isSyndex, syndexFormatOf } from "./syndex.js";
 
 export interface Imported {
   readonly graph: GraphDocument;
@@ -23,7 +24,10 @@ export interface FrontEnd {
 }
 
 /** The first that recognizes a text gets it. SynDEx takes nearly any text that starts with a word, so it stays last. */
-const FRONT_ENDS: readonly FrontEnd[] = [{ recognizes: isSyndex, translate: importSyndex }];
+const FRONT_ENDS: readonly FrontEnd[] = [
+  { recognizes: (text) => isC(text) && !syndexFormatOf(text), translate: importC },
+  { recognizes: isSyndex, translate: importSyndex },
+];
 
 /** Undefined for a text that is to be read as JSON. */
 export const frontEndOf = (text: string): FrontEnd | undefined => FRONT_ENDS.find(({ recognizes }) => recognizes(text));

@@ -3,10 +3,10 @@ import { sure } from "../model/support/collections.js";
 import { DefactorError, refuseIfWrong } from "../model/support/diagnostic.js";
 import type { Limits } from "../model/support/limits.js";
 import type { Imported } from "./front-ends.js";
+import type { ImportOptions } from "./import-options.js";
+import { Report, Source } from "./report.js";
 import type { Translation } from "./syndex/leaf.js";
 import { readMeanings } from "./syndex/meanings.js";
-import type { ImportOptions } from "./syndex/options.js";
-import { Report, Source } from "./syndex/report.js";
 import { loadApplication } from "./syndex/sdx/application.js";
 import { startsLikeSdx } from "./syndex/sdx/parser.js";
 import { translateSdx } from "./syndex/sdx/translate.js";
@@ -17,8 +17,6 @@ import { Types } from "./syndex/types.js";
 import { Unknowns } from "./syndex/unknowns.js";
 import { UserOperators } from "./syndex/user-operators.js";
 import { Writer } from "./syndex/writer.js";
-
-export { type SyndexOptions, SyndexOptionsProperties } from "./syndex/options.js";
 
 /** Tells the formats apart by their first words after any comments. */
 export function syndexFormatOf(text: string): "sdx" | "syn" | undefined {

@@ -2,7 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { LANGUAGE_NAMES } from "../codegen/languages.js";
 import { DEFAULT_TARGET, TARGET_NAMES } from "../estimate/built-in.js";
 import { Fill, TargetSchema } from "../estimate/target.js";
-import { SyndexOptionsProperties } from "../formats/syndex.js";
+import { SourceProperties } from "../formats/import-options.js";
 import { DEFAULT_EFFORT } from "../heuristic/effort.js";
 import { ConstraintsSchema } from "../heuristic/goal.js";
 import {
@@ -56,8 +56,10 @@ export const SearchSchema = Closed(
 export const RequestSchema = Closed(
   {
     graph: Type.Optional(GraphSchema),
-    source: Type.Optional(Type.String({ description: "In place of `graph`: the text of a .sdx, .syn or JSON file." })),
-    ...SyndexOptionsProperties,
+    source: Type.Optional(
+      Type.String({ description: "In place of `graph`: the text of a C, .sdx, .syn or JSON file." }),
+    ),
+    ...SourceProperties,
     name: Type.Optional(Type.String({ minLength: 1, description: "Replaces the graph's name, and so the top's." })),
     language: Type.Optional(OneOf(LANGUAGE_NAMES, "What `synthesize` writes (vhdl).")),
     target: Type.Optional(

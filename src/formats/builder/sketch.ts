@@ -3,6 +3,7 @@ import { remember } from "../../model/support/collections.js";
 import { quote } from "../../model/support/diagnostic.js";
 import { formatOf, type Range } from "../../model/values/numbers.js";
 import type { Shape, ValueType } from "../../model/values/value-type.js";
+import { Ids } from "../ids.js";
 import { readWidth } from "./arguments.js";
 import { type Caller, mistake } from "./mistake.js";
 
@@ -39,22 +40,6 @@ export interface Term {
 }
 
 export const isPort = ({ fields }: SketchNode): boolean => fields.kind === "input" || fields.kind === "output";
-
-/** Hands out each id as it is the first time, and with a number afterwards. */
-class Ids {
-  private readonly attempts = new Map<string, number>();
-
-  constructor(private readonly taken = new Set<string>()) {}
-
-  claim(wanted: string): string {
-    let attempt = this.attempts.get(wanted) ?? 1;
-    let id = wanted;
-    while (this.taken.has(id)) id = `${wanted}_${++attempt}`;
-    this.attempts.set(wanted, attempt);
-    this.taken.add(id);
-    return id;
-  }
-}
 
 /** A graph while it is being built: its nodes so far, and the loops and scopes that are open. */
 export class Sketch {
@@ -158,7 +143,7 @@ export class Sketch {
     const kept = new Set(this.nodes.filter((node) => node.isWanted));
     for (const node of kept) for (const operand of node.operands) kept.add(operand.node);
     const written = this.nodes.filter((node) => kept.has(node));
-    const ids = new Ids(new Set(this.ports));
+    const ids = new Ids(this.ports);
     const idOf = new Map(written.map((node) => [node, isPort(node) ? node.id : ids.claim(node.id)]));
     const nodes = written.map((node): NodeDocument => {
       const operands = node.operands.map(

@@ -1,7 +1,7 @@
 import type { ValueType } from "../../model/values/value-type.js";
+import type { Overrides } from "../overrides.js";
+import type { Report } from "../report.js";
 import type { Meaning } from "./meanings.js";
-import type { Overrides } from "./overrides.js";
-import type { Report } from "./report.js";
 import type { Types } from "./types.js";
 import type { Unknowns } from "./unknowns.js";
 import type { UserOperators } from "./user-operators.js";

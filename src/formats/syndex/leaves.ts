@@ -3,12 +3,12 @@ import { DefactorError, plural, quote } from "../../model/support/diagnostic.js"
 import { flatten, readLiteral } from "../../model/values/data.js";
 import { rangeOf, wrap } from "../../model/values/numbers.js";
 import { elementsIn, typeText } from "../../model/values/value-type.js";
+import { faultAt, invalid } from "../report.js";
 import { recipeFor } from "./built-in.js";
 import type { Leaf, Terminal, Translation } from "./leaf.js";
 import type { LeafKind, Meaning } from "./meanings.js";
 import { inShort } from "./paste.js";
 import { siteOf, writeInputs, writeOutputs } from "./ports.js";
-import { faultAt, invalid } from "./report.js";
 import type { Site, Writer } from "./writer.js";
 
 /** A meaning from the request, and where in the request it is. */

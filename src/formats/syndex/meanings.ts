@@ -1,9 +1,9 @@
 import { ARITHMETIC_KINDS } from "../../model/graph/document.js";
 import { at } from "../../model/support/collections.js";
 import { didYouMean, pointerStep, quote, refuse } from "../../model/support/diagnostic.js";
-import type { ImportOptions, LeafMeaning } from "./options.js";
-import { Overrides } from "./overrides.js";
-import type { Report } from "./report.js";
+import type { ImportOptions, LeafMeaning } from "../import-options.js";
+import { Overrides } from "../overrides.js";
+import type { Report } from "../report.js";
 import { expandShorthand } from "./shorthand.js";
 
 // biome-ignore format: a table reads better than a column

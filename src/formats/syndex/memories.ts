@@ -1,7 +1,7 @@
 import { quote } from "../../model/support/diagnostic.js";
 import { rangeOf } from "../../model/values/numbers.js";
 import { elementsIn, type Shape, typeText, type ValueType } from "../../model/values/value-type.js";
-import { invalid } from "./report.js";
+import { invalid } from "../report.js";
 import { type Fields, loopsAround, type Site, type Wire, type Writer } from "./writer.js";
 
 export interface Memory {

@@ -1,5 +1,5 @@
 import { quote } from "../../model/support/diagnostic.js";
-import { fail, type Place, type Source } from "./report.js";
+import { fail, type Place, type Source } from "../report.js";
 
 /** Deeper brackets are refused, which is what lets the parsers recurse. */
 const DEEPEST_BRACKETS = 128;

@@ -2,9 +2,9 @@ import { fault, pointerStep, quote } from "../../model/support/diagnostic.js";
 import { pastLimit } from "../../model/support/limits.js";
 import type { Format } from "../../model/values/numbers.js";
 import { parseType, typeText } from "../../model/values/value-type.js";
-import { Overrides } from "./overrides.js";
+import { Overrides } from "../overrides.js";
+import type { Place, Report } from "../report.js";
 import { inShort } from "./paste.js";
-import type { Place, Report } from "./report.js";
 import type { Unknowns } from "./unknowns.js";
 
 const NAMES_OF_TYPE = {

@@ -1,11 +1,11 @@
 import { type Diagnostic, quote } from "../../model/support/diagnostic.js";
 import type { Advice } from "../advice.js";
+import type { Overrides } from "../overrides.js";
+import { faultAt, type Place } from "../report.js";
 import { recipeFor } from "./built-in.js";
 import type { Leaf } from "./leaf.js";
 import type { Meaning } from "./meanings.js";
-import type { Overrides } from "./overrides.js";
 import { type Entry, toPaste } from "./paste.js";
-import { faultAt, type Place } from "./report.js";
 
 const FLOATING_POINT = /^(float|double|real|dpreal|single|half|complex)[\d_t]*$/i;
 

@@ -4,8 +4,8 @@ import { sumOf } from "../../model/support/collections.js";
 import { isError, quote } from "../../model/support/diagnostic.js";
 import { nest, toJson } from "../../model/values/data.js";
 import { elementsIn, type Shape, sameShape } from "../../model/values/value-type.js";
+import { faultAt, invalid, type Place, type Report, spanOf } from "../report.js";
 import type { Spans } from "../spans.js";
-import { faultAt, invalid, type Place, type Report, spanOf } from "./report.js";
 
 export type Fields = Omit<NodeDocument, "id" | "in">;
 export type Notes = Pick<NodeDocument, "description" | "meta">;

@@ -8,7 +8,7 @@ import { rangeFrom } from "./ranges.js";
 
 /**
  * How a value follows from an iterate: it is the iterate plus a number in `step`, or else a number in `other`.
- * This holds only while the iterate stays in `safe`, where nothing wraps on the way.
+ * Of an array, each element follows so from some element. This holds only while the iterate stays in `safe`, where nothing wraps on the way.
  */
 interface Effect {
   readonly step?: Range | undefined;
@@ -39,6 +39,8 @@ const drift = (iterate: GraphNode, step: Range): Range =>
 
 class Bounds {
   readonly ranges: Range[];
+  /** For an iterate that only adds up steps: all that those can come to, also part of the way through a frontier inside. */
+  private readonly sums = new Map<GraphNode, Range>();
   private visits = 0;
 
   constructor(graph: Graph) {
@@ -71,13 +73,19 @@ class Bounds {
   /** Everything that an iterate holds, from `first` to `.final`. */
   private reach(iterate: GraphNode): Range {
     const first = this.stored(iterate, 0);
+    const { node: outer } = at(iterate.operands, 0);
+    const lent = outer.operands[1] === finalOf(iterate) ? this.sums.get(outer) : undefined;
+    if (lent) this.sums.set(iterate, lent);
     const plain = hull(first, this.stored(iterate, 1));
+    if (lent) return overlap(lent, plain);
     this.visits = 0;
     const { step, other, safe } = this.effect(at(iterate.operands, 1), iterate);
     if (!step) return plain;
     const reached = plus(hull(first, other ?? first), drift(iterate, step));
     const allowed = rangeOf(sure(iterate.type));
-    return within(reached, overlap(allowed, safe ?? allowed)) ? overlap(reached, plain) : plain;
+    if (!within(reached, overlap(allowed, safe ?? allowed))) return plain;
+    if (!other) this.sums.set(iterate, reached);
+    return overlap(reached, plain);
   }
 
   private effect(value: Value, iterate: GraphNode): Effect {
@@ -110,8 +118,14 @@ class Bounds {
         );
       }
     }
-    if (kind === "select" || kind === "min" || kind === "max") {
-      const choices = operands.slice(kind === "select" ? 1 : 0).map((choice) => this.effect(choice, iterate));
+    if (kind === "lookup") {
+      const effect = through(0);
+      const isInside = within(this.rangeOf(at(operands, 1)), { lo: 0n, hi: BigInt(at(at(operands, 0).shape, 0) - 1) });
+      return isInside ? effect : { ...effect, other: either(effect.other, ZERO, hull) };
+    }
+    if (kind === "select" || kind === "min" || kind === "max" || kind === "update") {
+      const sources = operands.toSpliced(kind === "update" ? 1 : 0, kind === "min" || kind === "max" ? 0 : 1);
+      const choices = sources.map((choice) => this.effect(choice, iterate));
       return choices.reduce((a, b) => ({
         step: either(a.step, b.step, hull),
         other: either(a.other, b.other, hull),

@@ -70,6 +70,13 @@ export const NodeSchema = Closed({
   size: Type.Optional(Count("How many neighbours a window holds.")),
   by: Type.Optional(Type.Integer({ minimum: 0, description: "How many bits to shift, if no operand says so." })),
   operator: Type.Optional(Type.String({ description: "The name of the operator to call." })),
+  fraction: Type.Optional(
+    Type.Integer({
+      minimum: 0,
+      maximum: 4096,
+      description: "How many of a port's bits lie after the binary point. It changes no integer.",
+    }),
+  ),
   ...notes,
 });
 

@@ -298,13 +298,13 @@ export const SIGNATURES: Readonly<Record<Kind, Signature>> = {
   iterate: signature("Of [first, next]: `first`, then the previous repetition's `next`.", 2, ["frontier", "type"]),
   join: signature("Outside: the array of every repetition's value.", 1, ["frontier"]),
   index: signature("The number of the repetition, from 0.", 0, ["frontier"]),
-  input: signature("A port that takes one value each time its region runs.", 0, ["type"], ["frontier"]),
+  input: signature("A port that takes one value each time its region runs.", 0, ["type"], ["frontier", "fraction"]),
   output: {
     ...signature(
       "A port that gives one value each time its region runs. Of [value, condition]: only if the condition is not 0.",
       1,
       ["type"],
-      ["frontier"],
+      ["frontier", "fraction"],
     ),
     arity: [1, 2],
   },

@@ -3,6 +3,9 @@ import { DefactorError, type Diagnostic, fault } from "./diagnostic.js";
 /** Each limit's default, the environment variable that sets it, and what it counts. */
 export const LIMITS = {
   bodyBytes: { initial: 16 * 2 ** 20, variable: "DEFACTOR_MAX_BODY_BYTES", counts: "bytes in a body" },
+  tokens: { initial: 1_000_000, variable: "DEFACTOR_MAX_TOKENS", counts: "tokens of C, with its macros expanded" },
+  sourceNesting: { initial: 500, variable: "DEFACTOR_MAX_SOURCE_NESTING", counts: "levels of nesting in C" },
+  translation: { initial: 4_000_000, variable: "DEFACTOR_MAX_TRANSLATION", counts: "units of work to translate C" },
   nodes: { initial: 100_000, variable: "DEFACTOR_MAX_NODES", counts: "nodes" },
   frontiers: { initial: 2_000, variable: "DEFACTOR_MAX_FRONTIERS", counts: "frontiers" },
   nesting: { initial: 32, variable: "DEFACTOR_MAX_NESTING", counts: "levels of nested frontiers" },

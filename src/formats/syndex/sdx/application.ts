@@ -1,6 +1,6 @@
 import { quote } from "../../../model/support/diagnostic.js";
-import type { ImportOptions } from "../options.js";
-import { faultOf, invalid, type Report, type Source } from "../report.js";
+import type { ImportOptions } from "../../import-options.js";
+import { faultOf, invalid, type Report, type Source } from "../../report.js";
 import { Definitions, type Linked } from "./definitions.js";
 import { Includes, notGiven } from "./includes.js";
 import { SdxParser } from "./parser.js";

@@ -1,6 +1,6 @@
 import { sure } from "../../../model/support/collections.js";
 import { didYouMean, quote } from "../../../model/support/diagnostic.js";
-import { faultAt, invalid, type Place, type Report } from "../report.js";
+import { faultAt, invalid, type Place, type Report } from "../../report.js";
 import type { Wire } from "../writer.js";
 import type { Linked } from "./definitions.js";
 import { type Argument, countOf, evaluate, type Scope } from "./expressions.js";

@@ -1,6 +1,6 @@
 import { sure } from "../../../model/support/collections.js";
 import { didYouMean, quote } from "../../../model/support/diagnostic.js";
-import { invalid, type Report } from "../report.js";
+import { invalid, type Report } from "../../report.js";
 import type { Bound } from "./body.js";
 import type { Branch, Definition, Port } from "./syntax.js";
 

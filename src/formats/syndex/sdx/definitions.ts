@@ -1,6 +1,6 @@
 import { sumOf } from "../../../model/support/collections.js";
 import { type Diagnostic, didYouMean, plural, quote } from "../../../model/support/diagnostic.js";
-import { faultAt, type Place, type Report, Source } from "../report.js";
+import { faultAt, type Place, type Report, Source } from "../../report.js";
 import type { Expression } from "./expressions.js";
 import { type Includes, type Library, notGiven } from "./includes.js";
 import { SdxParser } from "./parser.js";

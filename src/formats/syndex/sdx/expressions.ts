@@ -1,6 +1,6 @@
 import { sure, times } from "../../../model/support/collections.js";
 import { quote } from "../../../model/support/diagnostic.js";
-import { invalid, type Place, type Report } from "../report.js";
+import { invalid, type Place, type Report } from "../../report.js";
 import type { Scanner } from "../scanner.js";
 
 /** An integer that a double would round, kept as it was written. */

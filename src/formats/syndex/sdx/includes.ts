@@ -1,7 +1,7 @@
 import { remember } from "../../../model/support/collections.js";
 import { type Diagnostic, quote } from "../../../model/support/diagnostic.js";
-import type { ImportOptions } from "../options.js";
-import { faultAt, invalid, type Place, type Report, Source } from "../report.js";
+import type { ImportOptions } from "../../import-options.js";
+import { faultAt, invalid, type Place, type Report, Source } from "../../report.js";
 
 /** What an `include` names. It has no source if its file was not given. */
 export interface Library {

@@ -1,6 +1,6 @@
 import { wordSet } from "../../../model/graph/identifiers.js";
 import { DefactorError, didYouMean } from "../../../model/support/diagnostic.js";
-import { fail, faultOf, type Report, type Source } from "../report.js";
+import { fail, faultOf, type Report, type Source } from "../../report.js";
 import { Scanner, SDX_LEXICON } from "../scanner.js";
 import type { Notes } from "../writer.js";
 import { type Expression, parseExpression } from "./expressions.js";

@@ -1,12 +1,12 @@
 import { at } from "../../../model/support/collections.js";
 import { plural, quote } from "../../../model/support/diagnostic.js";
 import { elementsIn, typeText } from "../../../model/values/value-type.js";
+import { invalid, unsupported } from "../../report.js";
 import type { Leaf, Terminal, Translation } from "../leaf.js";
 import { type GivenMeaning, givenNumbers, misfit, wholeNumber, writeConstant, writeLeaf } from "../leaves.js";
 import { type LeafKind, usualKind } from "../meanings.js";
 import { writeMemory } from "../memories.js";
 import { writeInputs, writeOutputs } from "../ports.js";
-import { invalid, unsupported } from "../report.js";
 import type { Site } from "../writer.js";
 import type { Bound } from "./body.js";
 import type { Linked } from "./definitions.js";

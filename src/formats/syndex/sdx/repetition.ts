@@ -1,7 +1,7 @@
 import { maxOf, sure } from "../../../model/support/collections.js";
 import { plural, quote } from "../../../model/support/diagnostic.js";
+import { invalid, type Report } from "../../report.js";
 import { inOrder } from "../order.js";
-import { invalid, type Report } from "../report.js";
 import { type Body, type Link, type Member, socketName } from "./body.js";
 import { countOf, evaluate, type Scope } from "./expressions.js";
 import type { Port } from "./syntax.js";

@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../../../model/support/diagnostic.js";
-import type { Place } from "../report.js";
+import type { Place } from "../../report.js";
 import type { Notes } from "../writer.js";
 import type { Expression } from "./expressions.js";
 

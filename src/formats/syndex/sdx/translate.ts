@@ -1,9 +1,9 @@
 import { remember, sure } from "../../../model/support/collections.js";
 import { quote } from "../../../model/support/diagnostic.js";
 import { typeText } from "../../../model/values/value-type.js";
+import { invalid } from "../../report.js";
 import type { Translation } from "../leaf.js";
 import { writeInputs, writeOutputs } from "../ports.js";
-import { invalid } from "../report.js";
 import { partOf, type Site, type Wire } from "../writer.js";
 import type { Application } from "./application.js";
 import { bind, type Member, wireBody } from "./body.js";

@@ -1,6 +1,6 @@
 import { remember, sumOf } from "../../../model/support/collections.js";
 import { type Diagnostic, quote } from "../../../model/support/diagnostic.js";
-import { faultOf, Report } from "../report.js";
+import { faultOf, Report } from "../../report.js";
 import { type Bound, wireBody } from "./body.js";
 import type { Linked } from "./definitions.js";
 

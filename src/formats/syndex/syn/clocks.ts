@@ -1,8 +1,8 @@
 import { at, remember, sure } from "../../../model/support/collections.js";
 import { quote } from "../../../model/support/diagnostic.js";
+import { invalid, unsupported } from "../../report.js";
 import type { Translation } from "../leaf.js";
 import { inOrder } from "../order.js";
-import { invalid, unsupported } from "../report.js";
 import { ALWAYS, type Condition, type Conditions, NEVER } from "./conditions.js";
 import { describe, type Netlist } from "./netlist.js";
 import type { Repeated } from "./patterns.js";

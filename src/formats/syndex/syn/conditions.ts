@@ -1,5 +1,5 @@
 import { remember, sure } from "../../../model/support/collections.js";
-import { fail, type Place } from "../report.js";
+import { fail, type Place } from "../../report.js";
 import { type Loop, loopsAround, type Site, type Wire, type Writer } from "../writer.js";
 import { bring, type Signal } from "./signals.js";
 

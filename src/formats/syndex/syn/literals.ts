@@ -1,7 +1,7 @@
 import { elementsIn, type Shape } from "../../../model/values/value-type.js";
+import { invalid } from "../../report.js";
 import type { Translation } from "../leaf.js";
 import { wholeNumber } from "../leaves.js";
-import { invalid } from "../report.js";
 import type { Literal } from "./syntax.js";
 
 /** The elements of a literal, row after row; or its one number, which stands for them all. */

@@ -1,7 +1,7 @@
 import { at, remember } from "../../../model/support/collections.js";
 import { didYouMean, plural, quote } from "../../../model/support/diagnostic.js";
 import { sameShape } from "../../../model/values/value-type.js";
-import { invalid, type Place, type Report } from "../report.js";
+import { invalid, type Place, type Report } from "../../report.js";
 import type { Listed, Port, PortName, PortType, Program, Vertex } from "./syntax.js";
 
 export interface Output {

@@ -1,6 +1,6 @@
 import { didYouMean, quote } from "../../../model/support/diagnostic.js";
 import { elementsIn } from "../../../model/values/value-type.js";
-import { invalid, type Place, type Report, type Source, unsupported } from "../report.js";
+import { invalid, type Place, type Report, type Source, unsupported } from "../../report.js";
 import { Scanner, SYN_LEXICON } from "../scanner.js";
 import {
   type Entry,

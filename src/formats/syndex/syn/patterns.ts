@@ -1,6 +1,6 @@
 import { at, groupBy, remember, sure } from "../../../model/support/collections.js";
+import { invalid, type Report } from "../../report.js";
 import { inOrder } from "../order.js";
-import { invalid, type Report } from "../report.js";
 import type { Loop, Writer } from "../writer.js";
 import { describe, type Netlist, type Pattern } from "./netlist.js";
 import type { Vertex } from "./syntax.js";

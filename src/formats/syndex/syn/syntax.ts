@@ -1,5 +1,5 @@
 import type { Shape } from "../../../model/values/value-type.js";
-import type { Place } from "../report.js";
+import type { Place } from "../../report.js";
 
 // What is kept of a .syn file.
 

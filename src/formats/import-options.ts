@@ -1,5 +1,5 @@
 import { type Static, type TObject, Type } from "@sinclair/typebox";
-import { Closed, Dictionary, NodeSchema, OperatorSchema, TypeText } from "../../model/graph/document.js";
+import { Closed, Dictionary, NodeSchema, OperatorSchema, TypeText } from "../model/graph/document.js";
 
 const { value, by, start, step } = NodeSchema.properties;
 
@@ -15,11 +15,17 @@ export const LeafMeaningSchema = Closed({
 
 export type LeafMeaning = Static<typeof LeafMeaningSchema>;
 
-/** What a SynDEx file leaves unsaid. */
-export const SyndexOptionsProperties = {
+/** What a source leaves unsaid. */
+export const SourceProperties = {
   files: Type.Optional(Dictionary(Type.String(), "The text of each file that the source includes, by its name.")),
   types: Type.Optional(
-    Dictionary(TypeText("A scalar type."), 'A type for each SynDEx type name, as in {"int": "s16"}.'),
+    Dictionary(
+      TypeText("A scalar type."),
+      'A type for each SynDEx type name, as in {"int": "s16"}. For C: for float, double or a typedef, as in {"float": "s24.16"}.',
+    ),
+  ),
+  function: Type.Optional(
+    Type.String({ minLength: 1, description: "The top function of C. It may be left out if only one is not static." }),
   ),
   operators: Type.Optional(
     Dictionary(
@@ -34,9 +40,9 @@ export const SyndexOptionsProperties = {
   ),
 };
 
-export type SyndexOptions = Static<TObject<typeof SyndexOptionsProperties>>;
-
-export type ImportOptions = SyndexOptions & {
+export type ImportOptions = Static<TObject<typeof SourceProperties>> & {
+  /** Asks for real numbers in place of fixed point, as near as a graph comes to them. */
+  isIdeal?: boolean;
   /** The graph's name, where the file has none of its own. */
   name?: string;
   /** The target that a cost is for, where the cost names none. */

@@ -1,4 +1,4 @@
-import { type Diagnostic, didYouMean, pointerStep, quote, warning } from "../../model/support/diagnostic.js";
+import { type Diagnostic, didYouMean, pointerStep, quote, warning } from "../model/support/diagnostic.js";
 
 const MOST_WARNINGS = 20;
 

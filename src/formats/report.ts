@@ -1,14 +1,7 @@
-import { at } from "../../model/support/collections.js";
-import {
-  type Code,
-  DefactorError,
-  type Diagnostic,
-  fault,
-  pointerStep,
-  warning,
-} from "../../model/support/diagnostic.js";
-import { type LimitName, type Limits, pastLimit } from "../../model/support/limits.js";
-import { SOURCE_POINTER, type Span } from "../spans.js";
+import { at } from "../model/support/collections.js";
+import { type Code, DefactorError, type Diagnostic, fault, pointerStep, warning } from "../model/support/diagnostic.js";
+import { type LimitName, type Limits, pastLimit } from "../model/support/limits.js";
+import { SOURCE_POINTER, type Span } from "./spans.js";
 
 /** The text being imported, or one of its includes. */
 export class Source {
@@ -143,6 +136,7 @@ export class Report {
   }
 
   enforce(name: LimitName, amount: number, place: Place): void {
+    if (amount <= this.limits[name]) return;
     const refusal = pastLimit(this.limits, name, amount, "");
     if (refusal) fail(refusal.code, place, refusal.message, refusal.hint);
   }
