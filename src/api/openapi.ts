@@ -117,7 +117,10 @@ export function operationSchema(name: OperationName): FastifySchema {
           schema: { anyOf: [{ $ref: "Request#" }, { $ref: "Graph#" }], examples: [exampleFor(name)] },
         },
         "text/plain": {
-          schema: { type: "string", description: "The text of a JSON, .sdx or .syn file. Any content type will do." },
+          schema: {
+            type: "string",
+            description: "The text of a JSON, C, .sdx or .syn file. Any content type will do.",
+          },
         },
       },
     },

@@ -25,7 +25,7 @@ export interface Call {
   readonly name: OperationName;
   readonly file: string;
   readonly options: readonly (readonly [string, string])[];
-  readonly flags: { plan?: string; inputs?: string; json?: boolean; out?: string; force?: boolean };
+  readonly flags: { plan?: string; inputs?: string; reference?: string; json?: boolean; out?: string; force?: boolean };
 }
 
 const [SUCCESS, REFUSED] = [0, 1];
@@ -55,7 +55,12 @@ export function operate(call: Call): number {
   if (flags.json && format !== "json" && name !== "export")
     throw new WrongCall(`--json and --format ${format} cannot both be given.`);
   const deliver = deliveryOf(call, format);
-  const sideFiles = { target: call.options.find(isTargetFile)?.[1], plan: flags.plan, inputs: flags.inputs };
+  const sideFiles = {
+    target: call.options.find(isTargetFile)?.[1],
+    plan: flags.plan,
+    inputs: flags.inputs,
+    reference: flags.reference,
+  };
   const shownName = file === "-" ? "<stdin>" : file;
   const progress = new ProgressLine();
   const sides: SideFile[] = [];

@@ -27,7 +27,7 @@ const EXAMPLES: Readonly<Record<OperationName, string>> = {
   pareto: "mvp.json --device XC4013XL",
   vhdl: "mvp.json --factor cols=3 --out build",
   verilog: "mvp.json --factor cols=3 --interface axi --out build",
-  import: "mvp.sdx --type int=s16 --out mvp.json",
+  import: "biquad.c --type float=s24.16 --out biquad.json",
   export: "mvp.json --factor rows=2 | dot -Tsvg > mvp.svg",
 };
 
@@ -39,7 +39,7 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
   const command = program
     .command(name)
     .description(summary)
-    .argument("<file>", "a graph, a request, or a .sdx or .syn file; - for standard input");
+    .argument("<file>", "a graph, a request, or a .c, .sdx or .syn file; - for standard input");
   for (const [key, option] of OPTIONS) {
     const description = `${option.description}${key === "target" ? ", or a .json file of your own" : takesNames(option) ? " (repeatable)" : ""}`;
     // Flags that an operation does not read are taken all the same, so that a Makefile can pass one set to all.
@@ -49,6 +49,7 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
   }
   if (topics.includes("plan")) command.option("--plan <file>", "a plan, or an answer that holds one");
   if (topics.includes("steps")) command.option("--inputs <file>", "the inputs' values: JSON, CSV, or a number a line");
+  if (name === "simulate") command.option("--reference <file>", "with --reals, a graph to compare the outputs with");
   if (formats.length > 1 || name === "export") command.option("--format <format>", formats.join(", "), collect);
   command.option("--json", "print the answer as the service gives it");
   command.option(
@@ -70,7 +71,7 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
 export async function run(args: readonly string[]): Promise<number> {
   let status = SUCCESS;
   const program = new Command("defactor")
-    .description("Turns a factorized data-dependence graph into the smallest FPGA hardware that meets a latency limit.")
+    .description("Turns C, or a data-dependence graph, into the smallest FPGA hardware that meets a latency limit.")
     .version(packageVersion())
     .exitOverride()
     .configureOutput({

@@ -197,6 +197,16 @@ function graphText(graph: GraphDocument): string {
   return `{\n${members.join(",\n")}\n}\n`;
 }
 
+function describeErrors(errors: NonNullable<Answers["simulate"]["errors"]>): string {
+  const rows = Object.entries(errors).map(([id, { max, rms, snrDb }]) => [
+    id,
+    max.toPrecision(3),
+    rms.toPrecision(3),
+    snrDb?.toFixed(1) ?? "",
+  ]);
+  return `\n${table([["output", "largest error", "rms error", "SNR dB"], ...rows])}`;
+}
+
 const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) => string } = {
   synthesize: (answer) => describeOptimum(answer) + describePorts(answer),
   optimize: describeOptimum,
@@ -225,10 +235,10 @@ const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) 
         through.join(", "),
       ]),
     ])}`,
-  simulate: ({ outputs }) =>
+  simulate: ({ outputs, errors }) =>
     Object.entries(outputs)
       .map(([id, values]) => `${printable(id)}: ${values.map((value) => JSON.stringify(value)).join(" ")}\n`)
-      .join(""),
+      .join("") + (errors ? describeErrors(errors) : ""),
   pareto: describePareto,
   defactorize: ({ graph }) => graphText(graph),
   import: ({ graph }) => graphText(graph),

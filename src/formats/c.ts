@@ -48,5 +48,6 @@ export function importC(text: string, options: ImportOptions, limits: Limits): I
     spans,
     diagnostics: [...report.warnings, ...reals.given.unused()],
     advice: [],
+    ideal: reals.areUsed ? () => importC(text, { ...options, isIdeal: true }, limits).graph : undefined,
   };
 }

@@ -13,6 +13,8 @@ export interface Imported {
   /** Warnings about what had to be assumed. They point into the request already. */
   readonly diagnostics: Diagnostic[];
   readonly advice: readonly Advice[];
+  /** Where it has fixed point: the same graph with real numbers, as near as a graph comes to them. */
+  readonly ideal?: (() => GraphDocument) | undefined;
 }
 
 /** A language that is translated into graphs. */

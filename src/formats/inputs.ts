@@ -34,6 +34,8 @@ interface Reading {
   readonly graph: Graph;
   readonly steps: number | undefined;
   readonly limits: Limits;
+  /** Whether the values of a port with a `fraction` are real numbers. */
+  readonly areReals?: boolean | undefined;
   /** Told what was passed over. */
   readonly warnings: Diagnostic[];
 }
@@ -53,8 +55,8 @@ const repointed = (change: (pointer: string) => string) => (diagnostics: readonl
   diagnostics.map((one) => ({ ...one, pointer: change(one.pointer) }));
 const intoRequest = repointed((pointer) => INPUTS_POINTER + pointer);
 
-const readLists = (lists: Lists, { graph, steps, limits }: Reading): Stimulus =>
-  readStimulus(graph, lists, steps, limits);
+const readLists = (lists: Lists, { graph, steps, limits, areReals }: Reading): Stimulus =>
+  readStimulus(graph, lists, steps, limits, areReals);
 
 /** Nothing is just right for a graph that has no input. */
 function readNothing(reading: Reading): Stimulus {
@@ -114,7 +116,7 @@ function refuseThousands(table: Table, cells: readonly number[]): void {
   table.refuse("bad-number", table.offsetOf(doubtful), message, "Write whole numbers without a point.");
 }
 
-function valuesOf(table: Table, port: GraphNode, cells: readonly number[]): readonly unknown[] {
+function valuesOf(table: Table, port: GraphNode, cells: readonly number[], { areReals }: Reading): readonly unknown[] {
   const type = sure(port.type);
   const size = elementsIn(type.shape);
   const left = cells.length % size;
@@ -123,7 +125,7 @@ function valuesOf(table: Table, port: GraphNode, cells: readonly number[]): read
     const hint = `It is ${typeText(type, type.shape)}, and has ${plural(cells.length, "number")} in all.`;
     table.refuse("bad-inputs", table.offsetOf(at(cells, cells.length - left)), message, hint);
   }
-  refuseThousands(table, cells);
+  if (!areReals || port.fields.fraction === undefined) refuseThousands(table, cells);
   return nestAll(
     cells.map((cell) => table.textOf(cell)),
     type.shape,
@@ -151,7 +153,7 @@ function readTable(text: string, reading: Reading): Stimulus {
   if (ports.length === 0 && table.rows > 0) refuseWithoutPorts();
   const hands = deal(table, new Names(ports), reading.limits, reading.warnings);
   if ([...hands.values()].every(({ length }) => length === 0)) return readNothing(reading);
-  const lists = Object.fromEntries([...hands].map(([port, cells]) => [port.id, valuesOf(table, port, cells)]));
+  const lists = Object.fromEntries([...hands].map(([port, cells]) => [port.id, valuesOf(table, port, cells, reading)]));
   return changing(
     (diagnostics) => atCells(table, hands, diagnostics),
     () => readLists(lists, reading),

@@ -2,7 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { EstimateSchema, FrontierId, OrNull } from "../estimate/estimate.js";
 import { TargetSchema } from "../estimate/target.js";
 import { CHOICE_NAMES } from "../heuristic/choices.js";
-import { Closed, FactorsSchema, GraphSchema, OneOf } from "../model/graph/document.js";
+import { Closed, Dictionary, FactorsSchema, GraphSchema, OneOf } from "../model/graph/document.js";
 import { DiagnosticSchema } from "../model/support/diagnostic.js";
 import { PortValuesSchema } from "./request.js";
 
@@ -44,7 +44,22 @@ export const NeighbourhoodSchema = Closed({
   ...warnings,
 });
 
-export const SimulationSchema = Closed({ outputs: PortValuesSchema, ...warnings });
+export const SimulationSchema = Closed({
+  outputs: PortValuesSchema,
+  errors: Type.Optional(
+    Dictionary(
+      Closed({
+        max: Type.Number({ description: "The largest difference." }),
+        rms: Type.Number({ description: "The root of the differences' mean square." }),
+        snrDb: Type.Optional(
+          Type.Number({ description: "The reference's power over that of the differences, if both have any." }),
+        ),
+      }),
+      "With `reals`: for each output, how far it is from the `reference`, or from the same C in real numbers.",
+    ),
+  ),
+  ...warnings,
+});
 export const EstimationSchema = Closed({ ...EstimateSchema.properties, ...warnings });
 export const DefactorizationSchema = Closed({ graph: GraphSchema, ...warnings });
 export const ImportSchema = Closed({ graph: GraphSchema, diagnostics: Diagnostics });
@@ -137,6 +152,9 @@ export const VhdlSchema = Closed({
       direction: OneOf(["in", "out"], "The way that its data goes."),
       width: Type.Integer({ description: "The bits of tdata." }),
       elementsPerBeat: Type.Integer({ description: "The count of numbers in tdata." }),
+      fraction: Type.Optional(
+        Type.Integer({ description: "How many bits of each number lie after the binary point." }),
+      ),
       data: Type.String(),
       valid: Type.String(),
       ready: Type.String(),

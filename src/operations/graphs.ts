@@ -1,25 +1,19 @@
 import { graphDot } from "../formats/dot.js";
-import { readInputs } from "../formats/inputs.js";
 import type { Design } from "../model/analysis/design.js";
 import type { Layout } from "../model/analysis/layout.js";
 import { type End, Neighbourhood, wavesOf } from "../model/analysis/neighbourhood.js";
 import { cyclesOfFrontiers, scheduleOf } from "../model/analysis/schedule.js";
 import type { Plan, Style } from "../model/graph/document.js";
 import { type GraphNode, referenceTo } from "../model/graph/graph.js";
-import { operationsPerStep, refuseCalls, runsPerStep, simulateSteps, WITHHELD } from "../model/simulation/simulate.js";
-import type { Stimulus } from "../model/simulation/stimulus.js";
-import { sumOf, sure } from "../model/support/collections.js";
 import { refuseIfWrong } from "../model/support/diagnostic.js";
-import { enforce } from "../model/support/limits.js";
 import { Meter } from "../model/support/meter.js";
-import { toJson } from "../model/values/data.js";
 import { formatOf } from "../model/values/numbers.js";
-import { elementsIn, typeText } from "../model/values/value-type.js";
+import { typeText } from "../model/values/value-type.js";
 import { defactorize, expand } from "../transform/defactorize.js";
 import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
 import { idleStorage, type LayoutFields, readLayout } from "../transform/layout.js";
 import { wideningFaults } from "../transform/widening.js";
-import type { NeighbourhoodAnswer, Simulation, Validation } from "./answers.js";
+import type { NeighbourhoodAnswer, Validation } from "./answers.js";
 import type { Job } from "./job.js";
 
 // The operations that need a graph and no hardware.
@@ -89,32 +83,6 @@ export function drawNeighbourhood(job: Job): NeighbourhoodAnswer {
       values: values.map((value) => referenceTo(value)),
       through: through.map(({ id }) => id),
     })),
-  };
-}
-
-/** About how long the values of some ports are as text, for one step. */
-export const bytesPerStep = (ports: readonly GraphNode[]): number =>
-  sumOf(
-    ports,
-    ({ type, value }) => runsPerStep(value.region) * elementsIn(value.shape) * (2 + Math.ceil(sure(type).width / 3.3)),
-  );
-
-export function stimulusOf({ graph, request, limits, warnings }: Job): Stimulus {
-  return readInputs(request.inputs ?? {}, { graph, steps: request.steps, limits, warnings });
-}
-
-export function simulateRequest(job: Job): Simulation {
-  const { graph, request, limits } = job;
-  refuseCalls(graph);
-  const { inputs, steps } = stimulusOf(job);
-  const pointer = request.steps === undefined ? "/inputs" : "/steps";
-  enforce(limits, "operations", steps * operationsPerStep(graph), pointer);
-  enforce(limits, "answerBytes", steps * bytesPerStep(graph.nodes.filter(({ kind }) => kind === "output")), pointer);
-  const outputs = [...simulateSteps(graph, inputs, steps)];
-  return {
-    outputs: Object.fromEntries(
-      outputs.map(([{ id }, values]) => [id, values.filter((value) => value !== WITHHELD).map(toJson)]),
-    ),
   };
 }
 

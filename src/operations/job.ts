@@ -1,7 +1,7 @@
 import type { Target } from "../estimate/target.js";
 import { advised } from "../formats/advice.js";
 import { trimMarks } from "../formats/decode.js";
-import { frontEndOf } from "../formats/front-ends.js";
+import { frontEndOf, type Imported } from "../formats/front-ends.js";
 import { parseJson } from "../formats/json.js";
 import { locate } from "../formats/locate.js";
 import { MOST_FAULTS, mismatches } from "../formats/mismatches.js";
@@ -42,6 +42,8 @@ export interface Job extends Context {
   readonly target: Target;
   /** An operation adds its own. Those about the graph point into the graph, and the others into the request. */
   readonly warnings: Diagnostic[];
+  /** The graph that a simulation is compared with, if there is one. */
+  reference(): Graph | undefined;
 }
 
 /** Makes pointers into the graph point into the request. */
@@ -50,7 +52,11 @@ type Placing = (diagnostics: readonly Diagnostic[]) => Diagnostic[];
 const INTO_GRAPH = /^\/(nodes|frontiers|operators)(\/|$)/;
 const INTO_NODE = /^\/nodes\/(\d+)/;
 
-const inGraphField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: `/graph${one.pointer}` }));
+const inField =
+  (field: string): Placing =>
+  (diagnostics) =>
+    diagnostics.map((one) => ({ ...one, pointer: `/${field}${one.pointer}` }));
+const inGraphField = inField("graph");
 const inSourceField: Placing = (diagnostics) => diagnostics.map((one) => ({ ...one, pointer: SOURCE_POINTER }));
 
 /** Runs `work`, and changes the diagnostics of its refusal. */
@@ -94,7 +100,7 @@ function readGraph(
   request: Request,
   target: Target,
   { limits, file }: Context,
-): { graph: Graph; assumed: Diagnostic[]; place: Placing } {
+): { graph: Graph; assumed: Diagnostic[]; place: Placing; ideal?: Imported["ideal"] } {
   const opened = (place: Placing, read: () => unknown, assumed: Diagnostic[] = []) => ({
     graph: placing(place, () => checkDocument(renamed(read(), request), limits)),
     assumed,
@@ -109,12 +115,10 @@ function readGraph(
       spans,
       diagnostics: assumed,
       advice,
+      ideal,
     } = frontEnd.translate(source, { ...request, target, ...file }, limits);
-    return opened(
-      (diagnostics) => advised(atSpans(diagnostics, spans), advice),
-      () => graph,
-      assumed,
-    );
+    const place: Placing = (diagnostics) => advised(atSpans(diagnostics, spans), advice);
+    return { ...opened(place, () => graph, assumed), ideal };
   }
   const document = placing(inSourceField, () => parseJson(source));
   return opened(
@@ -151,9 +155,15 @@ export function runJob<T>(
 ): { answer: T; warnings: Diagnostic[] } {
   const request = readRequest(json, context);
   const target = targetOf(request);
-  const { graph, assumed, place } = readGraph(request, target, context);
+  const { graph, assumed, place, ideal } = readGraph(request, target, context);
   const warnings = unusedNodes(graph);
-  const job = { request, graph, target, warnings, ...context };
+  const reference = (): Graph | undefined => {
+    const document = request.reference ? tidy(GraphSchema, request.reference) : ideal?.();
+    return document === undefined
+      ? undefined
+      : placing(inField("reference"), () => checkDocument(document, context.limits));
+  };
+  const job = { request, graph, target, warnings, reference, ...context };
   const isIntoGraph = ({ pointer }: Diagnostic): boolean =>
     INTO_GRAPH.test(pointer) || (pointer === "/name" && request.name === undefined);
   const placeEach: Placing = (diagnostics) => {

@@ -2,12 +2,13 @@ import type { TSchema } from "@sinclair/typebox";
 import { LANGUAGE_NAMES, type LanguageName } from "../codegen/languages.js";
 import { DefactorError, type Diagnostic } from "../model/support/diagnostic.js";
 import * as answers from "./answers.js";
-import { describeNodes, drawNeighbourhood, exportDot, simulateRequest, unfolded } from "./graphs.js";
+import { describeNodes, drawNeighbourhood, exportDot, unfolded } from "./graphs.js";
 import { hdlRequest, synthesizeRequest } from "./hardware.js";
 import { type Context, type Job, runJob } from "./job.js";
 import type { Topic } from "./options.js";
 import { priceRequest } from "./pricing.js";
 import { optimizeRequest, paretoRequest } from "./searching.js";
+import { simulateRequest } from "./simulation.js";
 
 // The one table of operations, from which the routes, the subcommands and the library's functions are all made.
 
@@ -142,7 +143,7 @@ export const OPERATIONS: { readonly [Name in OperationName]: Operation<Answers[N
     run: answering((job) => hdlRequest(job, "verilog")),
   },
   import: {
-    summary: "Turn a SynDEx file (.sdx or .syn) into a graph",
+    summary: "Turn C, or a SynDEx file (.sdx or .syn), into a graph",
     topics: ["name", "source"],
     formats: ["json"],
     schema: answers.ImportSchema,

@@ -79,8 +79,10 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["paths", { topics: ["timing"], value: "count", description: "list this many worst paths", field: "paths" }],
   ["slack", { topics: ["timing"], description: "list each node's slack", field: "slack" }],
   ["steps", { topics: ["steps"], value: "count", description: "how many steps to run", field: "steps" }],
+  ["reals", { topics: ["steps"], description: "take and give real numbers at ports with a binary point", field: "reals" }],
   ["expand", { topics: ["expand"], description: "write parallel frontiers out as copies", field: "expand" }],
-  ["type", { topics: ["source"], value: "name=type", description: "what a SynDEx type means, such as int=s16", field: "types" }],
+  ["function", { topics: ["source"], value: "name", description: "the top function of C, if several are not static", field: "function" }],
+  ["type", { topics: ["source"], value: "name=type", description: "the fixed point for a type of C, such as float=s24.16, or what a SynDEx type means", field: "types" }],
   ["operator", { topics: ["source"], value: "name=kind", description: "what a SynDEx leaf means, such as plus=add, half=shr:1 or own=call:70:61", field: "operators" }],
 ]);
 

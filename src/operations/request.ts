@@ -72,6 +72,14 @@ export const RequestSchema = Closed(
     constraints: Type.Optional(ConstraintsSchema),
     search: Type.Optional(SearchSchema),
     inputs: Type.Optional(InputsSchema),
+    reals: Type.Optional(Type.Boolean({ description: "The values of ports with a `fraction` are real numbers." })),
+    reference: Type.Optional(
+      Type.Unsafe<object>({
+        type: "object",
+        additionalProperties: true,
+        description: "For `simulate`: a graph with the same ports, to compare the outputs with.",
+      }),
+    ),
     steps: Type.Optional(
       Type.Integer({ minimum: 0, description: "How many steps to run, if `inputs` does not tell." }),
     ),

@@ -17,6 +17,7 @@ export interface Channel {
   readonly width: number;
   /** The count of numbers in `tdata`. */
   readonly elementsPerBeat: number;
+  readonly fraction?: number;
   readonly data: string;
   readonly valid: string;
   readonly ready: string;
@@ -46,6 +47,7 @@ function channelOf(node: GraphNode, stem: string, layout: Layout): Channel {
     direction: node.kind === "input" ? "in" : "out",
     width: slotWidth(layout, node) * count,
     elementsPerBeat: count,
+    ...(node.fields.fraction === undefined ? {} : { fraction: node.fields.fraction }),
     data: `${stem}_tdata`,
     valid: `${stem}_tvalid`,
     ready: `${stem}_tready`,

@@ -2,12 +2,13 @@ import type { OperatorDocument } from "../../model/graph/document.js";
 
 // Everything that a user of the builder sees. It is a public contract: add to it, and change nothing.
 
-/** A signal, an integer, or an array of operands of one shape. */
+/** A signal, a number, or an array of operands of one shape. A number with a fraction needs a signal with one beside it. */
 export type Operand = Signal | number | bigint | readonly Operand[];
 
 /**
  * A value of the graph. Arithmetic takes scalars and is exact, so nothing overflows until `cast` or a declared type
  * wraps it. Wherever a type is given, one without dimensions applies to each element of an array.
+ * A type such as `s16.8` or `s16.8[4] floor saturate` has a binary point, and a value is rounded into it.
  * Iterating over an array gives its elements: `const [red, green, blue] = pixel`.
  */
 export interface Signal extends Iterable<Signal> {
@@ -131,8 +132,8 @@ export interface GraphBuilder {
   output(id: string, value: Operand, type?: string): void;
   /** The same, but it gives a value only where `when` is not 0. */
   output(id: string, value: Operand, options: { type?: string; when?: Operand }): void;
-  /** An operand as a signal: a constant, or an array of signals. */
-  value(operand: Operand): Signal;
+  /** An operand as a signal: a constant, or an array of signals. Real numbers need a type with a binary point. */
+  value(operand: Operand, type?: string): Signal;
   delay(type: string, options?: DelayOptions): Delay;
 
   /** A frontier, which a plan can unfold. Its id comes after those of the loops and scopes around it: `rows/cols`. */

@@ -7,6 +7,7 @@ import {
   typeText,
   type ValueType,
 } from "../../model/values/value-type.js";
+import { type Fixed, IDEAL, parseFixed } from "../fixed-point.js";
 import { mistake } from "./mistake.js";
 
 // The builder is called from JavaScript too, so no argument is trusted to have its declared type.
@@ -50,17 +51,26 @@ export function readWidth(bits: number): void {
     mistake("limit-exceeded", `This value needs ${bits} bits.`, "Cast it, or its operands, to a narrower type.");
 }
 
-export function readType(text: unknown): ValueType {
+/** Only a type with a binary point has a `fraction`. */
+export type Declared = ValueType & Partial<Fixed>;
+
+const FIXED_PARTS = /^([^.[]*\.\s*\d+)([\d\s[\]]*)(\D*)$/;
+
+/** In an ideal graph, every type with a binary point is as good as real numbers. */
+export function readType(text: unknown, isIdeal = false): Declared {
   const hint = "Write u (unsigned) or s (signed), a width from 1, then any array lengths from 1: u8, s12, u3[6][4].";
+  const [, head, lengths = "", modes = ""] = (typeof text === "string" && FIXED_PARTS.exec(text)) || [];
+  const fixed = head ? parseFixed(`${head} ${modes}`) : undefined;
+  const written = fixed ? typeText(fixed) + lengths : text;
   const type =
-    (typeof text === "string" && parseType(text)) || mistake("bad-type", `${shown(text)} is not a type.`, hint);
+    (typeof written === "string" && parseType(written)) || mistake("bad-type", `${shown(text)} is not a type.`, hint);
   readWidth(type.width);
-  return type;
+  return { ...type, ...(fixed && isIdeal ? IDEAL : fixed) };
 }
 
 /** A type for a value of a known shape. One without dimensions applies to each element. */
-export function typeFor(text: unknown, shape: Shape): ValueType {
-  const type = readType(text);
+export function typeFor(text: unknown, shape: Shape, isIdeal: boolean): Declared {
+  const type = readType(text, isIdeal);
   if (type.shape.length > 0 && !sameShape(type.shape, shape)) {
     const message = `The type is ${typeText(type, type.shape)}, but the value is ${describeShape(shape)}.`;
     mistake("shape", message, `Write ${typeText(type, shape)}, or change the value.`);

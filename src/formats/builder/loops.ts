@@ -1,4 +1,4 @@
-import { at } from "../../model/support/collections.js";
+import { at, sure } from "../../model/support/collections.js";
 import { quote } from "../../model/support/diagnostic.js";
 import { filled } from "../../model/values/data.js";
 import { rangeOf, within } from "../../model/values/numbers.js";
@@ -6,9 +6,10 @@ import { describeShape, SCALAR, sameShape, typeText } from "../../model/values/v
 import type { Loop, Signal } from "./api.js";
 import { readFunction, readId, readInteger, readKeys, readType, shown, typeFor } from "./arguments.js";
 import { entryPoints, mistake } from "./mistake.js";
+import { calculate, termOf, toFit } from "./points.js";
 import { signalOf } from "./signal.js";
 import type { Region, Sketch, Term } from "./sketch.js";
-import { compute, TERMS, termOf } from "./terms.js";
+import { TERMS } from "./terms.js";
 
 type Body = (...items: Signal[]) => unknown;
 type Step = (state: never, ...items: Signal[]) => unknown;
@@ -58,16 +59,12 @@ class OpenLoop {
       const node = sketch.add(sketch.scoped("index"), { kind: "index", frontier }, [], false);
       return sketch.term(node, { shape: SCALAR, range: { lo: 0n, hi: BigInt(repeat - 1) }, region });
     }
-    const node = sketch.add(
-      sketch.scoped("item"),
-      { kind: "fork", frontier },
-      [sketch.bring(array, this.outside)],
-      false,
-    );
+    const node = sketch.addNameless({ kind: "fork", frontier }, [sketch.bring(array, this.outside)], false);
     const shape = array.shape.slice(1);
     return sketch.term(node, {
       shape,
       range: array.range,
+      fraction: array.fraction,
       region,
       declared: array.declared && { ...array.declared, shape },
     });
@@ -76,13 +73,19 @@ class OpenLoop {
   /** An iterate that still lacks its next value. */
   state(name: string, typeGiven: unknown, firstGiven: unknown): Term {
     const { sketch, frontier } = this;
-    const { shape } = readType(typeGiven);
+    const { shape, fraction } = readType(typeGiven, sketch.isIdeal);
     const isNumber = typeof firstGiven === "number" || typeof firstGiven === "bigint";
-    const first = termOf(sketch, isNumber ? filled(firstGiven, shape) : firstGiven);
-    const type = typeFor(typeGiven, first.shape);
+    const first = termOf(sketch, isNumber ? filled(firstGiven, shape) : firstGiven, fraction);
+    const type = typeFor(typeGiven, first.shape, sketch.isIdeal);
     const fields = { kind: "iterate", frontier, type: typeText(type, type.shape) } as const;
-    const node = sketch.add(sketch.scoped(name), fields, [sketch.bring(first, this.outside)], false);
-    return sketch.term(node, { shape: type.shape, range: rangeOf(type), region: sketch.region, declared: type });
+    const node = sketch.add(sketch.scoped(name), fields, [sketch.bring(toFit(first, type), this.outside)], false);
+    return sketch.term(node, {
+      shape: type.shape,
+      range: rangeOf(type),
+      region: sketch.region,
+      declared: type,
+      fraction,
+    });
   }
 
   /** Closes an iterate, and gives its value after the last repetition. */
@@ -99,7 +102,7 @@ class OpenLoop {
   /** A step's result as its state will hold it. */
   wrapped(state: Term, next: Term): Term {
     if (within(next.range, state.range)) return { ...next, declared: state.declared };
-    const cast = compute(this.sketch, { kind: "cast" }, [next], state.declared);
+    const cast = calculate(this.sketch, { kind: "cast" }, [next], state.declared);
     cast.node.isWanted = false;
     return cast;
   }
@@ -109,7 +112,7 @@ class OpenLoop {
     const node = sketch.add(sketch.scoped(name), { kind: "join", frontier }, [sketch.bring(result)], false);
     const shape = [repeat, ...result.shape];
     const declared = result.declared && { ...result.declared, shape };
-    return sketch.term(node, { shape, range: result.range, region: this.outside, declared });
+    return sketch.term(node, { shape, range: result.range, region: this.outside, declared, fraction: result.fraction });
   }
 }
 
@@ -143,7 +146,7 @@ export function loopOf(sketch: Sketch, givenId: unknown, over: readonly unknown[
       const states = parts.names.map((name, index) => loop.state(name, typeList[index], firsts[index]));
       const nexts = parts.split(readFunction(step)(parts.gather(states) as never, ...items));
       const results = states.map((state, index) => {
-        const next = termOf(sketch, nexts[index]);
+        const next = toFit(termOf(sketch, nexts[index], state.fraction), sure(state.declared));
         const last = loop.carry(state, next);
         return gives === "last" ? last : loop.join(`${at(parts.names, index)}_all`, loop.wrapped(state, next));
       });

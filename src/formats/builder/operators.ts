@@ -8,9 +8,10 @@ import { describeShape, sameShape, typeText } from "../../model/values/value-typ
 import type { Signal } from "./api.js";
 import { readKeys, readType, shown } from "./arguments.js";
 import { entryPoint, mistake, refuseAny } from "./mistake.js";
+import { termOf } from "./points.js";
 import { signalOf } from "./signal.js";
 import type { Sketch } from "./sketch.js";
-import { homeOf, termOf } from "./terms.js";
+import { homeOf } from "./terms.js";
 
 function readDeclaration(given: OperatorDocument): OperatorDocument {
   const { name, inputs, outputs, cost = {} } = readKeys(given, Object.keys(OperatorSchema.properties));

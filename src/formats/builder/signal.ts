@@ -2,13 +2,14 @@ import type { PureKind } from "../../model/graph/kinds.js";
 import { sure, times } from "../../model/support/collections.js";
 import { quote } from "../../model/support/diagnostic.js";
 import { within } from "../../model/values/numbers.js";
-import { typeText } from "../../model/values/value-type.js";
+import { brackets, typeText } from "../../model/values/value-type.js";
 import type { Delay, DelayOptions, Operand, Signal } from "./api.js";
 import { readId, readInteger, readKeys, shown, typeFor } from "./arguments.js";
 import { addDelay, feedDelay } from "./effects.js";
 import { entryPoints, mistake } from "./mistake.js";
+import { calculate, termOf } from "./points.js";
 import { type Fields, isPort, type Term } from "./sketch.js";
-import { compute, elementOf, lengthOf, TERMS, termOf, typeOf } from "./terms.js";
+import { elementOf, lengthOf, TERMS, typeOf } from "./terms.js";
 
 const own = (signal: Signal): Term => sure(TERMS.get(signal));
 
@@ -19,7 +20,12 @@ function usable(signal: Signal): Term {
 
 function apply(signal: Signal, fields: Fields & { kind: PureKind }, others: readonly Operand[] = []): Signal {
   const term = usable(signal);
-  return signalOf(compute(term.sketch, fields, [term, ...others.map((other) => termOf(term.sketch, other))]));
+  // A real constant is as fine as the finest signal beside it.
+  const fractions = [term, ...others.map((other) => TERMS.get(Object(other)))].flatMap((one) => one?.fraction ?? []);
+  const fraction = fractions.length > 0 ? Math.max(...fractions) : undefined;
+  return signalOf(
+    calculate(term.sketch, fields, [term, ...others.map((other) => termOf(term.sketch, other, fraction))]),
+  );
 }
 
 const operation = (kind: PureKind) =>
@@ -30,11 +36,11 @@ const operation = (kind: PureKind) =>
 const shift = (kind: "shl" | "shr") =>
   function (this: Signal, by: number | Signal, type?: string): Signal {
     const term = usable(this);
-    const declared = type === undefined ? undefined : typeFor(type, term.shape);
+    const declared = type === undefined ? undefined : typeFor(type, term.shape, term.sketch.isIdeal);
     return signalOf(
       typeof by === "number"
-        ? compute(term.sketch, { kind, by: readInteger(by, "The distance of a shift", 0) }, [term], declared)
-        : compute(term.sketch, { kind }, [term, termOf(term.sketch, by)], declared),
+        ? calculate(term.sketch, { kind, by: readInteger(by, "The distance of a shift", 0) }, [term], declared)
+        : calculate(term.sketch, { kind }, [term, termOf(term.sketch, by)], declared),
     );
   };
 
@@ -42,7 +48,8 @@ const shift = (kind: "shl" | "shr") =>
 const rotation = (direction: "left" | "right") =>
   function (this: Signal, by: number | Signal): Signal {
     const term = usable(this);
-    const { width } = typeOf(term);
+    const { width, fraction } = typeOf(term);
+    if (fraction !== undefined) mistake("bad-operand", "Only the bits of an integer can be rotated.");
     const bits = this.cast(`u${width}`);
     const twice = bits.shl(width).or(bits);
     const turn =
@@ -64,7 +71,7 @@ function withinTurn(distance: Signal, width: number): Signal {
 const conversion = (kind: "cast" | "saturate" | "not") =>
   function (this: Signal, type: string): Signal {
     const term = usable(this);
-    return signalOf(compute(term.sketch, { kind }, [term], typeFor(type, term.shape)));
+    return signalOf(calculate(term.sketch, { kind }, [term], typeFor(type, term.shape, term.sketch.isIdeal)));
   };
 
 /** A position that is known while building. A negative one counts from the end. */
@@ -74,7 +81,10 @@ function fixedPosition(position: number, length: number): number {
   return (position + length) % length;
 }
 
-const describe = (term: Term): string => typeText(typeOf(term), term.shape);
+function describe(term: Term): string {
+  const { fraction, shape } = term;
+  return typeText(typeOf(term)) + (fraction === undefined ? "" : `.${fraction}`) + brackets(shape);
+}
 
 const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPoints({
   get type() {
@@ -122,7 +132,7 @@ const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPo
     const length = lengthOf(array);
     if (typeof position !== "number") {
       const index = termOf(array.sketch, position);
-      const found = compute(array.sketch, { kind: "lookup" }, [array, index]);
+      const found = calculate(array.sketch, { kind: "lookup" }, [array, index]);
       return signalOf(
         within(index.range, { lo: 0n, hi: BigInt(length - 1) }) ? { ...found, range: array.range } : found,
       );
@@ -180,9 +190,9 @@ const METHODS: Signal & { [Symbol.toPrimitive](hint: string): string } = entryPo
     const named =
       term.part === undefined || term.part === "final"
         ? term
-        : compute(term.sketch, { kind: "cast" }, [term], typeOf(term));
+        : calculate(term.sketch, { kind: "cast" }, [term], typeOf(term));
     const { node } = named;
-    if (!isPort(node)) node.id = scoped;
+    if (!isPort(node)) [node.id, node.isNameless] = [scoped, false];
     if (description !== undefined) node.fields = { ...node.fields, description };
     return named === term ? this : signalOf(named);
   },

@@ -2,10 +2,11 @@ import type { FrontierDocument, GraphDocument, NodeDocument, OperatorDocument } 
 import { remember } from "../../model/support/collections.js";
 import { quote } from "../../model/support/diagnostic.js";
 import { formatOf, type Range } from "../../model/values/numbers.js";
-import type { Shape, ValueType } from "../../model/values/value-type.js";
+import type { Shape } from "../../model/values/value-type.js";
 import { Ids } from "../ids.js";
-import { readWidth } from "./arguments.js";
+import { type Declared, readWidth } from "./arguments.js";
 import { type Caller, mistake } from "./mistake.js";
+import { tellingIds } from "./names.js";
 
 export type Fields = Omit<NodeDocument, "id" | "in">;
 
@@ -21,6 +22,8 @@ export interface Region {
 export interface SketchNode {
   /** The id that it would like. Only a port is sure to get it. */
   id: string;
+  /** Whether nobody has chosen that id. It is then made anew from the names around it. */
+  isNameless?: boolean;
   fields: Fields;
   readonly operands: Term[];
   /** A node that the builder inserted on its own is dropped if nothing reads it. */
@@ -36,7 +39,9 @@ export interface Term {
   readonly range: Range;
   /** Undefined for a constant, which is in every region. */
   readonly region: Region | undefined;
-  readonly declared?: ValueType;
+  readonly declared?: Declared;
+  /** Its range counts in units of 2^-fraction. An integer has none. */
+  readonly fraction?: number | undefined;
 }
 
 export const isPort = ({ fields }: SketchNode): boolean => fields.kind === "input" || fields.kind === "output";
@@ -54,6 +59,13 @@ export class Sketch {
   private readonly frontiers: FrontierDocument[] = [];
   private readonly ports = new Set<string>();
   private readonly paths = new Ids();
+
+  constructor(readonly isIdeal: boolean) {}
+
+  /** The same as `add` for a node that the user has not named. */
+  addNameless(fields: Fields, operands: Term[], isWanted: boolean): SketchNode {
+    return Object.assign(this.add(this.scoped(fields.kind), fields, operands, isWanted), { isNameless: true });
+  }
 
   scoped(id: string): string {
     return this.prefix + id;
@@ -96,12 +108,12 @@ export class Sketch {
     const inward: Region[] = [];
     for (let region = target; term.region && region.parent && region !== term.region; region = region.parent)
       inward.unshift(region);
-    const name = term.node.id.slice(term.node.id.lastIndexOf("/") + 1);
     let value = term;
     for (const region of inward) {
       const [outer, frontier] = [value, region.frontier?.id];
       value = remember(region.diffuses, outer, () => {
-        const node = this.add(`${frontier}/${name}`, { kind: "diffuse", frontier }, [outer], false);
+        const node = this.add(`${frontier}/diffuse`, { kind: "diffuse", frontier }, [outer], false);
+        node.isNameless = true;
         return { ...outer, node, part: undefined, region };
       });
     }
@@ -143,8 +155,11 @@ export class Sketch {
     const kept = new Set(this.nodes.filter((node) => node.isWanted));
     for (const node of kept) for (const operand of node.operands) kept.add(operand.node);
     const written = this.nodes.filter((node) => kept.has(node));
-    const ids = new Ids(this.ports);
-    const idOf = new Map(written.map((node) => [node, isPort(node) ? node.id : ids.claim(node.id)]));
+    const [ids, wishes] = [new Ids(this.ports), tellingIds(written)];
+    const idOf = new Map<SketchNode, string>();
+    // An id that the user chose comes first.
+    for (const node of [...written.filter(({ isNameless }) => !isNameless), ...wishes.keys()])
+      idOf.set(node, isPort(node) ? node.id : ids.claim(wishes.get(node) ?? node.id));
     const nodes = written.map((node): NodeDocument => {
       const operands = node.operands.map(
         ({ node: source, part }) => `${idOf.get(source)}${part === undefined ? "" : `.${part}`}`,

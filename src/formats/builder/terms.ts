@@ -3,15 +3,16 @@ import { remember } from "../../model/support/collections.js";
 import { DEFAULT_LIMITS, NO_LIMITS } from "../../model/support/limits.js";
 import { type Literal, type Numbers, readLiteral, toJson } from "../../model/values/data.js";
 import { formatOf, wrapRange } from "../../model/values/numbers.js";
-import { typeText, type ValueType } from "../../model/values/value-type.js";
-import { readWidth, shown } from "./arguments.js";
+import { typeText } from "../../model/values/value-type.js";
+import { type Declared, readWidth } from "./arguments.js";
 import { mistake } from "./mistake.js";
 import type { Fields, Region, Sketch, Term } from "./sketch.js";
 
 /** The term behind each signal. It is kept here so that a signal shows users nothing but its methods. */
 export const TERMS = new WeakMap<object, Term>();
 
-export const typeOf = ({ declared, range, shape }: Term): ValueType => declared ?? { ...formatOf(range), shape };
+export const typeOf = ({ declared, range, shape, fraction }: Term): Declared =>
+  declared ?? { ...formatOf(range), shape, fraction };
 
 /** Where a computation goes: as far out as its operands allow, so what a loop does not change stays outside it. */
 export function homeOf(operands: readonly Term[]): Region | undefined {
@@ -21,12 +22,12 @@ export function homeOf(operands: readonly Term[]): Region | undefined {
   );
 }
 
-/** A wiring or arithmetic node, checked by the same rules as a node of a document. */
+/** A wiring or arithmetic node on whole numbers, checked by the same rules as a node of a document. */
 export function compute(
   sketch: Sketch,
   fields: Fields & { kind: PureKind },
   operands: readonly Term[],
-  type?: ValueType,
+  type?: Declared,
 ): Term {
   const { kind } = fields;
   const rule = PURE[kind];
@@ -58,13 +59,11 @@ export function compute(
   );
   const region = homeOf(operands);
   const brought = operands.map((operand) => sketch.bring(operand, region));
-  const node = sketch.add(sketch.scoped(kind), { ...fields, type: type && typeText(type, shape) }, brought, true);
+  const node = sketch.addNameless({ ...fields, type: type && typeText(type, shape) }, brought, true);
   return sketch.term(node, { shape, range: type ? wrapRange(range, type) : range, region, declared: type });
 }
 
-// The next two functions recurse over the dimensions of an array, whose number the first one limits.
-
-/** An operand as the graph format writes numbers, or undefined if it holds anything else. */
+/** An operand as the graph format writes numbers, or undefined if it holds anything else. It limits its own recursion. */
 function numbersOf(operand: unknown, depth: number): Numbers | undefined {
   if (typeof operand === "number") return operand;
   if (typeof operand === "bigint") return toJson(operand);
@@ -74,50 +73,28 @@ function numbersOf(operand: unknown, depth: number): Numbers | undefined {
   return items.every((item) => item !== undefined) ? items : undefined;
 }
 
-export function termOf(sketch: Sketch, operand: unknown): Term {
-  const known = typeof operand === "object" && operand !== null ? TERMS.get(operand) : undefined;
-  if (known) return sketch.reachable(known);
-  const literal = literalOf(operand);
-  if (literal) {
-    const { data } = literal;
-    if (typeof data !== "bigint") return constant(sketch, sketch.scoped("table"), literal);
-    return remember(sketch.scalars, data, () => constant(sketch, `const_${data}`, literal));
-  }
-  if (!Array.isArray(operand)) {
-    const hint = operand === undefined ? "Does a function lack its return?" : undefined;
-    mistake(
-      "bad-operand",
-      `An operand is a signal, an integer or an array of them, but this is ${shown(operand)}.`,
-      hint,
-    );
-  }
-  return compute(
-    sketch,
-    { kind: "implode" },
-    Array.from(operand, (item) => termOf(sketch, item)),
-  );
-}
-
-export function literalOf(operand: unknown): Literal | undefined {
+/** With `fraction`, real numbers are rounded to so many bits after the point. */
+export function literalOf(operand: unknown, fraction?: number): Literal | undefined {
   const numbers = numbersOf(operand, 0);
   if (numbers === undefined) return undefined;
-  const literal = readLiteral(numbers, "", NO_LIMITS);
+  const literal = readLiteral(numbers, "", NO_LIMITS, fraction);
   if (!("code" in literal)) return literal;
   const isRounded = literal.message.includes("too large for a JSON number");
   return mistake(literal.code, literal.message, isRounded ? "Write it as a bigint." : literal.hint);
 }
 
-export function constant(sketch: Sketch, id: string, { data, shape, range }: Literal): Term {
-  const node = sketch.add(id, { kind: "const", value: toJson(data) }, [], false);
-  return sketch.term(node, { shape, range, region: undefined });
+export function constant(sketch: Sketch, { data, shape, range }: Literal): Term {
+  const make = (): Term => {
+    const node = sketch.addNameless({ kind: "const", value: toJson(data) }, [], false);
+    return sketch.term(node, { shape, range, region: undefined });
+  };
+  return typeof data === "bigint" ? remember(sketch.scalars, data, make) : make();
 }
 
 /** One element of an array, by a position that is known while building. */
 export function elementOf(array: Term, position: number): Term {
   const { sketch, shape, declared } = array;
-  const node = remember(sketch.explodes, array, () =>
-    sketch.add(sketch.scoped("elements"), { kind: "explode" }, [array], false),
-  );
+  const node = remember(sketch.explodes, array, () => sketch.addNameless({ kind: "explode" }, [array], false));
   const rest = shape.slice(1);
   return { ...array, node, part: String(position), shape: rest, declared: declared && { ...declared, shape: rest } };
 }

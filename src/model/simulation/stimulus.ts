@@ -13,7 +13,8 @@ import type { Limits } from "../support/limits.js";
 import { Random } from "../support/random.js";
 import { type Data, flatten, nest, readLiteral } from "../values/data.js";
 import { rangeOf, within, wrap } from "../values/numbers.js";
-import { rangeHint } from "../values/numerals.js";
+import { rangeHint, SCALE_FRACTIONS } from "../values/numerals.js";
+import { realOf } from "../values/reals.js";
 import { describeShape, elementsIn, indicesAt, sameShape, typeText } from "../values/value-type.js";
 import { runsPerStep, type Streams } from "./simulate.js";
 
@@ -26,9 +27,18 @@ const MOST_FAULTS = 100;
 
 export const inputsOf = (graph: Graph): GraphNode[] => graph.nodes.filter((node) => node.kind === "input");
 
-function readValue(input: GraphNode, json: unknown, pointer: string, limits: Limits): Data | Diagnostic {
+/** `fraction` is given for a port whose values are written as real numbers. */
+function readValue(
+  input: GraphNode,
+  json: unknown,
+  pointer: string,
+  limits: Limits,
+  fraction: number | undefined,
+): Data | Diagnostic {
   const type = sure(input.type);
-  const literal = readLiteral(json, pointer, limits);
+  const literal = readLiteral(json, pointer, limits, fraction);
+  if ("code" in literal && literal.hint === SCALE_FRACTIONS && input.fields.fraction !== undefined)
+    return { ...literal, node: input.id, hint: 'To give real numbers, set "reals" or --reals.' };
   if ("code" in literal) return { ...literal, node: input.id };
   if (!sameShape(literal.shape, type.shape)) {
     const message = `The input ${quote(input.id)} takes ${typeText(type, type.shape)}, but this value is ${describeShape(literal.shape)}.`;
@@ -41,8 +51,13 @@ function readValue(input: GraphNode, json: unknown, pointer: string, limits: Lim
   if (within(literal.range, allowed)) return literal.data;
   const stray = literal.range.lo < allowed.lo ? literal.range.lo : literal.range.hi;
   const element = indicesAt(flatten(literal.data).indexOf(stray), type.shape).map(pointerStep).join("");
-  const message = `${stray} does not fit the input ${quote(input.id)}, of type ${typeText(type)}.`;
-  return fault("out-of-range", pointer + element, message, { node: input.id, hint: rangeHint(type, stray) });
+  const [shown, lo, hi] = [stray, allowed.lo, allowed.hi].map((one) =>
+    fraction === undefined ? one : realOf(one, fraction),
+  );
+  const written = typeText(type) + (fraction === undefined ? "" : `.${fraction}`);
+  const hint = fraction === undefined ? rangeHint(type, stray) : `${written} holds ${lo} to ${hi}.`;
+  const message = `${shown} does not fit the input ${quote(input.id)}, of type ${written}.`;
+  return fault("out-of-range", pointer + element, message, { node: input.id, hint });
 }
 
 /** What to give an input that has nothing. */
@@ -58,6 +73,7 @@ export function readStimulus(
   given: Readonly<Record<string, readonly unknown[]>>,
   requestedSteps: number | undefined,
   limits: Limits,
+  areReals = false,
 ): Stimulus {
   const diagnostics: Diagnostic[] = [];
   const ports = new Map(inputsOf(graph).map((node) => [node.id, node]));
@@ -96,7 +112,13 @@ export function readStimulus(
     const pointer = `/inputs${pointerStep(id)}`;
     for (const [position, json] of (list ?? []).entries()) {
       if (diagnostics.length >= MOST_FAULTS) break;
-      const value = readValue(input, json, `${pointer}/${position}`, limits);
+      const value = readValue(
+        input,
+        json,
+        `${pointer}/${position}`,
+        limits,
+        areReals ? input.fields.fraction : undefined,
+      );
       if (typeof value === "bigint" || !("code" in value)) values.push(value);
       else diagnostics.push(value);
     }

@@ -1,8 +1,9 @@
 import { at } from "../support/collections.js";
-import { type Diagnostic, fault } from "../support/diagnostic.js";
+import { type Diagnostic, fault, quote } from "../support/diagnostic.js";
 import { type Limits, pastLimit } from "../support/limits.js";
 import { bitLength, least, magnitude, most, type Range } from "./numbers.js";
 import { readNumeral, SCALE_FRACTIONS } from "./numerals.js";
+import { scaled } from "./reals.js";
 import { describeShape, type Shape } from "./value-type.js";
 
 /** A value as the simulator holds it. Arrays are never changed, so they are shared freely. */
@@ -54,8 +55,24 @@ export function filled<T>(value: T, shape: Shape): T | T[] {
   return shape.reduceRight<T | T[]>((inner, length) => new Array(length).fill(inner), value);
 }
 
-function readNumber(json: unknown, limits: Limits): bigint | ((pointer: string) => Diagnostic | undefined) {
-  const bad = (message: string, hint: string) => (pointer: string) => fault("bad-number", pointer, message, { hint });
+type Refusal = (pointer: string) => Diagnostic | undefined;
+
+const bad =
+  (message: string, hint: string): Refusal =>
+  (pointer) =>
+    fault("bad-number", pointer, message, { hint });
+
+const REAL = /^[+-]?(\d{1,400}\.?\d{0,400}|\.\d{1,400})(e[+-]?\d{1,4})?$/i;
+
+function readReal(json: unknown, fraction: number): bigint | Refusal {
+  const text = typeof json === "string" ? json.trim().replace("−", "-") : "";
+  const real = typeof json === "number" ? json : REAL.test(text) ? Number(text) : Number.NaN;
+  if (Number.isFinite(real)) return scaled(real, fraction);
+  const found = typeof json === "string" ? quote(json) : Array.isArray(json) ? "An array" : "This";
+  return bad(`${found} is not a real number.`, "Write it with a point and no comma, such as 0.25 or -1.5e-3.");
+}
+
+function readNumber(json: unknown, limits: Limits): bigint | Refusal {
   if (typeof json === "number") {
     if (Number.isSafeInteger(json)) return BigInt(json);
     return Math.abs(json) >= 2 ** 53
@@ -77,8 +94,8 @@ function readNumber(json: unknown, limits: Limits): bigint | ((pointer: string) 
     : (pointer) => pastLimit(limits, "width", bits, pointer);
 }
 
-/** Reads a number or a rectangular nest of arrays, or says what is wrong with it. */
-export function readLiteral(json: unknown, pointer: string, limits: Limits): Literal | Diagnostic {
+/** Reads a number or a rectangular nest of arrays, or says what is wrong with it. With `fraction`, it rounds real numbers to so many bits. */
+export function readLiteral(json: unknown, pointer: string, limits: Limits, fraction?: number): Literal | Diagnostic {
   const shape: number[] = [];
   let elements = 1;
   for (let level = json; Array.isArray(level); level = level[0]) {
@@ -102,7 +119,7 @@ export function readLiteral(json: unknown, pointer: string, limits: Limits): Lit
   const read = (item: unknown): Data => {
     const length = shape[path.length];
     if (length === undefined && !Array.isArray(item)) {
-      const value = readNumber(item, limits);
+      const value = fraction === undefined ? readNumber(item, limits) : readReal(item, fraction);
       if (typeof value !== "bigint") problem = value(here());
       else [lo, hi] = [least(lo ?? value, value), most(hi ?? value, value)];
       return typeof value === "bigint" ? value : 0n;

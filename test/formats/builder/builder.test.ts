@@ -151,8 +151,8 @@ test("scopes show in ids, and a port keeps its id against any other node", () =>
       { id: "__proto__", kind: "input", type: "u4" },
       { id: "double/sum", kind: "add", in: ["__proto__", "__proto__"], description: "Twice x." },
       { id: "double_2/sum", kind: "add", in: ["double/sum", "double/sum"], description: "Twice x." },
-      { id: "neg_2", kind: "neg", in: ["double_2/sum"] },
-      { id: "neg", kind: "output", in: ["neg_2"], type: "s7" },
+      { id: "sum_neg", kind: "neg", in: ["double_2/sum"] },
+      { id: "neg", kind: "output", in: ["sum_neg"], type: "s7" },
     ],
   });
 });

@@ -67,12 +67,12 @@ export class HdlPane {
   }
 
   /**
-   * The file that the command sends. SynDEx text that needs more than itself goes as the graph that it comes to, and
+   * The file that the command sends. A source that needs more than itself goes as the graph that it comes to, and
    * a graph with inputs as a whole request.
    */
   private get input(): { name: string; text(): string } {
     const { settings, valid, stimulus } = this.session;
-    const { files, types, operators } = valid?.body ?? {};
+    const { files, types, operators, function: top } = valid?.body ?? {};
     const stem = stemOf(settings.fileName);
     if (stimulus.inputs ?? stimulus.steps)
       return {
@@ -80,7 +80,7 @@ export class HdlPane {
         text: () => JSON.stringify({ ...bodyOf(settings), ...stimulus }, null, 2),
       };
     const graph = valid?.imported;
-    const name = (files ?? types ?? operators) && `${stem}.json`;
+    const name = (files ?? types ?? operators ?? top) && `${stem}.json`;
     return {
       name: name ?? plainName(settings.fileName),
       text: () => (name && graph ? graphText(graph) : settings.text),

@@ -1,4 +1,5 @@
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import { c as cMode } from "@codemirror/legacy-modes/mode/clike";
 import { simpleMode } from "@codemirror/legacy-modes/mode/simple-mode";
 import { EditorView } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
@@ -6,7 +7,7 @@ import { tags } from "@lezer/highlight";
 // Colours are the page's variables, so the editors follow the theme with no reconfiguring.
 
 const colours = HighlightStyle.define([
-  { tag: [tags.keyword, tags.bool, tags.null, tags.atom], color: "var(--code-keyword)" },
+  { tag: [tags.keyword, tags.bool, tags.null, tags.atom, tags.meta], color: "var(--code-keyword)" },
   { tag: [tags.propertyName, tags.typeName, tags.standard(tags.variableName)], color: "var(--code-name)" },
   { tag: tags.string, color: "var(--code-string)" },
   { tag: tags.number, color: "var(--code-number)" },
@@ -35,6 +36,8 @@ const frame = EditorView.theme({
 });
 
 export const look = [frame, syntaxHighlighting(colours)];
+
+export const c = StreamLanguage.define(cMode);
 
 /** Enough of .sdx and .syn to colour them. */
 export const syndex = StreamLanguage.define(

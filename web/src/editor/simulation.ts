@@ -18,7 +18,20 @@ const [MOST_LINES, MOST_PORTS, LONGEST_VALUE] = [500, 40, 200];
 
 const isOfInputs = ({ pointer }: Diagnostic): boolean => /^\/inputs(\/|$)/.test(pointer);
 
-function outputTable({ outputs }: Simulation): HTMLElement {
+/** How far each output is from the same code in real numbers. */
+function errorRows(errors: readonly (NonNullable<Simulation["errors"]>[string] | undefined)[]): HTMLElement[] {
+  const labels = { max: "Largest error", rms: "RMS error", snrDb: "SNR, dB" };
+  return (["max", "rms", "snrDb"] as const).map((key) =>
+    html(
+      "tr",
+      {},
+      html("td", {}, labels[key]),
+      ...errors.map((error) => html("td", {}, error?.[key]?.toPrecision(3) ?? "")),
+    ),
+  );
+}
+
+function outputTable({ outputs, errors }: Simulation): HTMLElement {
   const ports = Object.entries(outputs);
   const [shown, lines] = [ports.slice(0, MOST_PORTS), linesOf(outputs)];
   const cell = (value: (typeof outputs)[string][number] | undefined) =>
@@ -33,6 +46,7 @@ function outputTable({ outputs }: Simulation): HTMLElement {
     "table",
     { "aria-label": "Outputs" },
     html("thead", {}, html("tr", {}, ...heads)),
+    errors && html("tbody", { class: "errors" }, ...errorRows(shown.map(([id]) => errors[id]))),
     html("tbody", {}, ...rows),
     isCut && html("tfoot", {}, html("tr", {}, html("td", { colspan: heads.length }, rest))),
   );
@@ -80,7 +94,9 @@ export class SimulationPane {
     // As an edit, a file that replaces typed text can be undone.
     if (settings.inputs !== this.text)
       view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert: settings.inputs } });
-    const named = ports.map(({ id, type }) => `${shorten(id, 24)} (${type})`);
+    const named = ports.map(
+      ({ id, type, fields }) => `${shorten(id, 24)} (${fields.has("fraction") ? "real numbers" : type})`,
+    );
     const forms = ports.length > 1 ? "CSV with their ids as its header, or JSON" : "A number a line, CSV, or JSON";
     const prompt = ports.length > 0 ? `Values for ${list(named, 4)}.\n${forms}.` : "This graph has no input.";
     if (this.promptChanged(prompt, opened)) view.dispatch({ effects: this.prompt.reconfigure(placeholder(prompt)) });

@@ -5,12 +5,12 @@ import { EditorView, tooltips, type ViewUpdate } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 import { stemOf } from "../service/curl.js";
 import type { Diagnostic } from "../service/types.js";
-import { graphText, isJson } from "../state/json-text.js";
+import { graphText, isC, isJson } from "../state/json-text.js";
 import type { Session } from "../state/session.js";
 import { showInField } from "../ui/controls.js";
 import { byId, changeDetector, setText } from "../ui/dom.js";
 import { count } from "../ui/words.js";
-import { look, syndex } from "./look.js";
+import { c, look, syndex } from "./look.js";
 import { reveal, showProblems } from "./problems.js";
 
 function summaryOf(session: Session): [tone: string, text: string] {
@@ -34,7 +34,7 @@ export class SourcePane {
 
   constructor(private readonly session: Session) {
     byId("convert").addEventListener("click", () => this.convert());
-    for (const name of ["types", "operators"] as const) {
+    for (const name of ["types", "operators", "function"] as const) {
       const field = byId(name, HTMLInputElement);
       field.addEventListener("change", () => session.update({ [name]: field.value }));
       showInField(session, field, () => session.settings[name]);
@@ -51,8 +51,13 @@ export class SourcePane {
   private show(): void {
     const { settings, reading, selection, opened } = this.session;
     if (this.graphChanged(opened)) this.load(settings.text);
-    if (this.languageChanged(opened, isJson(settings.text)))
-      this.view.dispatch({ effects: this.language.reconfigure(isJson(settings.text) ? json() : syndex) });
+    const language = isJson(settings.text) ? undefined : isC(settings.text) ? c : syndex;
+    if (this.languageChanged(opened, language)) {
+      this.view.dispatch({ effects: this.language.reconfigure(language ?? json()) });
+      byId("meanings").hidden = !language;
+      [byId("operators-label").hidden, byId("function-label").hidden] = [language === c, language !== c];
+      byId("types", HTMLInputElement).placeholder = language === c ? "float=s24.16" : "int=s16, coef=s8";
+    }
     // Marks for an older text are left to move with the edits.
     if (this.readingChanged(reading.fresh, opened) && (reading.fresh || !reading.value))
       this.mark(reading.fresh?.diagnostics ?? []);
@@ -65,7 +70,6 @@ export class SourcePane {
     setText(byId("file-name"), settings.fileName + included);
     setText(byId("source-state"), summary);
     byId("source-state").className = tone;
-    byId("meanings").hidden = isJson(settings.text);
     byId("convert").hidden = !reading.fresh?.imported;
   }
 
@@ -102,7 +106,7 @@ export class SourcePane {
     });
   }
 
-  /** Replaces SynDEx text with the graph that it means, and keeps the plan. */
+  /** Replaces C or SynDEx text with the graph that it means, and keeps the plan. */
   private convert(): void {
     const { settings, reading } = this.session;
     const graph = reading.fresh?.imported;

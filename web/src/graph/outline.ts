@@ -38,7 +38,7 @@ export interface Outline {
   readonly frontiers: ReadonlyMap<string, OutlineFrontier>;
 }
 
-const FIELDS = ["value", "init", "depth", "shape", "start", "count", "step", "size", "by", "operator"];
+const FIELDS = ["value", "init", "depth", "shape", "start", "count", "step", "size", "by", "operator", "fraction"];
 const LONGEST_FIELD = 120;
 
 export const BORDER_LETTERS = new Map(Object.entries({ fork: "F", diffuse: "D", iterate: "I", join: "J", index: "#" }));

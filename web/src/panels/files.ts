@@ -9,6 +9,24 @@ import { hideNotice, showNotice } from "../ui/notice.js";
 
 const FIRST_EXAMPLE = "mvp";
 
+/** The service lists only graphs, so the examples in C come with the page. */
+const C_EXAMPLES = new Map(
+  Object.entries(
+    import.meta.glob<string>("../../../examples/c/*.c", { query: "?raw", import: "default", eager: true }),
+  ).map(([path, text]) => [path.slice(path.lastIndexOf("/") + 1), text]),
+);
+
+/** An example with floats names a type for them in its first line. */
+function exampleOf(name: string, text: string): Parameters<Session["open"]>[0] {
+  const [, type] = /^\/\/.* such as ([us][\d.]+\d)/.exec(text) ?? [];
+  return {
+    fileName: C_EXAMPLES.has(name) ? name : `${name}.json`,
+    example: name,
+    text,
+    types: type ? `float=${type}` : "",
+  };
+}
+
 /** Opens a graph, and offers the way back if that puts unsaved edits away. */
 export function replaceGraph(session: Session, graph: Parameters<Session["open"]>[0]): void {
   const before = session.settings;
@@ -27,6 +45,8 @@ function mountExamples(session: Session): void {
   const loading = session.job<{ name: string; text: string }>("Loading the example");
   const load = (name: string): void =>
     loading.want(name, async (signal) => {
+      const text = C_EXAMPLES.get(name);
+      if (text) return { name, text };
       const response = await session.client.send(`examples/${encodeURIComponent(name)}`, undefined, signal);
       return { name, text: await response.text() };
     });
@@ -38,11 +58,16 @@ function mountExamples(session: Session): void {
       const options = examples?.map(({ name, description }) =>
         html("option", { value: name, title: description }, name),
       );
-      fill(select, [html("option", { value: "", disabled: "" }, "Examples"), ...(options ?? [])]);
+      const inC = html(
+        "optgroup",
+        { label: "In C" },
+        ...[...C_EXAMPLES.keys()].map((name) => html("option", { value: name }, name)),
+      );
+      fill(select, [html("option", { value: "", disabled: "" }, "Examples"), ...(options ?? []), inC]);
     }
     const { fresh, refusal, status } = loading;
     const { example, fileName } = session.settings;
-    if (fresh) replaceGraph(session, { fileName: `${fresh.name}.json`, example: fresh.name, text: fresh.text });
+    if (fresh) replaceGraph(session, exampleOf(fresh.name, fresh.text));
     else if (refusal || status === "cancelled") {
       if (refusal) showNotice(refusal.message);
       loading.clear();

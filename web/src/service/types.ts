@@ -33,8 +33,9 @@ export interface Example {
 /** The user's text, as every request carries it. */
 export interface SourceBody {
   readonly source: string;
-  /** For SynDEx text: its includes, and what its types and leaves mean. */
+  /** For C and SynDEx text: its includes, what its types and leaves mean, and its top function. */
   readonly files?: Record<string, string>;
   readonly types?: Record<string, string>;
   readonly operators?: Record<string, string>;
+  readonly function?: string;
 }

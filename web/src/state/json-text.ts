@@ -1,4 +1,11 @@
-import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import {
+  createScanner,
+  findNodeAtLocation,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
 import type { Diagnostic, GraphDocument } from "../service/types.js";
 
 export interface Span {
@@ -6,8 +13,19 @@ export interface Span {
   readonly to: number;
 }
 
-/** SynDEx text starts with a word, a `#`, a string or a parenthesis. */
-export const isJson = (text: string): boolean => /^\s*(?:[{[/]|$)/.test(text);
+/** How a text starts, after any comments of JSON or of C. */
+function headOf(text: string): string {
+  const scanner = createScanner(text, true);
+  scanner.scan();
+  return text.slice(scanner.getTokenOffset(), scanner.getTokenOffset() + 200);
+}
+
+/** C and SynDEx text start with a word, a `#`, a string or a parenthesis. */
+export const isJson = (text: string): boolean => /^(?:[{[/]|$)/.test(headOf(text));
+
+/** Good enough to colour it by. The service tells for itself. */
+export const isC = (text: string): boolean =>
+  /^(#\s*(include\s*[<"]|define|if|pragma)|(?!def |include |main |application )[a-z_]\w*[\s*]+\w)/i.test(headOf(text));
 
 const COMPLAINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: "This is not JSON. Keys and texts need double quotes.",

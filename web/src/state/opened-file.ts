@@ -31,7 +31,7 @@ export async function readFile(file: File): Promise<OpenedFile> {
 
 /** Whether a file holds values to simulate, and no graph. */
 export function holdsInputs({ name, text }: OpenedFile): boolean {
-  if (/\.(sdx|syn)$/i.test(name) || /"(nodes|source)"\s*:/.test(text)) return false;
+  if (/\.(sdx|syn|c|h)$/i.test(name) || /"(nodes|source)"\s*:/.test(text)) return false;
   const end = text.trimEnd();
   const endsInNumbers = /^[\s"]*[+-]?\d/.test(end.slice(end.lastIndexOf("\n") + 1));
   const isLists = /^\s*(\{\s*"[^"]*"\s*:\s*)?\[[\s["]*[+-]?\d|"inputs"\s*:/.test(text);
@@ -42,8 +42,15 @@ export function holdsInputs({ name, text }: OpenedFile): boolean {
 export function mainOf(files: readonly OpenedFile[]): OpenedFile | undefined {
   const stem = (path: string): string => path.replace(/^.*[/\\]/, "").replace(/\.sdx$/i, "");
   const included = new Set(
-    files.flatMap(({ text }) => [...text.matchAll(/\binclude\s+"([^"\n]*)"/g)].map(([, path]) => stem(path ?? ""))),
+    files.flatMap(({ text }) =>
+      [...text.matchAll(/\binclude\s*["<]([^">\n]*)[">]/g)].map(([, path]) => stem(path ?? "")),
+    ),
   );
   const tops = files.filter(({ name }) => !included.has(stem(name)));
-  return tops.find(({ text }) => /\bmain\s+algorithm\b/.test(text)) ?? tops[0] ?? files[0];
+  return (
+    tops.find(({ text }) => /\bmain\s+algorithm\b/.test(text)) ??
+    tops.find(({ name }) => /\.c$/i.test(name)) ??
+    tops[0] ??
+    files[0]
+  );
 }

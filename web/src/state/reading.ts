@@ -21,7 +21,7 @@ export interface Reading {
   readonly diagnostics: readonly Diagnostic[];
   /** Missing if the text is too broken to draw. */
   readonly outline?: Outline;
-  /** What SynDEx text comes to. */
+  /** What C or SynDEx text comes to. */
   readonly imported?: GraphDocument;
   readonly spans?: Record<"node" | "frontier", ReadonlyMap<string, Span>>;
   /** The diagnostics by the id that they are about. */
@@ -36,6 +36,7 @@ export type Frontier = Vertex & { readonly frontier: string };
 function meaningsOf(text: string): Record<string, string> | undefined {
   const pairs = text
     .replace(/\s*=\s*/g, "=")
+    .replace(/\s+(?=(floor|round|saturate|wrap)\b(?!=))/g, ":")
     .split(/[\s,;]+/)
     .filter(Boolean)
     .map((pair) => pair.split("="));
@@ -44,10 +45,16 @@ function meaningsOf(text: string): Record<string, string> | undefined {
     : undefined;
 }
 
-export function bodyOf({ text, includes, types, operators }: Settings): SourceBody {
+export function bodyOf({ text, includes, types, operators, function: top }: Settings): SourceBody {
   if (isJson(text)) return { source: text };
   const files = includes.length > 0 ? Object.fromEntries(includes) : undefined;
-  return { source: text, files, types: meaningsOf(types), operators: meaningsOf(operators) };
+  return {
+    source: text,
+    files,
+    types: meaningsOf(types),
+    operators: meaningsOf(operators),
+    function: top.trim() || undefined,
+  };
 }
 
 /** Text that the service cannot even parse is one more wrong graph. */
@@ -60,9 +67,23 @@ async function validate(client: Client, body: SourceBody, signal: AbortSignal): 
   }
 }
 
+const lineStartsOf = (text: string): number[] => [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+
+/** The nodes or frontiers that C has made say where each comes from. Its span is the word or the mark there. */
+function spansInC(text: string, parts: readonly { id: string; meta?: unknown }[] = []): Map<string, Span> {
+  const [lineStarts, spans] = [lineStartsOf(text), new Map<string, Span>()];
+  for (const { id, meta } of parts) {
+    const { file, line, column }: Partial<Diagnostic> = Object(meta);
+    const from = (lineStarts[(line ?? 0) - 1] ?? Number.NaN) + (column ?? 1) - 1;
+    if (file === undefined && from >= 0)
+      spans.set(id, { from, to: from + (/^\w+/.exec(text.slice(from, from + 80))?.[0].length ?? 1) });
+  }
+  return spans;
+}
+
 /** Not every diagnostic names a node, and none names a frontier, but each has a place in the text. */
 function faultsOf(diagnostics: readonly Diagnostic[], text: string, spans: Reading["spans"]): Reading["faults"] {
-  const lineStarts = diagnostics.length > 0 ? [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)] : [];
+  const lineStarts = diagnostics.length > 0 ? lineStartsOf(text) : [];
   const idAt = (kind: "node" | "frontier", { line = 0, column = 1 }: Diagnostic): string | undefined => {
     const offset = (lineStarts[line - 1] ?? -Infinity) + column - 1;
     for (const [id, { from, to }] of spans?.[kind] ?? []) if (from <= offset && offset < to) return id;
@@ -90,7 +111,12 @@ export async function read(client: Client, revision: number, body: SourceBody, s
     valid && !json ? client.ask<{ graph: GraphDocument }>("import", body, signal) : undefined,
   ]);
   const outline = outlineOf(json ? getNodeValue(json.tree) : imported?.graph, nodes);
-  const spans = json && { node: spansOf(json.tree, "nodes"), frontier: spansOf(json.tree, "frontiers") };
+  const spans = json
+    ? { node: spansOf(json.tree, "nodes"), frontier: spansOf(json.tree, "frontiers") }
+    : imported && {
+        node: spansInC(body.source, imported.graph.nodes),
+        frontier: spansInC(body.source, imported.graph.frontiers),
+      };
   return {
     revision,
     body,

@@ -85,7 +85,7 @@ export class Session {
   }
 
   update(change: Partial<Settings>): void {
-    if ((change.text ?? change.types ?? change.operators) !== undefined) this.revision++;
+    if ((change.text ?? change.types ?? change.operators ?? change.function) !== undefined) this.revision++;
     this.settings = { ...this.settings, ...change };
     this.changed();
   }
@@ -139,9 +139,14 @@ export class Session {
   }
 
   /** The fields of a request that say what to run. The service reads the text. */
-  get stimulus(): { inputs?: string; steps?: string } {
+  get stimulus(): { inputs?: string; steps?: string; reals?: true } {
     const { inputs, steps } = this.settings;
-    return { inputs: /\S/.test(inputs) ? inputs : undefined, steps: steps.trim() || undefined };
+    const hasPoint = [...(this.outline?.nodes.values() ?? [])].some(({ fields }) => fields.has("fraction"));
+    return {
+      inputs: /\S/.test(inputs) ? inputs : undefined,
+      steps: steps.trim() || undefined,
+      reals: hasPoint || undefined,
+    };
   }
 
   /** What the user typed, and a search must keep. */

@@ -41,9 +41,10 @@ export interface Settings {
   readonly example: string;
   readonly text: string;
   readonly includes: readonly (readonly [name: string, text: string])[];
-  /** What the types and the leaves of SynDEx text mean, as typed. */
+  /** What a source's types and the leaves of SynDEx text mean, and the top function of C, as typed. */
   readonly types: string;
   readonly operators: string;
+  readonly function: string;
   /** What to simulate and to run in the bench, and for how many steps, as typed. */
   readonly inputs: string;
   readonly steps: string;
@@ -111,6 +112,7 @@ export const BLANK_GRAPH = {
   includes: [],
   types: "",
   operators: "",
+  function: "",
   inputs: "",
   steps: "",
   isEdited: false,

@@ -3,7 +3,7 @@ import { at, remember, sure } from "../../../model/support/collections.js";
 import { elementsIn, type Shape, sameShape } from "../../../model/values/value-type.js";
 import { Ids } from "../../ids.js";
 import { type Place, type Report, spanOf } from "../../report.js";
-import type { Spans } from "../../spans.js";
+import type { Span, Spans } from "../../spans.js";
 import type { Loop } from "../flow/terms.js";
 
 export type Fields = Omit<NodeDocument, "id" | "in" | "frontier">;
@@ -29,6 +29,12 @@ export interface Value {
 
 /** An explode names every element of its array. */
 const MOST_EXPLODED = 64;
+
+/** For an editor that shows the graph beside the C. */
+function metaOf(place: Place): Omit<Span, "pointer"> {
+  const { pointer: _, ...position } = spanOf(place);
+  return position;
+}
 
 const isPort = ({ fields }: Node): boolean => fields.kind === "input" || fields.kind === "output";
 
@@ -147,6 +153,7 @@ export class Writer {
       repeat: sure(loop.count),
       ...(loop.parent && { parent: idOf.get(loop.parent) }),
       description: `The loop of line ${spanOf(loop.place).line}.`,
+      meta: metaOf(loop.place),
     });
     const documentOf = (node: Node): NodeDocument => {
       const [{ kind, ...fields }, { operands, frontier }] = [node.fields, node];
@@ -158,6 +165,7 @@ export class Writer {
         ...(operands.length > 0 && { in: references }),
         ...(frontier && { frontier: idOf.get(frontier) }),
         ...fields,
+        meta: metaOf(node.place),
       };
     };
     return {

@@ -26,6 +26,7 @@ export function doubleOf(value: Numeric): number | undefined {
 
 export class Reals {
   readonly given = new Overrides<Fixed>("types");
+  areUsed = false;
 
   constructor(
     private readonly flow: Flow,
@@ -61,6 +62,7 @@ export class Reals {
 
   fixedOf(type: RealType): Fixed {
     const fixed = this.find(type);
+    this.areUsed = true;
     if (fixed) return this.options.isIdeal ? IDEAL : fixed;
     const hint = `Choose one with "types": {"${type.name}": "s24.16"}, or with --type ${type.name}=s24.16: 24 bits, 16 of them after the point.`;
     return invalid(this.flow.place, `A ${type.name} becomes fixed point, but no type is given for it.`, hint);
