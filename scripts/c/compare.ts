@@ -4,7 +4,9 @@ import { graphOf } from "../../src/model/check/check.js";
 import { seededStimulus } from "../../src/model/simulation/stimulus.js";
 import { Random } from "../../src/model/support/random.js";
 import { type Data, mapData, toJson } from "../../src/model/values/data.js";
+import type { Trial } from "../differential/trial.js";
 import type { PortValues } from "../flow/simulators.js";
+import { randomStoragePlan } from "../random/arrays.js";
 import { outputsOfGcc } from "./gcc.js";
 
 export interface Comparison {
@@ -31,4 +33,15 @@ export async function compareWithGcc(source: string, steps: number, seed: number
   const outputs = await outputsOfGcc(source, graph, inputs, steps);
   deepStrictEqual(simulate({ graph, inputs: inputs as Request["inputs"], steps }).outputs, outputs);
   return { graph, inputs, outputs };
+}
+
+/** A graph under a random plan, mostly with memories. */
+export function trialOf(graph: GraphDocument, seed: number): Trial {
+  const random = new Random(~seed);
+  return {
+    seed,
+    graph,
+    plan: randomStoragePlan(random, graph),
+    target: random.pick(["xc4000", "ice40", "ice40", "xc7"]),
+  };
 }

@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import { times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import { listExamples, listTargets, OPERATION_NAMES, OPERATIONS } from "../../src/operations/index.js";
+import { drawC } from "./c.js";
 import { damageStructure, damageText, type Holder, ODD_VALUES } from "./damage.js";
 import { respellSome, writeInputs } from "./numbers.js";
 import { drawOptions } from "./options.js";
@@ -18,7 +19,7 @@ const NAMES = listExamples()
   .filter(isSmall);
 
 /** The reader that a request is meant to try. */
-export const SORTS = ["structure", "text", "inputs", "syndex", "gzip"] as const;
+export const SORTS = ["structure", "text", "inputs", "syndex", "gzip", "c"] as const;
 export type Sort = (typeof SORTS)[number];
 
 const encode = (random: Random, text: string): Buffer =>
@@ -74,6 +75,10 @@ export function drawRequest(seed: number): { sort: Sort; url: string; body: Buff
   const bodies: Record<Sort, () => Buffer> = {
     structure: () => Buffer.from(JSON.stringify(drawStructure(random, name, operation === "simulate"))),
     text: () => encode(random, damageText(random, respellSome(random, text))),
+    c() {
+      const request = drawC(random);
+      return random.chance(0.4) ? encode(random, request.source) : Buffer.from(JSON.stringify(request));
+    },
     gzip: () => drawGzip(random, text),
     inputs() {
       const { inputs } = JSON.parse(read(`test/cases/${name}.expected.json`));

@@ -5,6 +5,7 @@ import { bitsShiftedAway } from "../../model/storage/readers.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, remember, sure } from "../../model/support/collections.js";
 import { shiftedRight } from "../../model/values/intervals.js";
+import { formatOf } from "../../model/values/numbers.js";
 import { valuesOf } from "../arrays.js";
 import { shiftLeft, shiftRight } from "../bits.js";
 import { all, not } from "../control/flags.js";
@@ -55,7 +56,9 @@ export class Stores {
     const { builder, design } = lowering;
     const holder = at(design.nodeOrigins, node.index).node;
     const keeping = sure(this.plan.keepings.get(node));
-    const unread = contents || keeping.form === "in-place" ? 0 : bitsShiftedAway(node);
+    // A shift past the top still reads the sign.
+    const lowBits = formatOf(range).width - 1;
+    const unread = contents || keeping.form === "in-place" ? 0 : Math.min(lowBits, bitsShiftedAway(node));
     const high = shiftedRight(range, unread);
     const dropped = high.lo === high.hi ? 0 : unread;
     const store: Store = {

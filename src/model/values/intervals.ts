@@ -45,7 +45,8 @@ const areFixed = (a: Range, b: Range): boolean => a.lo === a.hi && b.lo === b.hi
 export function bitAnd(a: Range, b: Range): Range {
   if (areFixed(a, b)) return exactly(a.lo & b.lo);
   if (a.lo >= 0n) return { lo: 0n, hi: b.lo >= 0n ? least(a.hi, b.hi) : a.hi };
-  return b.lo >= 0n ? { lo: 0n, hi: b.hi } : { lo: sameBits(a, b).lo, hi: most(a.hi, b.hi) };
+  if (b.lo >= 0n) return { lo: 0n, hi: b.hi };
+  return { lo: sameBits(a, b).lo, hi: (a.hi < 0n && b.hi < 0n ? least : most)(a.hi, b.hi) };
 }
 
 export const bitOr = (a: Range, b: Range): Range => inverted(bitAnd(inverted(a), inverted(b)));

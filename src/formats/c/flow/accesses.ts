@@ -1,7 +1,7 @@
 import { at } from "../../../model/support/collections.js";
 import { holdsZero } from "../../../model/values/intervals.js";
 import { hull } from "../../../model/values/numbers.js";
-import { difference, rangeOfAffine } from "./affine.js";
+import { difference, rangeOfAffine, valueWhere } from "./affine.js";
 import { relationOf } from "./flags.js";
 import type { Flow } from "./flow.js";
 import { constantIn, kindOf, type Term } from "./terms.js";
@@ -89,11 +89,15 @@ export function store(flow: Flow, array: Term, wanted: Term, value: Term, guard:
   for (let version = array; kindOf(version) === "store" && !version.isRead && between.length < FURTHEST_STORE; ) {
     const [before, written, old, oldGuard] = storedBy(version);
     const isSame = isSameIndex(index, written);
-    if (isSame === undefined) break;
-    if (isSame) {
+    // As in if (i == 0) a[0] = x; else a[i] = y;
+    const meetsIn = (flag: Term): boolean =>
+      !isSame && between.length === 0 && valueWhere(flag, difference(index, written)) === 0n;
+    const common = isSame || meetsIn(oldGuard) ? index : meetsIn(guard) ? written : undefined;
+    if (!common && isSame === undefined) break;
+    if (common) {
       const rest = between.reduceRight((base, [, ...others]) => plainStore(flow, [base, ...others]), before);
       const either = relationOf(oldGuard, guard).implies ? value : flow.apply("select", guard, value, old);
-      return plainStore(flow, [rest, index, either, flow.apply("or", oldGuard, guard)]);
+      return plainStore(flow, [rest, common, either, flow.apply("or", oldGuard, guard)]);
     }
     between.push(storedBy(version));
     version = before;

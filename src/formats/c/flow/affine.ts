@@ -52,6 +52,15 @@ export function affineFrom({ kind }: Operation, [a, b]: readonly Term[]): Affine
   return affine && affine.multiples.size <= MOST_MULTIPLES ? affine : undefined;
 }
 
+/** The one value that a sum has wherever a flag is 1, if the flag is an equation that gives it one. */
+export function valueWhere({ operation, operands: [a, b] }: Term, affine: Affine): bigint | undefined {
+  const equation = operation.kind === "eq" && a && b ? difference(a, b) : undefined;
+  const [[term, multiple] = []] = equation?.multiples ?? [];
+  if (!equation || !term || !multiple) return undefined;
+  const { constant, multiples } = combined(affine, equation, -(affine.multiples.get(term) ?? 0n) / multiple);
+  return multiples.size === 0 ? constant : undefined;
+}
+
 /** The same number in its lowest `width` bits, seen through the wraps that leave those alone. */
 export function modular(start: Affine, width: number): Affine {
   let affine = start;

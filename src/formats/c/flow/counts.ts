@@ -1,5 +1,15 @@
 import { at, sure } from "../../../model/support/collections.js";
-import { exactly, hull, least, magnitude, type Range, rangeOf, within } from "../../../model/values/numbers.js";
+import {
+  exactly,
+  formatOf,
+  hull,
+  least,
+  magnitude,
+  most,
+  type Range,
+  rangeOf,
+  within,
+} from "../../../model/values/numbers.js";
 import type { Report } from "../../report.js";
 import { affineOf, difference, modular, rangeOfAffine, split } from "./affine.js";
 import { isFlag } from "./flags.js";
@@ -120,7 +130,7 @@ function scan(loop: Loop, conjunct: Term, limit: number, report: Report): [doubt
   const powers = Array.from({ length: Math.ceil(Math.log2(limit)) + 1 }, (_, power) => 2 ** (power + 1));
   const tries = [...powers.flatMap((power) => [power - 3, power - 2, power - 1]), limit - 1];
   let end = tries.find((point) => point > doubt && point < limit && is(0n, point));
-  if (end === undefined) return [doubt, meetingOf(loop, conjunct) ?? Infinity];
+  if (end === undefined) return [doubt, meetingOf(loop, conjunct) ?? lastBitOf(conjunct) ?? Infinity];
   for (let before = doubt; end - before > 1; ) {
     const middle: number = Math.floor((before + end) / 2);
     if (is(0n, middle)) end = middle;
@@ -129,42 +139,77 @@ function scan(loop: Loop, conjunct: Term, limit: number, report: Report): [doubt
   return [doubt, end];
 }
 
+/** What is left of a term's range where some conditions hold. */
+function narrowedBy(conjuncts: readonly Term[], term: Term, of: (term: Term) => Range): Range {
+  let { lo, hi } = of(term);
+  for (const conjunct of conjuncts) {
+    const holds = kindOf(conjunct) !== "not";
+    const test = holds ? conjunct : at(conjunct.operands, 0);
+    const [a, b] = test.operands;
+    if (!a || !b || (a !== term && b !== term)) continue;
+    const [other, gap] = [of(a === term ? b : a), BigInt(holds)];
+    if (kindOf(test) === "lt" && holds === (a === term)) hi = least(hi, other.hi - gap);
+    else if (kindOf(test) === "lt") lo = most(lo, other.lo + gap);
+    else if (kindOf(test) === "eq" && !holds)
+      [lo, hi] = [lo + BigInt(isSurely(other, lo)), hi - BigInt(isSurely(other, hi))];
+  }
+  return lo <= hi ? { lo, hi } : of(term);
+}
+
+type State = readonly Range[];
+
+const keyOf = (state: State): string => state.map(({ lo, hi }) => `${lo} ${hi}`).join();
+
 /** Follows every state that the variables of the condition can reach, and takes each choice that data make both ways. */
-function explore(loop: Loop, { again }: Ending, report: Report): Count | undefined {
+function explore(loop: Loop, { entered, again }: Ending, report: Report): Count | undefined {
   const cone = new Cone(loop, again, true, report);
   const { carries, terms } = cone;
-  const choices = terms.filter((term) => kindOf(term) === "select" && term.region === loop);
-  const firsts = carries.map((carry) => firstOf(carry).range);
-  let [layer, seen, work, isExact] = [[firsts], firsts, 0, true];
+  const flags = terms.flatMap((term) =>
+    kindOf(term) === "select" && term.region === loop ? [at(term.operands, 0)] : [],
+  );
+  const [conjuncts, isTimed] = [conjunctsOf(again), terms.some((term) => isIndexOf(loop, term))];
+  const firsts = carries.map((carry) => narrowedBy(conjunctsOf(entered), firstOf(carry), ({ range }) => range));
+  let [layer, seen, work, isExact] = [new Map<string, State>([[keyOf(firsts), firsts]]), firsts, 0, true];
   for (let index = 0; carries.length > 0; index++) {
-    const next = new Map<string, Range[]>();
-    const pending = layer.map((state) => new Map(carries.map(({ self }, position) => [self, at(state, position)])));
+    const next = new Map<string, State>();
+    const pending = [...layer.values()].map((state) => new Map(carries.map(({ self }, own) => [self, at(state, own)])));
     let mayEnd = false;
     for (let known = pending.pop(); known; known = pending.pop()) {
       work += terms.length;
       if (work > MOST_EXPLORING_WORK) return undefined;
       const of = cone.evaluate(exactly(BigInt(index)), known);
-      const open = choices.map(({ operands }) => at(operands, 0)).find((flag) => of(flag).lo < of(flag).hi);
-      const state = carries.map((carry) => of(carry.next));
-      if (open && !isSurely(of(again), 0n)) {
-        for (const value of [0n, 1n]) pending.push(new Map(known).set(open, exactly(value)));
-        continue;
-      }
+      const open = isSurely(of(again), 0n) ? undefined : flags.find((flag) => of(flag).lo < of(flag).hi);
+      for (const value of open ? [0n, 1n] : []) pending.push(new Map(known).set(sure(open), exactly(value)));
+      if (open) continue;
+      const state = carries.map((carry) => narrowedBy(conjuncts, carry.next, of));
       mayEnd ||= !isSurely(of(again), 1n);
-      if (!isSurely(of(again), 0n)) next.set(state.map(({ lo, hi }) => `${lo} ${hi}`).join(), state);
+      if (!isSurely(of(again), 0n)) next.set(keyOf(state), state);
     }
     if (next.size === 0)
       return { most: index + 1, isExact, ranges: new Map(carries.map((one, own) => [one, at(seen, own)])) };
-    const before = new Set(layer.map((state) => state.map(({ lo, hi }) => `${lo} ${hi}`).join()));
-    if (
-      !terms.some((term) => isIndexOf(loop, term)) &&
-      [...next.keys()].some((key) => before.has(key) && next.size === 1)
-    )
-      break;
-    [layer, isExact] = [[...next.values()], isExact && !mayEnd];
-    seen = layer.reduce((hulls, state) => hulls.map((range, own) => hull(range, at(state, own))), seen);
+    if (!isTimed && [...layer.keys()].every((key) => next.has(key))) break;
+    [layer, isExact] = [next, isExact && !mayEnd];
+    for (const state of layer.values()) seen = seen.map((range, own) => hull(range, at(state, own)));
   }
   return undefined;
+}
+
+/** For x &= x - 1, which clears a bit in each repetition until none is left: the last repetition. */
+function lastBitOf(conjunct: Term): number | undefined {
+  const [test] = kindOf(conjunct) === "not" ? conjunct.operands : [];
+  const [rest, zero] = test && kindOf(test) === "eq" ? test.operands : [];
+  const cleared = rest && kindOf(rest) === "wrap" ? rest.operands[0] : rest;
+  const self =
+    cleared && kindOf(cleared) === "and" ? cleared.operands.find((one) => kindOf(one) === "carried") : undefined;
+  if (self?.operation.kind !== "carried" || !zero || constantIn(zero) !== 0n || self.operation.carry.next !== rest)
+    return undefined;
+  const { carry } = self.operation;
+  const isLess = (operand: Term): boolean => {
+    const { constant, multiples } = modular(difference(operand, self), carry.format.width);
+    return constant === -1n && multiples.size === 0;
+  };
+  const { range } = firstOf(carry);
+  return cleared?.operands.some(isLess) ? (range.lo < 0n ? carry.format : formatOf(range)).width - 1 : undefined;
 }
 
 /** Undefined if its condition sets no bound. */

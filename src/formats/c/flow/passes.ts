@@ -2,6 +2,7 @@ import { at, groupBy, maxOf, sure } from "../../../model/support/collections.js"
 import { plural, quote } from "../../../model/support/diagnostic.js";
 import { elementsIn } from "../../../model/values/value-type.js";
 import { type Report, unsupported } from "../../report.js";
+import { Choices } from "./choices.js";
 import { isOverwritten } from "./coverage.js";
 import { indexOf } from "./families.js";
 import { localized } from "./localize.js";
@@ -58,7 +59,7 @@ function missingLengths(program: Program, report: Report): Map<Term, number> {
 }
 
 function tidied(program: Program, report: Report): Program {
-  const wired = new FixedStores(localized(program, report), report).run();
+  const wired = new FixedStores(new Choices(localized(program, report), report).run(), report).run();
   return new Rebuilder(new Trimming(wired, report).run(), report).run();
 }
 

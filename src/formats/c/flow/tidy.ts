@@ -1,4 +1,4 @@
-import { at, remember, sure } from "../../../model/support/collections.js";
+import { at, groupBy, remember, sure } from "../../../model/support/collections.js";
 import { hull, overlap, type Range } from "../../../model/values/numbers.js";
 import type { Report } from "../../report.js";
 import { load, storedBy } from "./accesses.js";
@@ -56,41 +56,51 @@ export class FixedStores extends Rebuilder {
   }
 }
 
+type Stretch = readonly [start: number, count: number];
+
+const holderOf = ({ operation }: Term): Holder | undefined =>
+  operation.kind === "past" ? operation.holder : "carry" in operation ? operation.carry : undefined;
+
 /** Keeps only that stretch of a delayed or a carried array which is ever read. */
 export class Trimming extends Rebuilder {
-  private readonly stretches = new Map<Holder, readonly [start: number, count: number]>();
+  private readonly stretches = new Map<Holder | undefined, Stretch>();
 
   constructor(program: Program, report: Report) {
     super(program, report);
     const readersOf = readersAmong(this.live);
-    const whole = new Set([...program.outputs.values(), ...program.kept.values()]);
-    for (const { operation } of this.live) {
-      if (operation.kind === "final") whole.add(operation.carry.self);
-      if ("carry" in operation) whole.add(operation.carry.next);
-    }
-    for (const term of this.live) {
-      const { operation, length } = term;
-      const holder = operation.kind === "past" ? operation.holder : operation.kind === "carried" && operation.carry;
-      if (!holder || length === 0 || whole.has(term)) continue;
-      const all = { lo: 0n, hi: BigInt(length - 1) };
+    const nexts = this.live.flatMap(({ operation }) => ("carry" in operation ? [operation.carry.next] : []));
+    const given = new Set([...program.outputs.values(), ...nexts]);
+    const keepers = groupBy(program.kept.keys(), (holder) => program.kept.get(holder));
+    const finals = new Map(this.live.filter((term) => kindOf(term) === "final").map((term) => [holderOf(term), term]));
+    const isPrivate = (term: Term, readers: number, keeper?: Holder): boolean =>
+      !given.has(term) && readersOf(term).length <= readers && (keepers.get(term) ?? []).every((one) => one === keeper);
+    for (const term of this.live.filter(({ length }) => length > 0)) {
+      if ((kindOf(term) !== "past" && kindOf(term) !== "carried") || !isPrivate(term, Infinity)) continue;
+      // A static array that one loop takes and hands back is trimmed with that loop's.
+      const [final, first] = [finals.get(holderOf(term)), term.operands[0]];
+      const lender = first && kindOf(first) === "past" && isPrivate(first, 1) ? holderOf(first) : undefined;
+      if (final && !isPrivate(final, 0, lender)) continue;
+      const all = { lo: 0n, hi: BigInt(term.length - 1) };
       const readBy = (reader: Term): Range => {
         if (reader.operation.kind === "view") return hullOf(indexOf(reader).range, reader.operation.axes);
         return kindOf(reader) === "load" ? indexOf(reader).range : all;
       };
       const { lo, hi } = overlap(all, readersOf(term).map(readBy).reduce(hull));
-      if (lo <= hi && hi - lo + 1n < length) this.stretches.set(holder, [Number(lo), Number(hi - lo) + 1]);
+      if (lo > hi || hi - lo + 1n === BigInt(term.length)) continue;
+      for (const holder of [holderOf(term), ...(lender ? [lender] : [])])
+        this.stretches.set(holder, [Number(lo), Number(hi - lo) + 1]);
     }
   }
 
-  protected override replace({ operation, length }: Term): Term | undefined {
-    const { flow } = this;
-    const holder = operation.kind === "past" ? operation.holder : operation.kind === "carried" && operation.carry;
-    const [start, count] = (holder && this.stretches.get(holder)) || [];
-    if (start === undefined || count === undefined) return undefined;
+  protected override replace(old: Term): Term | undefined {
+    const [{ flow }, { operation, length }] = [this, old];
+    const [start = 0, count] = this.stretches.get(holderOf(old)) ?? [];
+    if (count === undefined) return undefined;
     let kept: Term | undefined;
     if (operation.kind === "past")
       kept = this.past(operation.holder, operation.initial.slice(start, start + count), count);
-    if (operation.kind === "carried")
+    else if (operation.kind === "final") kept = flow.final(this.carryFor(operation.carry));
+    else if (operation.kind === "carried")
       kept = this.carryFor(operation.carry, run(flow, this.of(firstOf(operation.carry)), start, count)).self;
     const blanks = (some: number): Term[] => (some > 0 ? [flow.blank(some)] : []);
     return concat(flow, [...blanks(start), sure(kept), ...blanks(length - start - count)]);

@@ -159,7 +159,13 @@ class Emitter {
       case "load":
         return this.gathered(term, []) ?? this.lookup(term);
       case "view":
-        return sure(this.gathered(term, operation.axes, Infinity));
+        return sure(
+          this.gathered(
+            term,
+            operation.axes.filter(({ count }) => count > 1),
+            Infinity,
+          ),
+        );
       case "store":
         return this.update(term);
       case "concat":
