@@ -39,6 +39,7 @@ function driverFor(source: string, graph: GraphDocument, steps: number): string 
   return `#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#line 1
 ${source}
 #define IS_REAL_(x) _Generic((x), float: 1, double: 1, default: 0)
 #define READ_(x) (scanf("%63s", text_), IS_REAL_(x) ? (x = strtod(text_, 0)) : (x = strtoull(text_, 0, 10)))

@@ -137,7 +137,7 @@ export class Report {
 
   enforce(name: LimitName, amount: number, place: Place): void {
     if (amount <= this.limits[name]) return;
-    const refusal = pastLimit(this.limits, name, amount, "");
+    const refusal = pastLimit(this.limits, name, Math.ceil(amount), "");
     if (refusal) fail(refusal.code, place, refusal.message, refusal.hint);
   }
 

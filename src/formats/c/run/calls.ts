@@ -12,6 +12,9 @@ import { type Location, NOTHING, type Value, type Variable } from "./values.js";
 
 // Every call is written out where it stands.
 
+/** More than a call itself takes, so that calls which multiply are refused early. */
+const WORK_PER_CALL = 150;
+
 export interface Parameter {
   readonly name: Token;
   /** As declared: an array has not become a pointer. */
@@ -118,6 +121,7 @@ export function call(context: Context, node: Syntax): Value {
   const wanted = parametersOf(definition).length;
   if (wanted !== given.length)
     invalid(token, `${quote(token.text)} takes ${plural(wanted, "argument")}, but has ${given.length}.`);
+  context.report.spend("translation", WORK_PER_CALL, token);
   // As gcc does on x86-64, from the last to the first.
   const values = given
     .toReversed()

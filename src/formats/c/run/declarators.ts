@@ -79,9 +79,10 @@ function plainType(context: Context, specifier: Syntax): Type {
   const { token } = specifier;
   const binding = context.scope.find(token.text);
   if (binding?.kind === "type") return binding.type;
+  const types = [...context.scope.names()].filter((name) => context.scope.find(name)?.kind === "type");
   const hint = binding
     ? undefined
-    : `Declare it with typedef, or include its header. ${didYouMean(token.text, context.scope.names()) ?? ""}`;
+    : `Declare it with typedef, or include its header. ${didYouMean(token.text, types) ?? ""}`;
   return invalid(token, `${quote(token.text)} is not a type.`, hint?.trim());
 }
 

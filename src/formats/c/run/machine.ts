@@ -109,7 +109,7 @@ export class Machine {
 
   /** The part of a state in which a flag is 1. */
   within({ path, numbers }: State, flag: Term): State {
-    this.flow.report.spend("translation", numbers.size / 8, this.flow.place);
+    this.flow.report.spend("translation", numbers.size, this.flow.place);
     return { path: this.flow.apply("and", path, flag), numbers: new Map(numbers) };
   }
 

@@ -1,7 +1,7 @@
-import { at, flatMapped } from "../../../model/support/collections.js";
+import { at, flatMapped, sumOf } from "../../../model/support/collections.js";
 import { plural, quote } from "../../../model/support/diagnostic.js";
-import { invalid, type Report } from "../../report.js";
-import { type Token, textOf, tokenAt } from "./tokens.js";
+import { invalid, type Place, type Report } from "../../report.js";
+import { CHARACTERS_PER_TOKEN, type Token, textOf, tokenAt } from "./tokens.js";
 
 interface Macro {
   /** Undefined for one without parentheses. */
@@ -13,6 +13,12 @@ interface Macro {
 function comesFrom({ origin }: Token, name: string): boolean {
   for (let own = origin; own; own = own.outer) if (own.name === name) return true;
   return false;
+}
+
+/** Spelled out, since a spread takes most of the time of a large expansion. */
+function moved(token: Token, { source, offset }: Place, origin: Token["origin"]): Token {
+  const { kind, text, startsLine, followsSpace, isSpent = false } = token;
+  return { kind, text, source, offset, startsLine, followsSpace, origin, isSpent };
 }
 
 function readParameters(name: Token, rest: readonly Token[]): Macro {
@@ -81,7 +87,7 @@ export class Macros {
     const outer = last.origin && name.origin && (last.origin.depth < name.origin.depth ? last : name).origin;
     const origin = { name: name.text, outer, depth: 1 + (outer?.depth ?? 0) };
     this.report.enforce("sourceNesting", depth + origin.depth, name);
-    return this.substitute(name, macro, given, depth).map((token) => ({ ...token, origin }));
+    return this.substitute(name, macro, given, depth).map((token) => moved(token, token, origin));
   }
 
   private takeArguments(name: Token, { parameters = [], isVariadic }: Macro, pending: Token[]) {
@@ -117,10 +123,10 @@ export class Macros {
       const quoted = token.text === "#" ? argumentOf(body[position + 1]) : undefined;
       const isGlued = body[position - 1]?.text === "##";
       if (token.text === "##") continue;
-      let part = argumentOf(token) ?? [{ ...token, source: use.source, offset: use.offset }];
+      let part = argumentOf(token) ?? [moved(token, use, undefined)];
       if (quoted) [part, position] = [[{ ...use, kind: "string", text: JSON.stringify(textOf(quoted)) }], position + 1];
       else if (argumentOf(token) && !isGlued && body[position + 1]?.text !== "##") part = this.expand(part, depth + 1);
-      this.report.spend("tokens", part.length, use);
+      this.report.spend("tokens", part.length + sumOf(part, ({ text }) => text.length) / CHARACTERS_PER_TOKEN, use);
       const before = isGlued ? (parts.pop() ?? []) : [];
       const [left, right] = [before.at(-1), part[0]];
       // As in gcc, a comma that is glued to no further arguments goes with them.

@@ -73,7 +73,11 @@ export function tokenAt(text: string, start: number): [TokenKind, number] {
   return ["stray", start + 1];
 }
 
+/** A long text counts as several tokens, whether it is one token, or spaces and comments. */
+export const CHARACTERS_PER_TOKEN = 64;
+
 export function tokensOf(source: Source, report: Report): Token[] {
+  report.spend("tokens", source.text.length / CHARACTERS_PER_TOKEN, { source, offset: 0 });
   const { text, originalOf } = spliced(source.text);
   const tokens: Token[] = [];
   let [startsLine, followsSpace] = [true, false];
