@@ -32,6 +32,8 @@ test.concurrent.each([
   "int f(const char a[5][5]) { int s = 0, i = 4; do for (int j = 0; j <= i; j++) s ^= a[i][j] << j; while (i--); return s; }",
   "int f(unsigned char x) { int n = 0; while (x) { x &= x - 1; n++; } return n; }",
   "int count; static int next(void) { return count += 3; } int f(int x) { return x & 1 && next() ? count : -count; }",
+  // The outer loop is dead, but for the subscripts that an inner one lends it.
+  "int f(short y[6]) { int v[3] = {0}; for (unsigned i = 0; i < 3; i++) { for (short *p = y; p < y + 5; p++) p[1] += *p; for (int j = 0; j < 1 && i ^ i; j++) for (int k = 2; k-- > 0;) { y[k + (int)i] && v[j + (int)i]++; v[k]++; } } return 1; }",
 ])("%s gives gcc's outputs", async (source) => void (await compareWithGcc(source, 12, 1)));
 
 test.each([

@@ -2,7 +2,16 @@ import { at, remember, sure } from "../../../model/support/collections.js";
 import type { Report } from "../../report.js";
 import { load, store } from "./accesses.js";
 import { Flow } from "./flow.js";
-import { type Carry, constantIn, type Holder, type Loop, liveTerms, type Program, type Term } from "./terms.js";
+import {
+  type Carry,
+  constantIn,
+  type Holder,
+  type Loop,
+  liveTerms,
+  type Program,
+  type Term,
+  termsOf,
+} from "./terms.js";
 import { concat, join, paste, view } from "./wiring.js";
 
 /** Copies the live terms of a program, which simplifies them again. A pass overrides what it changes. */
@@ -93,8 +102,9 @@ export class Rebuilder {
     [carry.next, carry.left] = [this.of(old.next), this.of(old.left)];
   }
 
+  /** A loop that is only the parent of a live one has lost its ending, though some terms of that may serve others. */
   protected end({ ending }: Loop, loop: Loop): void {
-    if (!ending || !this.has(ending.again)) return;
+    if (!ending || !termsOf(ending).every((term) => this.has(term))) return;
     const subscripts = ending.subscripts.map((one) => ({ ...one, index: this.of(one.index) }));
     loop.ending = { entered: this.of(ending.entered), again: this.of(ending.again), subscripts };
   }

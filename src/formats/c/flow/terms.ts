@@ -152,10 +152,16 @@ export function isInside({ region }: Term, loop: Loop): boolean {
   return around === loop;
 }
 
+export const termsOf = ({ entered, again, subscripts }: Ending): Term[] => [
+  entered,
+  again,
+  ...subscripts.map(({ index }) => index),
+];
+
 function neededBy(term: Term, { kept }: Program): readonly (Term | undefined)[] {
   const { operation } = term;
   const { ending } = loopOf(term) ?? {};
-  const ends = ending ? [ending.entered, ending.again, ...ending.subscripts.map(({ index }) => index)] : [];
+  const ends = ending ? termsOf(ending) : [];
   if (operation.kind === "past") return [kept.get(operation.holder)];
   if (!("carry" in operation)) return ends;
   const { self, next, left } = operation.carry;
