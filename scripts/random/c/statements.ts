@@ -168,13 +168,31 @@ export class Statements {
     ]);
   }
 
+  /** Two pointers that the data and a loop move between two arrays, and one that may be NULL. */
+  private roaming(site: Site): string {
+    const { random, expressions } = this;
+    const arrays = this.changeable(site).filter(({ shape }) => shape.length === 1);
+    if (arrays.length === 0) return this.assignment(site);
+    const { name, type, shape } = random.pick(arrays);
+    const [length = 1] = shape;
+    const [own, p, q, spare, turn] = ["v", "p", "p", "p", "i"].map((prefix) => this.fresh(prefix));
+    const place = (): string => expressions.subscript(site, length, 0);
+    const body = random.pick([
+      `${p}[${place()}] += ${q}[${place()}]; ${spare} = ${p}; ${p} = ${q}; ${q} = ${spare};`,
+      `if (${expressions.condition(site)}) ${spare} = ${turn} ? ${p} : ${q} + 1; if (${spare}) *${spare} ^= ${turn} + 1;`,
+      `${spare} = (${expressions.condition(site)}) ? ${q} : 0; if (${spare} != 0) ${p} = ${spare}; ${p}[${place()}] += ${p} == ${own};`,
+    ]);
+    return `{ ${type} ${own}[${length}] = {${expressions.any(site, 1)}}, *${p} = ${name}, *${q} = ${own}, *${spare} = 0;
+for (int ${turn} = 0; ${turn} < ${random.between(1, 3)}; ${turn}++) { ${body} } ${name}[0] -= ${q}[1]; }`;
+  }
+
   statement(site: Site): string {
     const { random, expressions } = this;
     const body = (): string => this.block(site, random.between(1, 2));
     const words = this.changeable(site).filter(({ type }) => type === "word");
     const forms = [
       ...times(6, () => () => this.assignment(site)),
-      () => this.sweep(site),
+      () => (random.chance(0.25) ? this.roaming(site) : this.sweep(site)),
       ...(site.depth < 4
         ? [() => `if (${expressions.condition(site)}) ${body()}${random.chance(0.5) ? ` else ${body()}` : ""}`]
         : []),

@@ -32,6 +32,14 @@ test.concurrent.each([
   "int f(const char a[5][5]) { int s = 0, i = 4; do for (int j = 0; j <= i; j++) s ^= a[i][j] << j; while (i--); return s; }",
   "int f(unsigned char x) { int n = 0; while (x) { x &= x - 1; n++; } return n; }",
   "int count; static int next(void) { return count += 3; } int f(int x) { return x & 1 && next() ? count : -count; }",
+  "#include <ctype.h>\nint f(unsigned char c) { return (isalpha(c) ? toupper(c) + tolower(c) : 0) + !isspace(c) + 2 * !isxdigit(c) + 4 * !isalnum(c) + 8 * !isprint(c); }",
+  // Pointers that change their array, or that may be NULL.
+  "int f(const char x[4]) { short a[4], b[4], *from = a, *to = b; for (int i = 0; i < 4; i++) a[i] = x[i]; for (int k = 0; k < 3; k++) { for (int i = 0; i < 4; i++) to[i] = from[i] + 2 * from[3 - i]; short *t = from; from = to; to = t; } return from[1] - to[2] + (from == b); }",
+  "int f(int x, int y) { int *larger = x > y ? &x : &y; *larger /= 2; return x - y; }",
+  "#include <stddef.h>\nint f(const short a[6]) { const short *best = NULL; for (int i = 0; i < 6; i++) if (a[i] & 1 && (!best || a[i] < *best)) best = a + i; return best != NULL ? best - a : -1; }",
+  "struct s { char key, v[2]; }; static struct s *find(struct s *t, int key) { for (int i = 0; i < 3; i++) if ((t[i].key & 3) == key) return &t[i]; return 0; } int f(char x, char y) { struct s t[3] = {{x, {1, y}}, {y, {2, x}}, {x ^ y, {3, 4}}}, *p = find(t, 1); if (p) p->v[1]++; return p ? p->v[0] + t[1].v[1] : 999; }",
+  "static char a[2], b[2] = {5, 6}, *now = a, *next = b; int f(char x) { char *t = now; now[x & 1] += x; now = next; next = t; return now[0] - 3 * now[1]; }",
+  "int f(char x) { static char kept, *p; if (!p) { kept = x; p = &kept; } return *p + x; }",
   // The outer loop is dead, but for the subscripts that an inner one lends it.
   "int f(short y[6]) { int v[3] = {0}; for (unsigned i = 0; i < 3; i++) { for (short *p = y; p < y + 5; p++) p[1] += *p; for (int j = 0; j < 1 && i ^ i; j++) for (int k = 2; k-- > 0;) { y[k + (int)i] && v[j + (int)i]++; v[k]++; } } return 1; }",
 ])("%s gives gcc's outputs", async (source) => void (await compareWithGcc(source, 12, 1)));

@@ -4,9 +4,11 @@ import type { Syntax } from "../text/parse.js";
 import { Machine, type State } from "./machine.js";
 import { Memory } from "./memory.js";
 import { Operators } from "./operators.js";
+import { Pools, type Roaming } from "./pools.js";
 import type { Reals } from "./reals.js";
 import { Scope } from "./scope.js";
-import type { Location, Value, Variable } from "./values.js";
+import type { Type } from "./types.js";
+import type { Location, Storage, Value, Variable } from "./values.js";
 
 /** What the parts of the language need of each other. They would otherwise import each other in a circle. */
 export interface Language {
@@ -40,19 +42,23 @@ export class Context {
   scope = this.file;
   /** The calls that are open, outermost first. */
   readonly calls: Call[] = [];
+  /** The objects that outlive a call, by their declarators. */
+  readonly statics = new Map<Syntax, Location>();
   private nesting = 0;
 
-  /** `statics` has the objects that outlive a call, by their declarators. They also outlive a run. */
   constructor(
     readonly flow: Flow,
     readonly reals: Reals,
-    readonly statics: Map<Syntax, Location>,
+    roaming: Roaming,
     private readonly language: Language,
   ) {
     this.report = flow.report;
     this.machine = new Machine(flow);
-    this.operators = new Operators(flow, reals);
-    this.memory = new Memory(this.machine, this.operators, reals);
+    const allocate = (type: Type): Storage =>
+      this.memory.allocate(type, { name: "pointed", place: flow.place }, 0).storage;
+    const pools = new Pools(flow, roaming, allocate);
+    this.operators = new Operators(flow, reals, pools);
+    this.memory = new Memory(this.machine, this.operators, reals, pools);
   }
 
   /** Does the work of one node. All recursion through the syntax passes here, and so is limited. */

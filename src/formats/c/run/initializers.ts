@@ -164,6 +164,7 @@ export function initialize(context: Context, whole: Storage, entries: readonly E
   }
   for (const variable of variablesIn(whole)) {
     flow.place = variable.place;
+    if (variable.type.kind === "pointer") variable.target ??= null;
     machine.set(variable, variable.length > 0 ? table(flow, tableOf(variable)) : flow.never);
   }
   for (const [location, { value, token }] of rest) {

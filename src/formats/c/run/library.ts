@@ -27,53 +27,13 @@ const ALLOCATING = new Set(["malloc", "calloc", "realloc", "free", "alloca", "al
 const PRINTING = new Set(["printf", "fprintf", "puts", "fputs", "putchar", "fflush"]);
 
 const roundedAway = (real: number): number => Math.sign(real) * Math.round(Math.abs(real));
-const {
-  sin,
-  cos,
-  tan,
-  asin,
-  acos,
-  atan,
-  atan2,
-  sinh,
-  cosh,
-  tanh,
-  exp,
-  log,
-  log2,
-  log10,
-  sqrt,
-  pow,
-  floor,
-  ceil,
-  trunc,
-  hypot,
-} = Math;
+// biome-ignore format: a table reads better than a column
+const AS_IN_JAVASCRIPT = [
+  "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "exp", "log", "log2", "log10", "sqrt", "pow",
+  "floor", "ceil", "trunc", "hypot",
+] as const;
 /** All of these are worked out where their arguments are constants. */
-const ON_DOUBLES = new Map<string, (...reals: number[]) => number>(
-  Object.entries({
-    sin,
-    cos,
-    tan,
-    asin,
-    acos,
-    atan,
-    atan2,
-    sinh,
-    cosh,
-    tanh,
-    exp,
-    log,
-    log2,
-    log10,
-    sqrt,
-    pow,
-    floor,
-    ceil,
-    trunc,
-    hypot,
-  }),
-)
+const ON_DOUBLES = new Map<string, (...reals: number[]) => number>(AS_IN_JAVASCRIPT.map((name) => [name, Math[name]]))
   .set("fabs", Math.abs)
   .set("fmin", Math.min)
   .set("fmax", Math.max)

@@ -55,6 +55,11 @@ export class Machine {
     return length > 0 ? this.arrays : this.state.numbers;
   }
 
+  /** Whether a variable is in scope. */
+  has(variable: Variable): boolean {
+    return (variable.fixed ?? variable.initial) !== undefined || this.holderOf(variable).has(variable);
+  }
+
   /** All of a variable. */
   get(variable: Variable): Term {
     return (

@@ -7,6 +7,7 @@ import type { Flow } from "../flow/flow.js";
 import { constantIn, type Term } from "../flow/terms.js";
 import type { Machine } from "./machine.js";
 import type { Operators } from "./operators.js";
+import type { Pools } from "./pools.js";
 import { exactOf, type Reals } from "./reals.js";
 import { elementsOf, isScalar, LONG, type ScalarType, type Type, unfolded } from "./types.js";
 import {
@@ -33,6 +34,7 @@ export class Memory {
     private readonly machine: Machine,
     private readonly operators: Operators,
     private readonly reals: Reals,
+    private readonly pools: Pools,
   ) {
     this.flow = machine.flow;
   }
@@ -64,10 +66,14 @@ export class Memory {
         `${quote(name)} is a union, whose members would share their bits.`,
         "Pack and unpack with shifts.",
       );
+    const noted = (storage: Storage): Storage => {
+      this.pools.note(storage, { name, place }, elementsIn(shape));
+      return storage;
+    };
     if (element.kind === "struct" && element.members.size > 0) {
       const storageOf = (key: string, member: Type): Storage =>
         this.storageFor(member, { name: `${name}_${key}`, place }, shape, depth, nesting + 1);
-      return new Map([...element.members].map(([key, member]) => [key, storageOf(key, member)]));
+      return noted(new Map([...element.members].map(([key, member]) => [key, storageOf(key, member)])));
     }
     if (!isScalar(element))
       invalid(
@@ -80,15 +86,8 @@ export class Memory {
         `${quote(name)} is an array of pointers.`,
         "Use an array with a further dimension, or one of indices.",
       );
-    return {
-      name,
-      place,
-      format: this.formatOf(element),
-      type: element,
-      shape,
-      length: shape.length > 0 ? elementsIn(shape) : 0,
-      depth,
-    };
+    const length = shape.length > 0 ? elementsIn(shape) : 0;
+    return noted({ name, place, format: this.formatOf(element), type: element, shape, length, depth });
   }
 
   /** An object that holds nothing yet. */
@@ -148,6 +147,27 @@ export class Memory {
     return variable;
   }
 
+  /** Makes an access to a variable. One to a pool is made to each of its parts, where the index is in that part. */
+  private access(variable: Variable, index: Term, visit: (part: Variable, index: Term) => Term): Term {
+    const { flow, machine } = this;
+    const parts = this.pools.partsOf(variable)?.filter((part) => machine.has(part.variable));
+    if (!parts) return visit(variable, index);
+    let [term, isLater] = [flow.never, flow.always];
+    for (const [position, { variable: part, start }] of parts.entries()) {
+      const next = parts[position + 1];
+      const isBefore = next ? flow.apply("lt", index, flow.constant(next.start)) : flow.always;
+      const isInPart = flow.apply("and", isLater, isBefore);
+      const [own] = machine.branch(
+        isInPart,
+        () => visit(part, flow.add(index, -start)),
+        () => undefined,
+      );
+      if (own) term = position === 0 ? own : flow.apply("select", isLater, own, term);
+      isLater = flow.not(isBefore);
+    }
+    return term;
+  }
+
   /** `arrays` has the versions to read, if those are not the present ones. */
   read(location: Location, arrays?: ReadonlyMap<Variable, Term>): Value {
     const { type, storage, index, subscripts } = location;
@@ -163,8 +183,9 @@ export class Memory {
     if (type.kind === "struct") return { kind: "struct", type, location };
     if (!isScalar(type)) invalid(this.flow.place, `This is ${nounFor(type)}, which has no value.`);
     const variable = this.accessed(location);
-    const term = this.machine.read(variable, index, arrays?.get(variable));
-    if (type.kind === "pointer") return { kind: "pointer", type, storage: variable.target, index: term };
+    const term = this.access(variable, index, (part, within) => this.machine.read(part, within, arrays?.get(part)));
+    if (type.kind === "pointer")
+      return { kind: "pointer", type, storage: this.pools.targetOf(variable, type), index: term };
     if (type.kind === "integer") return integerOf(type, this.flow.wrap(term, type));
     if (variable.exact !== undefined) return exactOf(type, variable.exact);
     return { kind: "real", type, term, fraction: this.reals.fixedOf(type).fraction };
@@ -175,10 +196,9 @@ export class Memory {
     if (value.kind === "exact") return this.reals.converted(value, value.type).term;
     if (value.kind !== "pointer")
       return this.flow.wrap("term" in value ? value.term : this.flow.never, variable.format);
-    const isMoved = value.storage && variable.target && variable.target !== value.storage;
-    if (isMoved && !this.machine.isSureFor(variable)) this.operators.refuseTwoArrays();
-    variable.target = value.storage ?? variable.target;
-    return value.index;
+    const index = this.pools.keep(variable, value, this.machine.isSureFor(variable) && !variable.initial);
+    if (this.pools.has(this.pools.targetOf(variable, value.type))) this.operators.checked(value);
+    return index;
   }
 
   /** Gives the value as it was stored. */
@@ -190,7 +210,11 @@ export class Memory {
     if (!isScalar(type)) return value;
     const variable = this.accessed(location);
     if (variable.fixed) invalid(this.flow.place, `${quote(variable.name)} is const.`);
-    this.machine.write(variable, index, this.termOf(variable, value));
+    this.access(variable, index, (part, within) => {
+      const term = this.termOf(part, value);
+      if (!part.fixed) this.machine.write(part, within, term);
+      return term;
+    });
     return value;
   }
 

@@ -3,6 +3,7 @@ import { within } from "../../../model/values/numbers.js";
 import { invalid, unsupported } from "../../report.js";
 import type { Flow } from "../flow/flow.js";
 import { type Arithmetic, constantIn, type Term } from "../flow/terms.js";
+import type { Pools } from "./pools.js";
 import { doubleOf, exactOf, type Reals } from "./reals.js";
 import { bytesIn, commonOf, elementsOf, INT, type IntegerType, LONG, promoted, type Type, unfolded } from "./types.js";
 import {
@@ -29,13 +30,11 @@ const ON_DOUBLES = new Map<string, (a: number, b: number) => number>([
   ["+", (a, b) => a + b], ["-", (a, b) => a - b], ["*", (a, b) => a * b], ["/", (a, b) => a / b],
 ]);
 
-const ONE_ARRAY =
-  "Each pointer stays in one array. Use one array with a further dimension, or choose between the elements.";
-
 export class Operators {
   constructor(
     private readonly flow: Flow,
     private readonly reals: Reals,
+    private readonly pools: Pools,
   ) {}
 
   private refuse(message: string, hint?: string): never {
@@ -46,7 +45,10 @@ export class Operators {
   truth(value: Value): Term {
     const { flow } = this;
     if (value.kind === "exact") return flow.constant(Number(value.real !== 0));
-    if (value.kind === "pointer") return flow.constant(Number(value.storage !== undefined));
+    if (value.kind === "pointer")
+      return this.pools.has(value.storage)
+        ? flow.truth(value.index)
+        : flow.constant(Number(value.storage !== undefined));
     return "term" in value ? flow.truth(value.term) : this.refuse(`A condition cannot be ${nounFor(value)}.`);
   }
 
@@ -154,8 +156,9 @@ export class Operators {
     return kind === "mul" ? reals.product(a, b) : kind === "div" ? reals.quotient(a, b) : reals.combined(kind, a, b);
   }
 
-  private onPointers(operator: string, a: Pointer, b: Pointer): Value {
-    const { flow } = this;
+  private onPointers(operator: string, left: Pointer, right: Pointer): Value {
+    const { flow, pools } = this;
+    const [a, b] = pools.has(left.storage) || pools.has(right.storage) ? pools.united(left, right) : [left, right];
     if (a.storage !== b.storage && (operator === "==" || operator === "!="))
       return this.compared(operator, flow.never, flow.always);
     if (a.storage !== b.storage) this.refuse("These pointers point into different arrays.");
@@ -205,17 +208,11 @@ export class Operators {
     }
     if (a.kind === "void" || b.kind === "void") return NOTHING;
     if (known !== undefined) return known ? a : b;
-    if (a.kind === "pointer" && b.kind === "pointer" && a.storage === b.storage)
-      return { kind: "pointer", type: a.type, storage: a.storage, index: flow.apply("select", flag, a.index, b.index) };
-    if (a.kind === "pointer" || b.kind === "pointer") this.refuseTwoArrays();
-    return this.refuse(`The arms of "?" are ${nounFor(a)} and ${nounFor(b)}.`);
-  }
-
-  refuseTwoArrays(): never {
-    return unsupported(
-      this.flow.place,
-      "Which array this pointer points into would depend on the data, or on the repetition.",
-      ONE_ARRAY,
-    );
+    const pointer = [a, b].find((arm): arm is Pointer => arm.kind === "pointer" && arm.storage !== undefined) ?? a;
+    if (pointer.kind !== "pointer") return this.refuse(`The arms of "?" are ${nounFor(a)} and ${nounFor(b)}.`);
+    const [x, y] = [a, b].map((arm) => this.converted(arm, pointer.type)) as [Pointer, Pointer];
+    if (x.storage !== y.storage) for (const arm of [x, y]) this.checked(arm);
+    const [{ type, storage, index }, other] = this.pools.united(x, y);
+    return { kind: "pointer", type, storage, index: flow.apply("select", flag, index, other.index) };
   }
 }

@@ -9,9 +9,10 @@ import { Context } from "./context.js";
 import { declareFile } from "./declarations.js";
 import { hasWord } from "./declarators.js";
 import { evaluate } from "./expressions.js";
+import { PoolGrown, type Roaming } from "./pools.js";
 import type { Reals } from "./reals.js";
 import { execute } from "./statements.js";
-import { type Location, type Value, type Variable, variablesIn } from "./values.js";
+import { type Value, type Variable, variablesIn } from "./values.js";
 
 // One call of the top function, with its parameters as ports.
 
@@ -96,17 +97,15 @@ class Top {
   }
 }
 
-/** What one call of a source's top function computes. */
-export function programOf(
-  flow: Flow,
-  reals: Reals,
-  declarations: readonly Syntax[],
-  wanted: string | undefined,
-): { name: string; program: Program } {
-  const [start, statics] = [flow.place, new Map<Syntax, Location>()];
+interface Translation {
+  readonly name: string;
+  readonly program: Program;
+}
+
+function translate(context: Context, declarations: readonly Syntax[], wanted: string | undefined): Translation {
+  const [start, { statics }] = [context.flow.place, context];
   const changing = (): number =>
     [...statics.values()].filter(({ storage }) => variablesIn(storage).some(({ initial }) => initial)).length;
-  const context = new Context(flow, reals, statics, { evaluate, execute });
   const definition = topAmong(declareFile(context, declarations), wanted, start);
   // A loop must know every variable as it starts, and a static one is found only when control comes to it.
   for (let known = changing(); ; known = changing()) {
@@ -121,5 +120,22 @@ export function programOf(
         "Return a value, or write to an array or a pointer that it is given.",
       );
     return { name: name.text, program };
+  }
+}
+
+/** What one call of a source's top function computes. */
+export function programOf(
+  flow: Flow,
+  reals: Reals,
+  declarations: readonly Syntax[],
+  wanted: string | undefined,
+): Translation {
+  const roaming: Roaming = new Map();
+  for (;;) {
+    try {
+      return translate(new Context(flow, reals, roaming, { evaluate, execute }), declarations, wanted);
+    } catch (error) {
+      if (!(error instanceof PoolGrown)) throw error;
+    }
   }
 }

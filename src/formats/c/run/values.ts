@@ -15,8 +15,8 @@ export interface Variable extends Holder {
   initial?: Term;
   /** For a const real: its value before it was rounded. */
   exact?: number;
-  /** For a pointer, which holds only an index: what it points into. */
-  target?: Storage | undefined;
+  /** For a pointer, which holds only an index: what it points into, or null. */
+  target?: Storage | null;
 }
 
 export type Storage = Variable | ReadonlyMap<string, Storage>;

@@ -53,6 +53,22 @@ const MATH = defined({
   M_LN2: LN2, M_LN10: LN10, M_LOG2E: LOG2E,
 });
 
+/** In the "C" locale. */
+const CTYPE = Object.entries({
+  isupper: "(unsigned)c - 'A' < 26",
+  islower: "(unsigned)c - 'a' < 26",
+  isalpha: "(unsigned)(c | 32) - 'a' < 26",
+  isdigit: "(unsigned)c - '0' < 10",
+  isxdigit: "isdigit(c) | ((unsigned)(c | 32) - 'a' < 6)",
+  isspace: "(c == ' ') | ((unsigned)c - 9 < 5)",
+  isprint: "(unsigned)c - ' ' < 95",
+  isalnum: "isdigit(c) || isalpha(c)",
+  toupper: "islower(c) ? c - 32 : c",
+  tolower: "isupper(c) ? c + 32 : c",
+})
+  .map(([name, value]) => `static int ${name}(int c) { return ${value}; }\n`)
+  .join("");
+
 export const PREDEFINED = defined({
   __DEFACTOR__: 1,
   __STDC__: 1,
@@ -85,5 +101,5 @@ export const STANDARD_HEADERS: ReadonlyMap<string, string> = new Map([
   ["unistd.h", WITH_STDDEF],
   ["sys/types.h", "#include <stddef.h>\n#include <stdint.h>\n"],
   ["float.h", ""],
-  ["ctype.h", ""],
+  ["ctype.h", CTYPE],
 ]);
