@@ -17,9 +17,11 @@ const RULES = new Map<string, { values: readonly string[]; anyTypes?: true }>([
   ["heuristic", { values: ["model", "transform", "circuit", "estimate"] }],
   ["codegen", { values: ["model", "circuit"] }],
   ["operations", { values: CORE }],
-  ["index", { values: [...CORE, "operations"] }],
+  ["place", { values: ["model"] }],
+  ["bitstream", { values: [...CORE, "operations", "place"] }],
+  ["index", { values: [...CORE, "operations", "bitstream"] }],
   ["api", { values: ["operations"], anyTypes: true }],
-  ["cli", { values: ["operations"], anyTypes: true }],
+  ["cli", { values: ["operations", "bitstream"], anyTypes: true }],
   ["web", { values: [], anyTypes: true }],
 ]);
 

@@ -8,11 +8,12 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isOnPath } from "./path.mjs";
 
-/** Each command that the tests run, and its Debian package. */
+/** Each command that the tests run, and its Debian packages. */
 const TOOLS = {
   ghdl: "ghdl",
   yosys: "yosys",
   "nextpnr-ice40": "nextpnr-ice40",
+  icetime: "fpga-icestorm fpga-icestorm-chipdb",
   iverilog: "iverilog",
   verilator: "verilator",
   gcc: "gcc",
@@ -72,7 +73,7 @@ function build() {
 function installTools() {
   const isThere = (/** @type {string} */ command) =>
     isOnPath(command) || (command === "chromium" && process.env.CHROMIUM);
-  const missing = Object.entries(TOOLS).flatMap(([command, name]) => (isThere(command) ? [] : [name]));
+  const missing = Object.entries(TOOLS).flatMap(([command, name]) => (isThere(command) ? [] : name.split(" ")));
   if (missing.length === 0) return;
   const isRoot = process.getuid?.() === 0;
   if (!isOnPath("apt-get") || !(isRoot || isOnPath("sudo"))) {

@@ -1,8 +1,9 @@
+import { type Build, type BuildOptions, buildFrom } from "./bitstream/index.js";
 import type { GraphDocument } from "./model/graph/document.js";
 import type { Progress } from "./operations/answers.js";
 import { limitsOf } from "./operations/environment.js";
 import type { Answers, OperationName } from "./operations/operations.js";
-import { perform } from "./operations/perform.js";
+import { perform, runOn } from "./operations/perform.js";
 import type { Request } from "./operations/request.js";
 import { throttled } from "./operations/throttle.js";
 
@@ -29,7 +30,7 @@ export type {
   Vhdl,
 } from "./operations/answers.js";
 export { InfeasibleError } from "./operations/problem.js";
-export type { Progress, Request };
+export type { Build, BuildOptions, Progress, Request };
 
 /** A graph as `import graph from "./mvp.json"` types it: with plain strings for kinds. It is checked when it is used. */
 type LooseGraph = { readonly name: string; readonly nodes: readonly { readonly id: string; readonly kind: string }[] };
@@ -91,6 +92,10 @@ export const verilog = operation("verilog");
 export const importGraph = operation("import");
 /** The graph after `plan`, as Graphviz DOT. */
 export const exportGraph = operation("export");
+
+/** Finds a design as `synthesize` does, and makes its bitstream with the open tools for the iCE40, which must be on the PATH. */
+export const build = (input: Input, options: BuildOptions = {}): Promise<Build> =>
+  buildFrom((run, onProgress) => runOn(run, input, { limits: limitsOf(process.env), onProgress }), options);
 
 // Under the names of their routes too, which only `defactor.import(...)` can spell.
 export { exportGraph as export, importGraph as import };

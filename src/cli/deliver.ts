@@ -19,7 +19,7 @@ interface Wishes {
   readonly flags: { json?: boolean; out?: string; force?: boolean };
 }
 
-const mayBeFolder = (path: string): boolean =>
+export const mayBeFolder = (path: string): boolean =>
   path !== "-" && trying(`write to ${path}`, () => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? true);
 
 /** Gives what puts an answer where it is wanted. A wish that cannot be met is refused now, before a long search. */
@@ -43,7 +43,7 @@ export function deliveryOf({ name, flags, options }: Wishes, format: Format): (a
     };
     if (takesFolder) {
       const design = answer as Vhdl;
-      if (out !== undefined) writeDesign(out, design, flags.force ?? false);
+      if (out !== undefined) writeDesign(out, design.files, flags.force ?? false);
       print(isRaw ? raw() : describe<OperationName>(name, answer) + describeFiles(design, out));
       return;
     }

@@ -5,25 +5,48 @@ import type { Context } from "../operations/index.js";
 
 /** `npx` and `timeout` pass on a signal that the command has had already, and that is no second Ctrl-C. */
 const ECHO_MILLISECONDS = 250;
-const LONGEST_WRITE_MILLISECONDS = 5000;
+const LONGEST_WAIT_MILLISECONDS = 5000;
+const POLL_MILLISECONDS = 50;
 
-const [SEARCH, FILES] = [0, 1];
+const [SEARCH, FILES, TOOLS] = [0, 1, 2];
 const [IDLE, BUSY, ENDED] = [0, 1, 2];
 
 /** What the main thread hands to the other as its `workerData`. */
-export const shared: Int32Array = workerData ?? new Int32Array(new SharedArrayBuffer(8));
+export const shared: Int32Array = workerData ?? new Int32Array(new SharedArrayBuffer(12));
+
+/** Lets the other thread end its tools and finish its files first. */
+function end(signal: NodeJS.Signals): void {
+  if (Atomics.compareExchange(shared, TOOLS, BUSY, ENDED) === BUSY)
+    Atomics.wait(shared, TOOLS, ENDED, LONGEST_WAIT_MILLISECONDS);
+  if (Atomics.compareExchange(shared, FILES, IDLE, ENDED) === BUSY)
+    Atomics.wait(shared, FILES, BUSY, LONGEST_WAIT_MILLISECONDS);
+  process.removeAllListeners(signal).kill(process.pid, signal);
+}
 
 /** For the main thread. The first Ctrl-C in a search stops the search, and any other ends the command. */
 export function hearInterrupts(): void {
   let stoppedAt = -Infinity;
-  const hear = (): void => {
+  process.on("SIGINT", () => {
     if (Atomics.compareExchange(shared, SEARCH, BUSY, ENDED) === BUSY) stoppedAt = performance.now();
-    if (performance.now() - stoppedAt < ECHO_MILLISECONDS) return;
-    if (Atomics.compareExchange(shared, FILES, IDLE, ENDED) === BUSY)
-      Atomics.wait(shared, FILES, BUSY, LONGEST_WRITE_MILLISECONDS);
-    process.off("SIGINT", hear).kill(process.pid, "SIGINT");
-  };
-  process.on("SIGINT", hear);
+    if (performance.now() - stoppedAt >= ECHO_MILLISECONDS) end("SIGINT");
+  });
+  process.on("SIGTERM", end).on("SIGHUP", end);
+}
+
+/** Runs work that starts other programs. Before a signal ends the command, the work is aborted, so that it can end them. */
+export async function abortable<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const poll = setInterval(() => Atomics.load(shared, TOOLS) === ENDED && controller.abort(), POLL_MILLISECONDS);
+  Atomics.store(shared, TOOLS, BUSY);
+  try {
+    return await work(controller.signal);
+  } finally {
+    clearInterval(poll);
+    const isEnded = Atomics.exchange(shared, TOOLS, IDLE) === ENDED;
+    Atomics.notify(shared, TOOLS);
+    // The process is about to end by its signal, and an abort is nothing to report.
+    if (isEnded) Atomics.wait(shared, TOOLS, IDLE);
+  }
 }
 
 type Hooks = Pick<Context, "shouldStop" | "onProgress">;
@@ -33,7 +56,7 @@ export function stoppable<T>(onProgress: Hooks["onProgress"], search: (hooks: Ho
   const begin = (): number => Atomics.compareExchange(shared, SEARCH, IDLE, BUSY);
   try {
     return search({
-      shouldStop: () => begin() === ENDED,
+      shouldStop: () => begin() === ENDED || Atomics.load(shared, TOOLS) === ENDED,
       onProgress(report) {
         begin();
         onProgress?.(report);

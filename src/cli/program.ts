@@ -1,4 +1,5 @@
 import { Command, CommanderError, Option as Flag } from "commander";
+import { DEFAULTS, PLACERS } from "../bitstream/index.js";
 import {
   DefactorError,
   OPERATION_NAMES,
@@ -10,11 +11,11 @@ import {
   takesNames,
   writesHdl,
 } from "../operations/index.js";
-import { type Call, operate } from "./operate.js";
+import { type BuildFlags, build } from "./build.js";
+import { operate } from "./operate.js";
+import { type Call, SUCCESS, WRONG_CALL } from "./reading.js";
 import { WrongCall } from "./system.js";
 import { columnsOf, complain, ERROR, hasLostMessages, OUTPUT, print, printable, printDiagnostics } from "./terminal.js";
-
-const [SUCCESS, WRONG_CALL] = [0, 2];
 
 const EXAMPLES: Readonly<Record<OperationName, string>> = {
   synthesize: "mvp.json --latency-ns 800 --out build",
@@ -34,12 +35,18 @@ const EXAMPLES: Readonly<Record<OperationName, string>> = {
 const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function addOperation(program: Command, name: OperationName, done: (status: number) => void): void {
-  const { summary, topics, formats } = OPERATIONS[name];
-  const command = program
-    .command(name)
-    .description(summary)
-    .argument("<file>", "a graph, a request, or a .c, .sdx or .syn file; - for standard input");
+type Given = Record<string, string[] | true>;
+type Done = (status: number) => void;
+
+const optionsIn = (flags: Given): Call["options"] =>
+  [...OPTIONS.keys(), "format"].flatMap((key) =>
+    [flags[key] ?? []].flat().map((value) => [key, String(value)] as const),
+  );
+
+/** Gives a command the file and the flags from which an operation's request is made. */
+function addRequest(command: Command, name: OperationName): Command {
+  const { topics } = OPERATIONS[name];
+  command.argument("<file>", "a graph, a request, or a .c, .sdx or .syn file; - for standard input");
   for (const [key, option] of OPTIONS) {
     const description = `${option.description}${key === "target" ? ", or a .json file of your own" : takesNames(option) ? " (repeatable)" : ""}`;
     // Flags that an operation does not read are taken all the same, so that a Makefile can pass one set to all.
@@ -49,6 +56,12 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
   }
   if (topics.includes("plan")) command.option("--plan <file>", "a plan, or an answer that holds one");
   if (topics.includes("steps")) command.option("--inputs <file>", "the inputs' values: JSON, CSV, or a number a line");
+  return command;
+}
+
+function addOperation(program: Command, name: OperationName, done: Done): void {
+  const { summary, formats } = OPERATIONS[name];
+  const command = addRequest(program.command(name).description(summary), name);
   if (name === "simulate") command.option("--reference <file>", "with --reals, a graph to compare the outputs with");
   if (formats.length > 1 || name === "export") command.option("--format <format>", formats.join(", "), collect);
   command.option("--json", "print the answer as the service gives it");
@@ -59,12 +72,31 @@ function addOperation(program: Command, name: OperationName, done: (status: numb
   if (writesHdl(name)) command.option("--force", "replace files that defactor did not write");
   if (searches(name)) command.addHelpText("after", "\nCtrl-C ends the search with the best that it has found.");
   command.addHelpText("after", `\nExample:\n  defactor ${name} ${EXAMPLES[name]}`);
-  command.action((file: string, flags: Record<string, string[] | true> & Call["flags"]) => {
-    const options = [...OPTIONS.keys(), "format"].flatMap((key) =>
-      [flags[key] ?? []].flat().map((value): [string, string] => [key, String(value)]),
+  command.action((file: string, flags: Given & Call["flags"]) =>
+    done(operate({ name, file, options: optionsIn(flags), flags })),
+  );
+}
+
+function addBuild(program: Command, done: Done): void {
+  const summary = "Find a design as synthesize does, and make its bitstream for an iCE40";
+  addRequest(program.command("build").description(summary), "synthesize")
+    .option("--package <name>", "such as ct256; by default the part number's, or the device's largest")
+    .option("--pcf <file>", "the pins; those that it leaves out are chosen")
+    .option("--seed <number>", `for the placers and the router (${DEFAULTS.seed})`)
+    .option("--placer <name>", `${PLACERS.join(" or ")}; by default both, and the faster design is kept`)
+    .option("--region <frontier=x0,y0,x1,y1>", "keep a frontier's logic within these tiles (repeatable)", collect)
+    .option("--operator-source <file>", "the Verilog of your own operators (repeatable)", collect)
+    .option("--patience <seconds>", `how long nextpnr may go without progress (${DEFAULTS.patience})`)
+    .option("--json", "print the answer of synthesize, and what was measured")
+    .requiredOption("-o, --out <folder>", "the folder for the files")
+    .option("--force", "replace files that defactor did not write")
+    .addHelpText(
+      "after",
+      "\nThe language is verilog unless another is given.\n\nExample:\n  defactor build fir.c --device HX8K --package ct256 --clock-ns 50MHz --out build",
+    )
+    .action(async (file: string, flags: Given & BuildFlags) =>
+      done(await build({ name: "synthesize", file, options: optionsIn(flags), flags })),
     );
-    done(operate({ name, file, options, flags }));
-  });
 }
 
 /** Runs the command, and gives its exit status. */
@@ -85,11 +117,11 @@ export async function run(args: readonly string[]): Promise<number> {
       "after",
       `\nExample:\n  defactor synthesize ${EXAMPLES.synthesize}\n\nThe exit status is 0, 1 for a wrong graph or a constraint that cannot be met, and 2 for a wrong call or output that cannot be written.`,
     );
-  for (const name of OPERATION_NAMES) {
-    addOperation(program, name, (result) => {
-      status = result;
-    });
-  }
+  const done: Done = (result) => {
+    status = result;
+  };
+  for (const name of OPERATION_NAMES) addOperation(program, name, done);
+  addBuild(program, done);
   program
     .command("serve")
     .description("Start the service and its workbench")

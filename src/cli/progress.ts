@@ -1,8 +1,8 @@
-import { type Context, type Progress, plural, throttled } from "../operations/index.js";
+import { type Progress, plural } from "../operations/index.js";
 import { choicesText } from "./tables.js";
-import { columnsOf, complain, complainsToTerminal, ERROR, printable } from "./terminal.js";
+import { columnsOf, complain, ERROR, printable } from "./terminal.js";
 
-const QUIET_MILLISECONDS = 300;
+const QUIET_SECONDS = 0.3;
 const CLEAR_LINE = "\r\x1b[K";
 /** Wide letters, or a window that has shrunk, would else leave a line behind with each report. */
 const [NO_WRAP, WRAP] = ["\x1b[?7l", "\x1b[?7h"];
@@ -30,24 +30,27 @@ export function progressText({ evaluated, best, gap, points }: Progress, seconds
   return (letters.length > room ? [...letters.slice(0, room - 1), "…"] : letters).join("");
 }
 
-/** One line that follows a long search. Only a terminal sees it. */
+/** One line that follows long work. It is for a terminal. */
 export class ProgressLine {
   private readonly start = performance.now();
   private isShown = false;
 
-  readonly onProgress: Context["onProgress"] = complainsToTerminal()
-    ? throttled((progress) => this.show(progress))
-    : undefined;
+  get seconds(): number {
+    return (performance.now() - this.start) / 1000;
+  }
 
   clear(): void {
     if (this.isShown) complain(CLEAR_LINE);
     this.isShown = false;
   }
 
-  private show(progress: Progress): void {
-    const elapsed = performance.now() - this.start;
-    if (elapsed < QUIET_MILLISECONDS) return;
+  show(text: string): void {
+    if (this.seconds < QUIET_SECONDS) return;
     this.isShown = true;
-    complain(CLEAR_LINE + NO_WRAP + progressText(progress, elapsed / 1000, columnsOf(ERROR)) + WRAP);
+    complain(CLEAR_LINE + NO_WRAP + text + WRAP);
+  }
+
+  showSearch(progress: Progress): void {
+    this.show(progressText(progress, this.seconds, columnsOf(ERROR)));
   }
 }

@@ -19,7 +19,7 @@ type Cell = string | number;
 const LARGEST_PARTS = 10;
 
 /** Columns of numbers are aligned to the right. */
-function table(rows: readonly (readonly Cell[])[]): string {
+export function table(rows: readonly (readonly Cell[])[]): string {
   const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
   const widths = (rows[0] ?? []).map((_, column) =>
     texts.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),

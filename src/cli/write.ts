@@ -1,10 +1,16 @@
 import { existsSync, mkdirSync, readFileSync, rmdirSync, statSync } from "node:fs";
 import { dirname, sep } from "node:path";
-import { GENERATED, type Vhdl } from "../operations/index.js";
+import { GENERATED } from "../operations/index.js";
 import { changeOf } from "./changes.js";
 import { type Destination, destinationOf, endOfLinks } from "./destination.js";
 import { uninterrupted } from "./interrupt.js";
 import { refusal, trying, WrongCall } from "./system.js";
+
+export interface DesignFile {
+  readonly name: string;
+  readonly role: string;
+  readonly content: string | Uint8Array;
+}
 
 interface Output {
   /** As the user would write it. */
@@ -89,7 +95,7 @@ function refuseTwins(outputs: readonly Output[]): void {
 }
 
 /** The user did not choose these names, so a file of theirs that has one is not replaced unasked. */
-export function writeDesign(folder: string, { files }: Vhdl, mayReplace: boolean): void {
+export function writeDesign(folder: string, files: readonly DesignFile[], mayReplace: boolean): void {
   const prefix = folder.endsWith(sep) ? folder : folder + sep;
   inFolder(folder, () => {
     const outputs = files.map(({ name, content, role }) =>

@@ -1,3 +1,4 @@
+import type { Circuit } from "../circuit/netlist.js";
 import { bitsOfPort } from "../codegen/design/shared-modules.js";
 import { writeFiles } from "../codegen/files.js";
 import { LANGUAGES, type LanguageName } from "../codegen/languages.js";
@@ -61,8 +62,9 @@ export function hdlRequest(job: Job, language: LanguageName): Vhdl {
   return { ...writeHdl(job, priced, stimulus, language, estimate.plan.clockNs), estimate };
 }
 
-export function synthesizeRequest(job: Job): Synthesis {
+export function synthesizeRequest(job: Job): { circuit: Circuit; synthesis: Synthesis } {
   const stimulus = givenStimulus(job);
   const { priced, optimum } = optimizeRequest(job);
-  return { ...optimum, ...writeHdl(job, priced, stimulus, job.request.language ?? "vhdl", optimum.plan.clockNs) };
+  const hdl = writeHdl(job, priced, stimulus, job.request.language ?? "vhdl", optimum.plan.clockNs);
+  return { circuit: priced.circuit, synthesis: { ...optimum, ...hdl } };
 }

@@ -17,7 +17,7 @@ export * from "./environment.js";
 export type { Context } from "./job.js";
 export * from "./operations.js";
 export { OPTIONS, type Option, type Setting, settingOf, takesNames } from "./options.js";
-export { performOn, readQuery } from "./perform.js";
+export { performOn, readQuery, runOnBytes } from "./perform.js";
 export * from "./practice.js";
 export * from "./problem.js";
 export * from "./render.js";

@@ -14,6 +14,8 @@ import { simulateRequest } from "./simulation.js";
 
 export type Format = "json" | "dot" | "zip" | LanguageName;
 
+export type Run<T> = (request: unknown, context: Context) => T;
+
 export interface Operation<T> {
   readonly summary: string;
   /** The options that it reads. */
@@ -22,11 +24,11 @@ export interface Operation<T> {
   readonly formats: readonly Format[];
   /** Of its answer as JSON, if it has that format. */
   readonly schema: TSchema | undefined;
-  run(request: unknown, context: Context): T;
+  readonly run: Run<T>;
 }
 
 /** Warnings join the answer only if there are any. */
-function answering<T extends object>(work: (job: Job) => T): Operation<T>["run"] {
+export function answering<T extends object>(work: (job: Job) => T): Run<T> {
   return (request, context) => {
     const { answer, warnings } = runJob(request, context, work);
     return warnings.length > 0 ? { ...answer, diagnostics: warnings } : answer;
@@ -77,7 +79,7 @@ export const OPERATIONS: { readonly [Name in OperationName]: Operation<Answers[N
     topics: ["target", "search", "language", "name", "timing", "steps", "source"],
     formats: ["json", "zip", ...LANGUAGE_NAMES],
     schema: answers.SynthesisSchema,
-    run: answering(synthesizeRequest),
+    run: answering((job) => synthesizeRequest(job).synthesis),
   },
   validate: {
     summary: "Check a graph, and give each node's type and region",

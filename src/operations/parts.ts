@@ -43,7 +43,7 @@ function deviceIn(target: Target, name: string): Device | undefined {
   for (const [own, pins] of Object.entries(device.packages ?? {})) {
     const [before = "", after, ...more] = rest.split(plain(own));
     if (after !== undefined && more.length === 0 && GRADES_BEFORE.test(before) && GRADES_AFTER.test(after))
-      return { ...device, pins };
+      return { ...device, pins, packages: { [own]: pins } };
   }
   return undefined;
 }

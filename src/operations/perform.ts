@@ -6,7 +6,7 @@ import { locate } from "../formats/locate.js";
 import { isObject } from "../formats/schema.js";
 import { type Diagnostic, didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 import { type Context, placing } from "./job.js";
-import { type Answers, type Format, OPERATIONS, type OperationName, searches } from "./operations.js";
+import { type Answers, type Format, OPERATIONS, type OperationName, type Run, searches } from "./operations.js";
 import { readOptions, type Setting, settingOf } from "./options.js";
 
 // The way in for all three: a value from the library, or bytes from the service and the command.
@@ -29,22 +29,27 @@ function placed<T>(place: (diagnostics: readonly Diagnostic[]) => Diagnostic[], 
   return { ...answer, diagnostics: place(answer.diagnostics) };
 }
 
-/** Runs an operation on a request, or on a bare graph. */
-export function perform<Name extends OperationName>(name: Name, json: unknown, context: Context): Answers[Name] {
-  const { run } = OPERATIONS[name];
+/** Does some work on a request, or on a bare graph. */
+export function runOn<T>(run: Run<T>, json: unknown, context: Context): T {
   return isBareGraph(json) ? placed(unwrapped, () => run({ graph: json }, context)) : run(json, context);
 }
 
 /** The same on the bytes of a file. Diagnostics get their lines. */
-export function performOn<Name extends OperationName>(name: Name, bytes: Uint8Array, context: Context): Answers[Name] {
+export function runOnBytes<T>(run: Run<T>, bytes: Uint8Array, context: Context): T {
   const text = decodeText(bytes);
-  if (frontEndOf(text)) return placed(unwrapped, () => OPERATIONS[name].run({ source: text }, context));
+  if (frontEndOf(text)) return placed(unwrapped, () => run({ source: text }, context));
   const json = parseJson(text);
   return placed(
     (diagnostics) => locate(diagnostics, text),
-    () => perform(name, json, context),
+    () => runOn(run, json, context),
   );
 }
+
+export const perform = <Name extends OperationName>(name: Name, json: unknown, context: Context): Answers[Name] =>
+  runOn(OPERATIONS[name].run, json, context);
+
+export const performOn = <Name extends OperationName>(name: Name, bytes: Uint8Array, context: Context): Answers[Name] =>
+  runOnBytes(OPERATIONS[name].run, bytes, context);
 
 /** Reads a query, or the command's flags. */
 export function readQuery(

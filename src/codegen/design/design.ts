@@ -1,11 +1,11 @@
-import type { Circuit, Scope } from "../../circuit/netlist.js";
+import type { Circuit, Net, Scope } from "../../circuit/netlist.js";
 import type { Operator } from "../../model/graph/graph.js";
 import { sure } from "../../model/support/collections.js";
 import { plural } from "../../model/support/diagnostic.js";
 import { typeText } from "../../model/values/value-type.js";
 import { Namer, prefixOf, topName } from "../names.js";
 import { comment } from "../rtl/statements.js";
-import type { Comment, Module } from "../rtl/syntax.js";
+import type { Comment, Module, Name } from "../rtl/syntax.js";
 import { writeCells } from "./cells.js";
 import { type Channels, channelsOf, drivePorts, NAMING, namePins, type Pins, portsOf, spellsItsId } from "./ports.js";
 import { newContext, SharedModules } from "./shared-modules.js";
@@ -21,6 +21,8 @@ export interface DesignModules {
   readonly design: readonly Module[];
   /** The user's own operators that the design calls. */
   readonly operators: readonly Operator[];
+  /** What each net is called, but for those inside macros. */
+  readonly signals: ReadonlyMap<Net, Name>;
 }
 
 const AXI_BYTES = "Each number fills whole bytes: an output extends it, and an input ignores the spare bits.";
@@ -87,5 +89,6 @@ export function describeDesign(circuit: Circuit): DesignModules {
     library,
     design: [...shared.own, ...bodies],
     operators: [...shared.operators.keys()],
+    signals: context.operands.signals,
   };
 }
