@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sure, times } from "../../src/model/support/collections.js";
-import { type Cells, cellsIn, familyOf } from "./families.js";
-import { inWorkspace, type Sources } from "./workspace.js";
+import { type Cells, cellsIn, type Family, familyOf } from "./families.js";
+import { inWorkspace, type Sources, type Workspace } from "./workspace.js";
 
 // A design's own bench, run on the cells that Yosys has made of it.
 
@@ -13,6 +13,12 @@ const MULT18X18D = `module MULT18X18D(input ${["A", "B", "C"].map((letter) => pi
   input SIGNEDA, SIGNEDB, SOURCEA, SOURCEB, output ${pins("P", 36)});
   assign {${pins("P", 36)}} = $signed({SIGNEDA & A17, ${pins("A", 18)}}) * $signed({SIGNEDB & B17, ${pins("B", 18)}});
 endmodule`;
+
+/** The file of Yosys's that has a model of each of a family's cells. */
+export async function modelsOf(workspace: Workspace, { models }: Family): Promise<string> {
+  const program = realpathSync((await workspace.run("sh", ["-c", "command -v yosys"])).trim());
+  return join(dirname(program), "../share/yosys", models);
+}
 
 /**
  * Throws unless the bench of a design in Verilog passes on its netlist, and gives that netlist's cells. Yosys has no
@@ -25,8 +31,7 @@ export function runNetlist(design: Sources, target: string): Promise<Cells> {
     await workspace.yosys(
       `${family.synthesis} -top ${design.top}; check -assert; tee -q -o stat.txt stat; setundef -zero -params; splitnets; write_verilog -noattr n.v`,
     );
-    const program = realpathSync((await workspace.run("sh", ["-c", "command -v yosys"])).trim());
-    const models = join(dirname(program), "../share/yosys", family.models);
+    const models = await modelsOf(workspace, family);
     const bench = sure(design.files.find(({ role }) => role === "testbench")).name;
     await workspace.write("m.v", MULT18X18D);
     const options = [

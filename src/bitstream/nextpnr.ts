@@ -75,14 +75,14 @@ export interface Routing {
   onPlaced?(sites: Sites): void;
 }
 
-/** Tells whether a line shows progress. A router that is stuck goes on printing, but never has fewer wires left. */
+/** Tells whether a line shows progress. A router that is stuck goes on printing, but has hardly fewer wires left. */
 export function progressWatcher(): (line: string) => boolean {
   let fewest = Infinity;
   return (line) => {
     const left = /^Info: +\d+ \|.*\|.*\| +(\d+)\|/.exec(line)?.[1];
     if (left === undefined) return true;
-    const isFewer = Number(left) < fewest;
-    fewest = Math.min(fewest, Number(left));
+    const isFewer = Number(left) < 0.9 * fewest;
+    if (isFewer) fewest = Number(left);
     return isFewer;
   };
 }

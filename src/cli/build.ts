@@ -112,15 +112,17 @@ function describePlaced({ estimate, placed }: Build): string {
     `attempt ${index + 1}`,
     `${choicesText(plan)}. ${outcome}`,
   ]);
-  const both = (figureOf: (ns: number) => string): string[] => [criticalPathNs, placed.periodNs].map(figureOf);
+  // The tools cut paths at DSP blocks.
+  const [least, most] = placed.dsps > 0 ? ["at least ", "at most "] : ["", ""];
+  const rateOf = (ns: number): string => `${(Math.floor(10_000 / ns) / 10).toFixed(1)} MHz`;
   return `${rows.length > 1 ? `${table(rows)}\n` : ""}${table([
     [`${placed.device} in ${placed.package}`, "estimated", `placed by ${placed.placer}`],
     ["logic cells", String(area.total), String(placed.logicCells)],
     ["block RAMs", String(area.blockRams), String(placed.blockRams)],
     ...(area.dsps === undefined ? [] : [["DSP blocks", String(area.dsps), String(placed.dsps)]]),
-    ["period", ...both((ns) => `${ns} ns`)],
-    ["fastest clock", ...both((ns) => `${(Math.floor(10_000 / ns) / 10).toFixed(1)} MHz`)],
-    ["with the pins", "", `${placed.withPinsNs} ns`],
+    ["period", `${criticalPathNs} ns`, `${least}${placed.periodNs} ns`],
+    ["fastest clock", rateOf(criticalPathNs), most + rateOf(placed.periodNs)],
+    ["with the pins", "", `${least}${placed.withPinsNs} ns`],
   ])}`;
 }
 

@@ -135,5 +135,6 @@ export function remedies(
   const others = isEmpty(limits) ? [] : changesTo(job, goal, best).filter(([, request]) => probe(request));
   const isStuck = others.length === 0 && !limits;
   const first = (isStuck && freeing(job, goal, probe)) || asking;
-  return [first, ...others.map(([text]) => `Or ${text}.`)].join(" ");
+  const isNew = (text: string): boolean => first.toLowerCase() !== `${text}.`.toLowerCase();
+  return [first, ...others.flatMap(([text]) => (isNew(text) ? [`Or ${text}.`] : []))].join(" ");
 }

@@ -1,29 +1,34 @@
 import { sure } from "../model/support/collections.js";
 import type { Random } from "../model/support/random.js";
 import type { Delays } from "./delays.js";
+import { CONGESTED, worstDemand } from "./demand.js";
 import { Mover } from "./moves.js";
 import type { Cell } from "./netlist.js";
 import type { Placement } from "./placement.js";
 import { Timing } from "./timing.js";
+import { isForPads, Weights } from "./weights.js";
 import { LENGTH_COST, Wires } from "./wires.js";
 
 /** The placer's methods, each of which the benchmark leaves out once to see what it adds. */
-export const METHODS = ["slack", "chains", "stacks", "nets", "aims", "restarts", "last pass"] as const;
+export const METHODS = ["springs", "slack", "chains", "stacks", "nets", "aims", "restarts", "last pass"] as const;
 export type Method = (typeof METHODS)[number];
 
 /** Temperatures, in tiles of wire. The first is for 1,000 cells. */
-const [HOT, COLD, LAST] = [200, 0.4, 0.3];
+const [HOT, COLD] = [200, 0.2];
 /** How much slack makes a path count e times less, in spans: at first, at the end, in the last pass, and between placements. */
 const SOFTNESS = { hot: 2, cold: 0.5, last: 0.3, score: 0.5 };
 /** The part of the weights that each round replaces. */
 const FADE = { cooling: 0.2, last: 0.02 };
-/** A span more on every wire costs so many tiles of wire for each cell. */
-const TIMING_WEIGHT = 4;
-/** Below 1, so that paths which are nearly late keep some weight. */
-const SHARE_EXPONENT = 0.8;
+/** The more cells there are, the fewer of them are late, and the more their moves would tangle the others. */
+const emphasisFor = (cells: number): number => Math.max(1, Math.min(4, 4 * (500 / cells) ** 0.55));
+/** From this part of the cooling on, wires are nearly as short as they will be. */
+const SETTLED = 0.9;
+/** So many rounds apart, a settled placement that is congested gives up this part of its emphasis. */
+const RELIEF = { rounds: 8, part: 0.3 };
 /** The range is steered so that this part of the moves is kept. */
 const KEPT = 0.2;
 const MOVES_PER_CELL = { cooling: 6, last: 30 };
+const SAFE_DEMAND = 0.85 * CONGESTED;
 const WORST_PATHS = 20;
 const AIMED_PERCENT = 30;
 /** Of the turns of a single cell, in percent. */
@@ -32,8 +37,6 @@ const [STACK_PERCENT, NET_PERCENT] = [5, 10];
 const TRIES = { chain: 6, stack: 3, block: 6 };
 
 const between = (first: number, last: number, part: number): number => first * (last / first) ** part;
-/** The paths of the pads matter less than those between registers. */
-const isForPads = (round: number): boolean => round % 3 === 2;
 
 /** Improves a placement, and keeps the best that it has seen. Its passes yield after each round. */
 export class Annealer {
@@ -41,8 +44,7 @@ export class Annealer {
   private readonly timing: Timing;
   private readonly mover: Mover;
   private readonly movable: readonly Cell[];
-  /** By wire: its share of the late paths, with those of earlier rounds fading. */
-  private readonly shares: Float64Array;
+  private readonly weights: Weights;
   private best: { score: number; sites: Int32Array } | undefined;
 
   constructor(
@@ -57,18 +59,12 @@ export class Annealer {
     this.timing = new Timing(netlist, this.wires, delays);
     this.mover = new Mover(placement, this.wires, random, without === "aims" ? 0 : AIMED_PERCENT);
     this.movable = netlist.cells.filter(({ fixed }) => fixed === undefined);
-    this.shares = new Float64Array(this.wires.all.length);
-  }
-
-  private reweigh(withPads: boolean, softness: number, fade: number): void {
-    const { shares, wires, timing, delays } = this;
-    if (this.without === "slack") return;
-    for (let wire = 0; wire < shares.length; wire++) (shares[wire] as number) *= 1 - fade;
-    timing.share(withPads, softness * delays.span, fade, shares);
-    const weights = shares.map((share) => (share < 1e-9 ? 0 : share ** SHARE_EXPONENT));
-    const total = weights.reduce((sum, weight) => sum + weight, 0) || 1;
-    const scale = (TIMING_WEIGHT * this.movable.length * LENGTH_COST) / delays.span / total;
-    for (let wire = 0; wire < weights.length; wire++) wires.weigh(wire, scale * (weights[wire] as number));
+    this.weights = new Weights(
+      this.wires,
+      this.timing,
+      delays,
+      without === "slack" ? 0 : emphasisFor(netlist.cells.length),
+    );
   }
 
   /** Gives the part of the moves of single cells that were kept. */
@@ -93,10 +89,15 @@ export class Annealer {
     return kept / tried;
   }
 
-  private keepIfBest(): void {
+  /** How far the demand for wires is above what is safe. */
+  private excess(): number {
+    return Math.max(0, worstDemand(this.placement).part - SAFE_DEMAND);
+  }
+
+  private keepIfBest(excess: number): void {
     const { timing, placement } = this;
     const softness = SOFTNESS.score * this.delays.span;
-    const score = timing.softLongest(false, softness) + timing.softLongest(true, softness) / 2;
+    const score = (timing.softLongest(false, softness) + timing.softLongest(true, softness) / 2) * (1 + excess);
     if (!this.best || score <= this.best.score) this.best = { score, sites: placement.sites.slice() };
   }
 
@@ -105,37 +106,38 @@ export class Annealer {
     const { mover, movable } = this;
     const { width } = this.placement.die;
     const hot = HOT * Math.sqrt(Math.max(1, movable.length) / 1000);
-    let range = (1 - from) * (width / 4);
+    let range = Math.max(2, (1 - from) * (width / 4));
     for (let round = 0; round < rounds; round++) {
       const part = from + ((1 - from) * round) / rounds;
       mover.temperature = LENGTH_COST * between(hot, COLD, part);
       mover.range = Math.round(range);
-      this.reweigh(isForPads(round), between(SOFTNESS.hot, SOFTNESS.cold, part), FADE.cooling);
+      this.weights.update(round, between(SOFTNESS.hot, SOFTNESS.cold, part), FADE.cooling);
       const kept = this.sweep(movable, MOVES_PER_CELL.cooling);
       range = Math.max(2, Math.min(width, range * (1 - KEPT + kept)));
-      if (part > 0.8 && round % 2 === 0) this.keepIfBest();
+      if (part > SETTLED && round % RELIEF.rounds === 0 && this.excess() > 0) this.weights.emphasis *= 1 - RELIEF.part;
       yield;
     }
   }
 
   /** The last pass, which moves only the cells of the worst paths. */
   *polish(rounds: number): Generator<void> {
-    this.mover.temperature = LENGTH_COST * LAST;
+    this.mover.temperature = LENGTH_COST * COLD;
     this.mover.range = 2;
+    const excess = this.excess();
+    this.keepIfBest(excess);
     for (let round = 0; round < rounds; round++) {
-      this.reweigh(isForPads(round), SOFTNESS.last, FADE.last);
+      this.weights.update(round, SOFTNESS.last, FADE.last);
       const late = new Set(this.timing.worstPaths(isForPads(round), WORST_PATHS).flat());
       this.sweep(
         [...late].filter(({ fixed }) => fixed === undefined),
         MOVES_PER_CELL.last,
       );
-      this.keepIfBest();
+      this.keepIfBest(excess);
       yield;
     }
   }
 
   returnToBest(): void {
-    this.keepIfBest();
     this.placement.restore(sure(this.best).sites);
     this.wires.follow(this.placement.sites);
   }

@@ -4,6 +4,8 @@ import type { Placement } from "./placement.js";
 
 /** In each tile, twelve spans of four and two of twelve start in each of the two directions. */
 const SPANS_PER_TILE = 28;
+/** Sinks share spans, and a span of twelve replaces several. This sets the demand to 1 where nextpnr no longer finishes. */
+const SHARING = 0.8;
 
 /**
  * By tile: the part of its spans that a placement is likely to need. Each net's spans are spread evenly over the box round
@@ -20,14 +22,14 @@ export function demandOf(placement: Placement): Float64Array {
     const [xs, ys] = [[source, ...far].map(xOf), [source, ...far].map(yOf)];
     const [x0, x1, y0, y1] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const spans = Math.ceil((x1 - x0) / 4) + Math.ceil((y1 - y0) / 4) + (far.length - 1);
-    const each = spans / SPANS_PER_TILE / ((x1 - x0 + 1) * (y1 - y0 + 1));
+    const each = (SHARING * spans) / SPANS_PER_TILE / ((x1 - x0 + 1) * (y1 - y0 + 1));
     for (let y = y0; y <= y1; y++) for (let x = x0; x <= x1; x++) (demand[tileAt(x, y)] as number) += each;
   }
   return demand;
 }
 
 /** Past this, the router's detours cost clock, and it may not finish. */
-export const CONGESTED = 0.8;
+export const CONGESTED = 0.9;
 
 /** The middle of the three by three tiles that need the most of their spans, and that part. */
 export function worstDemand(placement: Placement): { x: number; y: number; part: number } {

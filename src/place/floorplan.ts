@@ -23,7 +23,7 @@ const [INK, EMPTY, EMPTY_BLOCK, ROOT, OTHERS] = ["#1c2430", "#f1f3f6", "#dfe3ea"
 const COLOURS = [
   "#2f7ed8", "#f28e2b", "#3fa34d", "#d64550", "#9467bd", "#17a9bd", "#d9b800", "#e377c2", "#8c564b", "#8fbf26", "#1f3f8f", "#0b7a6b",
 ];
-const HEAT = ["#fff3d1", "#fee08b", "#fdb85a", "#f58b3c", "#e2572b", "#a50f15"];
+const HEAT = ["#fff3d1", "#fee39a", "#fdc566", "#fa9f45", "#ef7233", "#d13f24", "#8f0b12"];
 const BLOCK_ROWS: Readonly<Partial<Record<Site["kind"], number>>> = { ram: 2, dsp: 4, spram: 2 };
 const [LEGEND_COLUMNS, LONGEST_LABEL] = [4, 28];
 
@@ -159,7 +159,12 @@ export function floorplanSvg(plan: Floorplan): string {
       return key(x, y, colour, `${name}: ${own.filter(({ kind }) => kind === "logic").length}`);
     }),
     ...HEAT.map((colour, shade) =>
-      key(right + shade * 42, below, colour, `${Math.round((100 * CONGESTED * shade) / (HEAT.length - 1))}+`),
+      key(
+        right + shade * Math.min(56, drawing.width / HEAT.length),
+        below,
+        colour,
+        `${Math.round((100 * CONGESTED * shade) / (HEAT.length - 1))}+`,
+      ),
     ),
     "</svg>\n",
   ].join("\n");

@@ -5,6 +5,7 @@ import type { Delays } from "./delays.js";
 import type { Die } from "./die.js";
 import type { Netlist } from "./netlist.js";
 import { Placement } from "./placement.js";
+import { wishedTiles } from "./springs.js";
 import { start } from "./start.js";
 
 // The placer. It does the same number of rounds on any machine, so a seed always gives the same placement.
@@ -12,11 +13,13 @@ import { start } from "./start.js";
 /** An anneal: its rounds, and how far it has cooled at its start. */
 type Anneal = readonly [rounds: number, from: number];
 
-const SKETCH: Anneal = [60, 0];
-const TRIAL: Anneal = [120, 0];
-const FINAL: Anneal = [400, 0.35];
-/** Where blocks, buffers and chains come to lie is partly luck, so a small design gets several trials. */
-const [CELLS_IN_ALL_TRIALS, MOST_TRIALS] = [4500, 7];
+const SPRING_ROUNDS = 60;
+const SKETCH: Anneal = [30, 0.7];
+const FIRST: Anneal = [120, 0.65];
+const AFRESH: Anneal = [120, 0];
+const FINAL: Anneal = [360, 0.5];
+/** Where blocks, buffers and chains come to lie is partly luck, so a small design is also melted and cooled several times. */
+const [CELLS_IN_ALL_RESTARTS, MOST_RESTARTS] = [3000, 5];
 
 export interface Task {
   readonly die: Die;
@@ -31,10 +34,13 @@ export type Placing = Generator<number, Placement>;
 
 function* placed({ die, netlist, delays, seed, without }: Task, anneals: readonly Anneal[]): Placing {
   const placement = new Placement(die, netlist);
-  start(placement);
-  const annealer = new Annealer(placement, delays, new Random(seed), without);
-  const all = anneals.reduce((sum, [rounds]) => sum + rounds, 0);
+  const all = anneals.reduce((sum, [rounds]) => sum + rounds, SPRING_ROUNDS);
   let done = 0;
+  const wishing = wishedTiles(die, netlist, delays, without === "springs" ? 0 : SPRING_ROUNDS);
+  let step = wishing.next();
+  for (; !step.done; step = wishing.next()) yield ++done / all;
+  start(placement, step.value);
+  const annealer = new Annealer(placement, delays, new Random(seed), without);
   for (const [rounds, from] of anneals) {
     for (const _ of annealer.cool(rounds, from)) yield ++done / all;
     for (const _ of annealer.polish(without === "last pass" ? 0 : rounds / 2)) yield done / all;
@@ -47,6 +53,6 @@ function* placed({ die, netlist, delays, seed, without }: Task, anneals: readonl
 export const sketch = (task: Task): Placing => placed(task, [SKETCH]);
 
 export function place(task: Task): Placing {
-  const affordable = Math.min(MOST_TRIALS, Math.ceil(CELLS_IN_ALL_TRIALS / task.netlist.cells.length));
-  return placed(task, [...times(task.without === "restarts" ? 1 : affordable, () => TRIAL), FINAL]);
+  const affordable = Math.min(MOST_RESTARTS, Math.floor(CELLS_IN_ALL_RESTARTS / task.netlist.cells.length));
+  return placed(task, [FIRST, ...times(task.without === "restarts" ? 0 : affordable, () => AFRESH), FINAL]);
 }

@@ -3,28 +3,13 @@ import { distance, numberOf, ROW, SITES_PER_TILE, siteAt, tileAt, tileOf, xOf, y
 import type { Cell } from "./netlist.js";
 import { NOWHERE, type Placement } from "./placement.js";
 
-// The first placement. Cells come in the order of their names, which start with their frontier and lane and end with their
-// bit, and are laid along a line that winds through the middle of the die.
+// The first placement that keeps the rules: each cell goes as near as it can to the tile that it would like.
 
 /** Thrown where a cell has no site left that it may have. */
 export class NoSite extends Error {
   constructor(readonly cell: Cell) {
     super(`No site is left for ${cell.name}.`);
   }
-}
-
-/** The tile that each cell would like. */
-function wishesOf({ die, netlist }: Placement): Map<Cell, number> {
-  const side = Math.ceil(Math.sqrt(netlist.cells.length / (0.8 * SITES_PER_TILE)));
-  const [width, height] = [Math.min(side, die.width - 2), Math.min(side, die.height - 2)];
-  const [left, bottom] = [(die.width - width) >> 1, (die.height - height) >> 1];
-  return new Map(
-    netlist.cells.map((cell, position) => {
-      const along = Math.floor((position * width * height) / netlist.cells.length);
-      const [column, row] = [Math.floor(along / height), along % height];
-      return [cell, tileAt(left + column, bottom + (column % 2 === 0 ? row : height - 1 - row))];
-    }),
-  );
 }
 
 /** The site of the cell at a position in a chain that starts in a tile. */
@@ -39,14 +24,13 @@ const rankOf = ({ fixed, region, chain, parity, controls }: Cell): number =>
   Number(parity !== undefined || controls > 0);
 
 /** `isTight` gives up nearness for room: chains are stacked, and no flip-flop opens a tile while one of its sort has a site. */
-function fill(placement: Placement, isTight: boolean): void {
+function fill(placement: Placement, wishes: Int32Array, isTight: boolean): void {
   const { die, netlist } = placement;
-  const wishes = wishesOf(placement);
   const tiles = [...new Set(die.sitesOf("logic").map(({ x, y }) => tileAt(x, y)))];
   for (const cell of netlist.cells.toSorted((a, b) => rankOf(b) - rankOf(a))) {
     if (placement.siteOf(cell) !== NOWHERE) continue;
     const { chain, kind, controls } = cell;
-    const wish = sure(wishes.get(cell));
+    const wish = sure(wishes[(chain?.[0] ?? cell).index]);
     let [best, least] = [NOWHERE, Infinity];
     const consider = (site: number, cost: number, fits: (site: number) => boolean): void => {
       if (cost < least && fits(site)) [best, least] = [site, cost];
@@ -71,12 +55,12 @@ function fill(placement: Placement, isTight: boolean): void {
   }
 }
 
-export function start(placement: Placement): void {
+export function start(placement: Placement, wishes: Int32Array): void {
   try {
-    fill(placement, false);
+    fill(placement, wishes, false);
   } catch (error) {
     if (!(error instanceof NoSite)) throw error;
     placement.clear();
-    fill(placement, true);
+    fill(placement, wishes, true);
   }
 }

@@ -77,6 +77,12 @@ export class Wires {
     this.ends[(this.endsOfWires[2 * wire + 1] as number) + WEIGHT] = weight;
   }
 
+  /** What a tile more of a wire costs, against one of a wire that is alone on its net and has slack. */
+  tensionOf({ index }: Wire, { span }: Delays): number {
+    const end = this.endsOfWires[2 * index] as number;
+    return ((this.ends[end + PULL] as number) * TILE + ((this.ends[end + WEIGHT] as number) * span) / 3) / LENGTH_COST;
+  }
+
   /** The tile at the other end of the heavier of two of a cell's wires. */
   partnerOf(cell: number, random: Random): number {
     const { ends } = this;

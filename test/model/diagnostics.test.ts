@@ -85,7 +85,7 @@ const WRONG = {
   infeasible: () => optimize({ graph: example("line-filter"), constraints: { cycles: 20 } }),
 };
 
-/** These have their texts tested with the service and with the importers. */
+/** These have their texts tested with the service, the importers and the builds. */
 const ELSEWHERE = [
   "unauthorized",
   "not-found",
@@ -100,6 +100,8 @@ const ELSEWHERE = [
   "stopped",
   "import-invalid",
   "import-unsupported",
+  ...["missing-tool", "tool-failed", "bad-pins", "bad-region"],
+  ...["pins-chosen", "congested", "retried", "untimed", "missed-limit"],
 ];
 
 function diagnosticsOf(work) {

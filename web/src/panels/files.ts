@@ -1,9 +1,10 @@
 import { asRefusal } from "../service/client.js";
 import { plainName } from "../service/curl.js";
+import { buildIn, type OpenedBuild } from "../state/build-record.js";
 import { isJson } from "../state/json-text.js";
 import { holdsInputs, mainOf, type OpenedFile, readFile } from "../state/opened-file.js";
 import type { Session } from "../state/session.js";
-import { BLANK_GRAPH } from "../state/settings.js";
+import { BLANK_GRAPH, settingsFrom } from "../state/settings.js";
 import { byId, changeDetector, fill, html, saveFile, setText } from "../ui/dom.js";
 import { hideNotice, showNotice } from "../ui/notice.js";
 
@@ -77,6 +78,20 @@ function mountExamples(session: Session): void {
   });
 }
 
+/** A node a line, as the examples are laid out. */
+const graphText = (graph: object): string =>
+  `${JSON.stringify(graph, null, 2).replace(/\n {6,}|\n {4}(?=\})/g, " ")}\n`;
+
+function openBuild(session: Session, { top, graph, plan, estimate }: OpenedBuild, text: string): void {
+  if (graph) {
+    replaceGraph(session, { fileName: `${top}.json`, text: graphText(graph) });
+    const { target, style, interface: form } = settingsFrom({ ...plan, target: estimate.target });
+    session.update({ target, style, interface: form });
+    session.take(plan);
+  }
+  session.update({ build: text, view: "build", maximized: "" });
+}
+
 async function openFiles(session: Session, files: readonly File[], isInputs = holdsInputs): Promise<void> {
   let opened: OpenedFile[];
   try {
@@ -84,6 +99,10 @@ async function openFiles(session: Session, files: readonly File[], isInputs = ho
   } catch (error) {
     showNotice(asRefusal(error).message);
     return;
+  }
+  for (const { text } of opened) {
+    const build = buildIn(text);
+    if (build) return openBuild(session, build, text);
   }
   const [inputs, ...surplus] = opened.filter(isInputs);
   const sources = opened.filter((file) => !isInputs(file));

@@ -57,6 +57,7 @@ export function mountPanes(session: Session): void {
     ["simulation", "Simulation", "simulation"],
     ["vhdl", "VHDL", "hdl"],
     ["verilog", "Verilog", "hdl"],
+    ["build", "Build", "build"],
   ]);
   bindTabs(session, "cost-tabs", "costView", [
     ["tradeoff", "Trade-off", "tradeoff"],

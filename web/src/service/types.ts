@@ -1,5 +1,6 @@
 import type { Estimate, NeighbourhoodAnswer, Progress, Request, Target } from "../../../src/index.js";
 
+export type { BuildRecord } from "../../../src/bitstream/index.js";
 export type {
   Constraints,
   Diagnostic,

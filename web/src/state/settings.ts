@@ -2,7 +2,7 @@
 
 export const LANGUAGES = ["vhdl", "verilog"] as const;
 const DRAWINGS = ["graph", "defactorized", "neighbourhood"] as const;
-export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES] as const;
+export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES, "build"] as const;
 export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports", "device"] as const;
 export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
 export const THEMES = ["system", "light", "dark"] as const;
@@ -84,6 +84,8 @@ export interface Settings {
   /** In place of the graph's, for the generated files. */
   readonly name: string;
   readonly hdlFile: string;
+  /** The text of the result of a build that was opened. */
+  readonly build: string;
   readonly theme: (typeof THEMES)[number];
   readonly maximized: (typeof PANES)[number] | "";
   /** The upper and the left pane's shares of the space, in percent. */
@@ -134,6 +136,7 @@ export const BLANK_GRAPH = {
   viewpoints: [],
   name: "",
   hdlFile: "",
+  build: "",
 } satisfies Partial<Settings>;
 
 export const DEFAULTS: Settings = {

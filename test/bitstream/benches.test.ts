@@ -1,0 +1,22 @@
+import { expect, test } from "vitest";
+import { runBitstream } from "../../scripts/flow/bitstream.js";
+import { build } from "../../src/index.js";
+import { example, oneIn } from "../support/cases.js";
+
+const DESIGNS = [
+  ["fir", "HX1K", { interval: 4 }, "icarus"],
+  ["sobel1920", "HX8K", { interval: 1 }, "verilator"],
+  ["gemm32", "HX8K", { cycles: 40_000 }, "verilator"],
+  ["histogram", "UP5K", { cycles: 5000 }, "icarus"],
+] as const;
+
+test.each(oneIn(2, DESIGNS))(
+  "the bitstream of %s for the %s passes its bench",
+  async (name, device, limits, simulator) => {
+    const request = { graph: example(name), constraints: { device, ...limits }, search: { effort: 10 } };
+    const built = await build(request, { placer: "defactor" });
+    expect(await runBitstream(built, simulator)).toMatch(
+      new RegExp(`^PASS: steps=\\d+ cycles=${built.estimate.cycles} `, "m"),
+    );
+  },
+);
