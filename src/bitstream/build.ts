@@ -70,7 +70,7 @@ async function make(design: Design, setup: Setup, options: Checked, neededNs: nu
     const [logicCells, blockRams, dsps] = [countOf(netlist, "logic"), countOf(netlist, "ram"), countOf(netlist, "dsp")];
     const floorplan = floorplanSvg({
       comment: GENERATED,
-      title: `${design.subject.top} on an ${setup.part.device}: ${logicCells} logic cells, ${path.ns} ns`,
+      title: `${design.subject.top} on the ${setup.part.device}: ${logicCells} logic cells, ${dsps > 0 ? "at least " : ""}${path.ns} ns`,
       placement,
       frontierOf: (cell) => owners.get(cell) ?? null,
       path: path.tiles,

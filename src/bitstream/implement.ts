@@ -8,7 +8,7 @@ import type { Cell, Netlist } from "../place/netlist.js";
 import { type Placing, place, sketch } from "../place/place.js";
 import { Placement } from "../place/placement.js";
 import { NoSite } from "../place/start.js";
-import { longestPath, type Path } from "./icestorm.js";
+import { longestPaths, type Path } from "./icestorm.js";
 import { NETLIST_FILE, Nextpnr, PINS_FILE, type Placer, type Routing, type Sites } from "./nextpnr.js";
 import { ownersOf } from "./owners.js";
 import type { Part } from "./parts.js";
@@ -195,8 +195,7 @@ export class Implementation {
   }
 
   private async timed(placer: Placer, placement: Placement, file: string): Promise<Routed> {
-    const pathOf = (withPins: boolean): Promise<Path> => longestPath(this.scratch, this.setup.part, file, withPins);
-    const [path, { ns: withPinsNs }] = await Promise.all([pathOf(false), pathOf(true)]);
+    const [path, { ns: withPinsNs }] = await longestPaths(this.scratch, this.setup.part, file);
     return { placer, placement, file, path, withPinsNs };
   }
 

@@ -77,5 +77,5 @@ export function pcfText(assignments: readonly Assignment[], { device, package: o
   const lines = assignments
     .toSorted((a, b) => a.signal.localeCompare(b.signal, "en", { numeric: true }))
     .map(({ signal, pin, options }) => `${["set_io", ...options, signal, pin.name].join(" ")}\n`);
-  return `# ${GENERATED}\n# The pins of an ${device} in ${own}. To keep them, copy this file and give it as --pcf.\n${lines.join("")}`;
+  return `# ${GENERATED}\n# The pins of the ${device} in ${own}. To keep them, copy this file and give it as --pcf.\n${lines.join("")}`;
 }

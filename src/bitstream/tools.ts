@@ -80,11 +80,10 @@ export interface Call {
 
 const [MOST_LINES, LONGEST_REASON] = [4000, 600];
 
-function reasonIn(lines: readonly string[], ending: string): string {
+/** Its errors, or else the last that it wrote to standard error. */
+function reasonIn(lines: readonly string[], complaint: string, ending: string): string {
   const errors = lines.filter((line) => /\berror:/i.test(line));
-  const told = (errors.length > 0 ? errors.slice(0, 2) : lines.slice(-2)).map((line) =>
-    line.replace(/ERROR: /, "").trim(),
-  );
+  const told = (errors.length > 0 ? errors.slice(0, 2) : [complaint]).map((line) => line.replace(/ERROR: /, "").trim());
   return [...told, ...(errors.length > 0 ? [] : [ending])].join(" ").trim().slice(0, LONGEST_REASON);
 }
 
@@ -152,7 +151,12 @@ export class Scratch {
       if (lines.push(line) > 2 * MOST_LINES) lines.splice(0, MOST_LINES);
       if (watch?.isProgress(line)) timer?.refresh();
     };
-    for (const input of [child.stdout, child.stderr]) createInterface({ input }).on("line", hear);
+    let complaint = "";
+    createInterface({ input: child.stdout }).on("line", hear);
+    createInterface({ input: child.stderr }).on("line", (line) => {
+      complaint = line.trim() || complaint;
+      hear(line);
+    });
     child.on("error", (error) => lines.push(`ERROR: ${error.message}`));
     signal.addEventListener("abort", end);
     const done = new Promise<string[]>((succeed, fail) =>
@@ -161,7 +165,7 @@ export class Scratch {
         signal.removeEventListener("abort", end);
         this.running.delete(done);
         const ending = killer ? `${tool} was ended by ${killer}.` : `${tool} ended with status ${status}.`;
-        const reason = isStuck ? `it made no progress for ${watch?.seconds} s.` : reasonIn(lines, ending);
+        const reason = isStuck ? `it made no progress for ${watch?.seconds} s.` : reasonIn(lines, complaint, ending);
         if (signal.aborted) fail(signal.reason);
         else if (status === 0) succeed(lines);
         else fail(new ToolFailure(reason, isStuck, failing));

@@ -25,7 +25,7 @@ const COLOURS = [
 ];
 const HEAT = ["#fff3d1", "#fee39a", "#fdc566", "#fa9f45", "#ef7233", "#d13f24", "#8f0b12"];
 const BLOCK_ROWS: Readonly<Partial<Record<Site["kind"], number>>> = { ram: 2, dsp: 4, spram: 2 };
-const [LEGEND_COLUMNS, LONGEST_LABEL] = [4, 28];
+const [NARROWEST, LONGEST_LABEL] = [300, 20];
 
 /** XML cannot hold control characters or half of a surrogate pair at all. */
 const escaped = (text: string): string =>
@@ -133,14 +133,16 @@ function groupsOf({ placement, frontierOf }: Floorplan): { name: string; colour:
 
 export function floorplanSvg(plan: Floorplan): string {
   const [drawing, groups] = [new Drawing(plan), groupsOf(plan)];
-  const [right, below] = [2 * MARGIN + drawing.width + MARGIN / 2, TOP + drawing.height + 2 * LINE];
-  const columns = Math.min(LEGEND_COLUMNS, Math.floor(drawing.width / 200));
-  const [width, height] = [right + drawing.width + MARGIN, below + Math.ceil(groups.length / columns) * LINE];
+  const zoom = drawing.width < NARROWEST ? 1.5 : 1;
+  const across = zoom * drawing.width;
+  const [right, below] = [2.5 * MARGIN + across, TOP + zoom * drawing.height + 2 * LINE];
+  const columns = Math.ceil(across / NARROWEST);
+  const [width, height] = [right + across + MARGIN, below + Math.ceil(groups.length / columns) * LINE];
   const key = (x: number, y: number, colour: string, text: string): string =>
     filled(colour, [box(x, y - 10, 11, 11)]) + label(x + 15, y, text);
   const panel = (x: number, heading: string, parts: readonly string[]): string[] => [
     label(x, TOP - 8, heading),
-    `<g transform="translate(${x} ${TOP})">`,
+    `<g transform="translate(${x} ${TOP}) scale(${zoom})">`,
     ...drawing.ground(),
     ...parts,
     "</g>",
@@ -155,16 +157,11 @@ export function floorplanSvg(plan: Floorplan): string {
     ...panel(MARGIN, "Cells, and the critical path from ○ to ●", [...cells, ...drawing.regions(), ...drawing.path()]),
     ...panel(right, "Wire demand, in % of each tile's routing", drawing.demand()),
     ...groups.map(({ name, colour, cells: own }, rank) => {
-      const [x, y] = [MARGIN + ((rank % columns) * drawing.width) / columns, below + Math.floor(rank / columns) * LINE];
+      const [x, y] = [MARGIN + ((rank % columns) * across) / columns, below + Math.floor(rank / columns) * LINE];
       return key(x, y, colour, `${name}: ${own.filter(({ kind }) => kind === "logic").length}`);
     }),
     ...HEAT.map((colour, shade) =>
-      key(
-        right + shade * Math.min(56, drawing.width / HEAT.length),
-        below,
-        colour,
-        `${Math.round((100 * CONGESTED * shade) / (HEAT.length - 1))}+`,
-      ),
+      key(right + shade * 50, below, colour, `${Math.round((100 * CONGESTED * shade) / (HEAT.length - 1))}+`),
     ),
     "</svg>\n",
   ].join("\n");

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { runBitstream } from "../../scripts/flow/bitstream.js";
-import { build } from "../../src/index.js";
+import { build, buildGraph } from "../../src/index.js";
 import { example, oneIn } from "../support/cases.js";
 
 const DESIGNS = [
@@ -20,3 +20,18 @@ test.each(oneIn(2, DESIGNS))(
     );
   },
 );
+
+const FRAME = buildGraph("frame", ({ input, output }) => output("y", input("x", "u8[54][54]").transpose()));
+
+test.each(
+  oneIn(2, [
+    ["a single-port RAM", FRAME, { sprams: 1 }, []],
+    ["a DSP block", example("fir"), { dsps: 1 }, ["untimed"]],
+  ]),
+)("%s of an UltraPlus is placed and routed", async (_, graph, blocks, codes) => {
+  const request = { graph, constraints: { device: "UP5K", clockNs: 50 }, search: { effort: 1, elementsPerBeat: 1 } };
+  const { estimate, placed, diagnostics = [] } = await build(request, { placer: "defactor" });
+  expect(estimate.area).toMatchObject(blocks);
+  expect(placed).toMatchObject({ blockRams: estimate.area.blockRams, dsps: estimate.area.dsps, meetsLimits: true });
+  expect(diagnostics.map(({ code }) => code)).toEqual(codes);
+});

@@ -71,6 +71,20 @@ test("the logic of frontiers stays in their regions", async () => {
   expect([holdsBoth(corners(free)), holdsBoth(corners(confined))]).toEqual([false, true]);
 });
 
+test("a design without a path between registers has the period of its pins", async () => {
+  const nodes = [
+    { id: "three", kind: "const", value: 3 },
+    { id: "y", kind: "output", in: ["three"], type: "u4" },
+  ];
+  const { placed } = await build({
+    graph: { name: "fixed", nodes },
+    constraints: { device: "HX1K" },
+    search: { interface: "axi" },
+  });
+  expect(placed.periodNs).toBeGreaterThan(1);
+  expect(placed.periodNs).toBe(placed.withPinsNs);
+});
+
 /** The first so many designs are told to be far slower than they are. */
 const slowAtFirst = (calls: number) =>
   pathWith(
