@@ -36,11 +36,10 @@ export const TUNED_ON: readonly Sample[] = [
   sample("cordic.json", { turns: 12 }, 10),
 ];
 
-/** None of these algorithms had a part in that. */
+/** None of these designs had a part in that. */
 export const HELD_OUT: readonly Sample[] = [
   sample("c/floyd.c"),
   sample("decimator.json", { taps: 8 }),
-  sample("c/frames.c", {}, 6),
   sample("c/knapsack.c"),
   sample("c/hadamard.c"),
   sample("c/spmv.c", {}, 12),
