@@ -100,7 +100,7 @@ export class Nextpnr {
   }
 
   private json<T>(name: string): T {
-    return JSON.parse(this.scratch.read(name).toString());
+    return JSON.parse(new TextDecoder().decode(this.scratch.read(name)));
   }
 
   async pack(): Promise<Packed> {

@@ -114,7 +114,7 @@ export class Scratch {
     writeFileSync(join(this.folder, name), content);
   }
 
-  read(name: string): Buffer {
+  read(name: string): Uint8Array {
     try {
       return readFileSync(join(this.folder, name));
     } catch {

@@ -36,7 +36,7 @@ function shell(line, cwd = scratch()) {
   return { status, stdout, stderr };
 }
 
-const designOf = (...names) => ({ files: names.map((name) => ({ name, role: "design", content: "new" })) });
+const designOf = (...names) => names.map((name) => ({ name, role: "design", content: "new" }));
 
 describe.each([
   ["the one file", (folder) => writeWhole(join(folder, "out"), "new")],
@@ -115,7 +115,7 @@ test("a design's folder may be a dangling link, but two of its files may not be 
 });
 
 test("a link to a file of the user's needs --force, and one to ours does not", () => {
-  const [folder, design] = [scratch(), vhdl(example("mvp"))];
+  const [folder, design] = [scratch(), vhdl(example("mvp")).files];
   writeFileSync(join(folder, "kept"), "mine");
   symlinkSync("kept", join(folder, "mvp.vhd"));
   expect(() => writeDesign(folder, design, false)).toThrow("--force");

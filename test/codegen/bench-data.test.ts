@@ -35,7 +35,7 @@ const PASS = { status: 0, stdout: `PASS: steps=${STEPS} cycles=1 interval=1\n` }
 const run = (script: string, cwd: string, env: object = {}) =>
   spawnSync("sh", ["--", script], { cwd, encoding: "utf8", env: { ...process.env, ...env } });
 
-function written(files = design) {
+function written({ files } = design) {
   const folder = scratch();
   writeDesign(folder, files, false);
   return folder;
@@ -62,11 +62,11 @@ test.each([
   ["Études", { SIMULATOR: "verilator" }],
 ])("the script runs from outside the folder %s with %o, and leaves nothing", (name, choice) => {
   const outside = scratch();
-  const files = "STD" in choice ? design : inVerilog;
+  const { files } = "STD" in choice ? design : inVerilog;
   // The second time, the files must be known for defactor's own.
   for (const _ of [1, 2]) writeDesign(join(outside, name), files, false);
   expect(run(join(name, "run_mirror.sh"), outside, choice)).toMatchObject(PASS);
-  expect(readdirSync(outside, { recursive: true })).toHaveLength(1 + files.files.length);
+  expect(readdirSync(outside, { recursive: true })).toHaveLength(1 + files.length);
 });
 
 test.each([
@@ -118,7 +118,7 @@ test.each([
 test("a port of 160,000 bits passes", () => {
   const folder = scratch();
   const wide = graph([input("x", "u8[20000]"), output("y", "x", "u8[20000]")], [], { name: "wide" });
-  writeDesign(folder, vhdl({ graph: wide, steps: 2 }), false);
+  writeDesign(folder, vhdl({ graph: wide, steps: 2 }).files, false);
   expect(run("run_wide.sh", folder)).toMatchObject({ status: 0 });
 });
 

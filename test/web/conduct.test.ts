@@ -121,6 +121,7 @@ test("it works by keyboard alone", async () => {
 
   await tabTo("#graph-tab", "Shift+Tab");
   await keyboard.press("End");
+  await keyboard.press("ArrowLeft");
   await tabTo("#download");
   const [zip] = await Promise.all([bench.page.waitForEvent("download"), keyboard.press("Enter")]);
   expect(zip.suggestedFilename()).toBe("mvp.zip");
