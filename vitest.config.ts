@@ -20,5 +20,9 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: "100%",
+    // A search makes much short-lived garbage, and takes a tenth less time with more room for it.
+    execArgv: ["--max-semi-space-size=64"],
+    // Verilator compiles its own library for every bench, and optimizing that takes longer than the bench runs.
+    env: { MAKEFLAGS: "OPT_GLOBAL=-O0" },
   },
 });

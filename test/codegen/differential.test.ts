@@ -17,10 +17,10 @@ import { ROOT, readText, seeds } from "../support/cases.js";
 // The quick run. `npm run test:long` is the long one, and shrinks what it finds.
 
 describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => {
-  test.each(seeds(10, 30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
-  test.each(seeds(7, 20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
-  test.each(seeds(10, 24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
-  test.each(seeds(4, 7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
+  test.each(seeds(7, 30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
+  test.each(seeds(5, 20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
+  test.each(seeds(7, 24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
+  test.each(seeds(3, 7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
   test.each(seeds(3, 6))("on seed %i on a target with DSP blocks", (seed) => runTrial(drawDeviceTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),

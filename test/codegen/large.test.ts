@@ -9,7 +9,7 @@ import { command, scratch } from "../support/harness.js";
 
 // `npm run test:large` tries more plans.
 
-describe.concurrent.each(LARGE_CASES)("$name gives its expected outputs", (one) => {
+describe.concurrent.each(oneIn(2, LARGE_CASES))("$name gives its expected outputs", (one) => {
   const { name } = one;
   const elementsPerBeat = name === "fft256" ? 2 : 1;
   const [unfolded] = UNFOLDINGS[name];

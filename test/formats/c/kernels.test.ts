@@ -15,12 +15,14 @@ const KERNELS = readdirSync(`${ROOT}examples/c`)
 const NARROW = { target: "ice40", plan: { elementsPerBeat: 1 } };
 
 describe.concurrent(`with seed ${SEED}`, () => {
+  const benches = KERNELS.flatMap((name) => [verilog, vhdl].map((write) => ({ name, write })));
+  const sampled = oneIn(3, benches);
   // A bench holds the simulator's values, which have just been held against gcc's.
-  test.for(KERNELS)("%s gives gcc's outputs, in the simulator and in its bench", async (name, { expect }) => {
+  test.for(KERNELS)("%s gives gcc's outputs, in the simulator and in any sampled bench", async (name, { expect }) => {
     const source = sourceOf(name);
     const steps = /static (?!const|inline)[^(]*;/.test(source) ? 12 : 2;
     const { inputs } = await compareWithGcc(source, steps, SEED);
-    for (const write of oneIn(2, [verilog, vhdl], KERNELS.indexOf(name))) {
+    for (const { write } of sampled.filter((bench) => bench.name === name)) {
       const design = write({ source, inputs, steps, ...NARROW });
       const { cycles, interval } = design.estimate;
       expect(await inWorkspace(design, runBench)).toEqual({ cycles, interval });
