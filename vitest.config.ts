@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const dist = fileURLToPath(new URL("dist/", import.meta.url));
+const MOCKING = ["test/api/listen.test.ts"];
 
 export default defineConfig({
   // Tests run the build, which Node loads itself. Vitest's loader would take a third longer over a search.
@@ -13,7 +14,11 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    // Files share their workers, which saves a second of loading each. One that mocks a module cannot.
+    projects: [
+      { extends: true, test: { name: "shared", include: ["test/**/*.test.ts"], exclude: MOCKING, isolate: false } },
+      { extends: true, test: { name: "mocking", include: MOCKING } },
+    ],
     // Only a module that Vitest loads can be given a mock.
     server: { deps: { external: [/\/dist\/(?!api\/listen\.js)/] } },
     // Many tests wait for GHDL, Yosys or a browser, on machines that may be busy.

@@ -14,7 +14,8 @@ const validators = new Map<Schema, Validator>();
 /** Each schema has an Ajv of its own, so a timeout while one is compiled cannot corrupt the others. */
 const validatorOf = (schema: Schema): Validator =>
   remember(validators, schema, () =>
-    new Ajv({ allowUnionTypes: true, meta: false, validateSchema: false }).compile(schema),
+    // Optimizing a validator takes a tenth of a command's time, and V8 does it again.
+    new Ajv({ allowUnionTypes: true, meta: false, validateSchema: false, code: { optimize: false } }).compile(schema),
   );
 
 // biome-ignore format: a table reads better than a column

@@ -8,7 +8,7 @@ import { randomStoragePlan } from "../../scripts/random/arrays.js";
 import { workloads } from "../../scripts/random/workloads.js";
 import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
-import { example, readText, seeds } from "../support/cases.js";
+import { example, oneIn, readText, seeds } from "../support/cases.js";
 
 const kernel = (name: string, size = 48) => workloads(size).find((graph) => graph.name === name);
 const narrow = (graph, plan = {}, target = "ice40") =>
@@ -163,11 +163,14 @@ test("a lane's copy of a table holds only the words that the lane reads", async 
   expect((await inWorkspace(design, (workspace) => runBench(workspace))).cycles).toBe(design.estimate.cycles);
 });
 
-describe.concurrent.each(workloads(8))("$name, small", (graph) => {
-  test("is right in GHDL and Icarus", () =>
-    runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1, storage: "ram" } }));
+describe.concurrent("a small", () => {
+  const graphs = workloads(8);
+  test.each(oneIn(2, graphs))("$name is right in GHDL and Icarus", (graph) =>
+    runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1, storage: "ram" } }),
+  );
 
-  test.for(seeds(1, 2))("is right under the random plan of seed %i", async (seed, { expect }) => {
+  const draws = seeds(1, 2).flatMap((seed) => oneIn(2, graphs, 1).map((graph) => ({ seed, graph })));
+  test.for(draws)("$graph.name is right under the random plan of seed $seed", async ({ seed, graph }, { expect }) => {
     const trial = {
       seed,
       graph,

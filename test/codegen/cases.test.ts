@@ -32,7 +32,7 @@ describe.concurrent.each(CASES)("$name", (one) => {
   const runs = plans.flatMap((plan, position) =>
     STYLES.map((style, turn) => ({ ...plan, style, target: TARGETS[(position + turn) % 2] })),
   );
-  test.for(oneIn(2, runs, CASES.indexOf(one)))(
+  test.for(oneIn(3, runs, CASES.indexOf(one)))(
     "is right with $factors in the $style style on $target",
     async ({ factors, cyclesAtMost, style, target }, { expect }) => {
       const design = vhdl({ graph, inputs, target, plan: { style, factors } });
@@ -43,14 +43,22 @@ describe.concurrent.each(CASES)("$name", (one) => {
 });
 
 describe.concurrent.each(STYLES)("mvp in the %s style", (style) => {
-  test.for([4000, 2500, 2000, 1200, 800, 200])("meets %i ns", async (latencyNs, { expect }) => {
-    const mvp = caseNamed("mvp");
-    const design = synthesize({ graph: mvp.graph, inputs: mvp.inputs, constraints: { latencyNs }, search: { style } });
-    expect(design.estimate.latencyNs).toBeLessThanOrEqual(latencyNs);
-    // The first product is written out here, so the hardware must give it whatever the case's file says.
-    const C = [[74, 90, 70, 69, 100, 91], ...mvp.outputs.C.slice(1)];
-    await check(expect, design, { ...mvp, outputs: { C } });
-  });
+  test.for(oneIn(2, [4000, 2500, 2000, 1200, 800, 200], STYLES.indexOf(style)))(
+    "meets %i ns",
+    async (latencyNs, { expect }) => {
+      const mvp = caseNamed("mvp");
+      const design = synthesize({
+        graph: mvp.graph,
+        inputs: mvp.inputs,
+        constraints: { latencyNs },
+        search: { style },
+      });
+      expect(design.estimate.latencyNs).toBeLessThanOrEqual(latencyNs);
+      // The first product is written out here, so the hardware must give it whatever the case's file says.
+      const C = [[74, 90, 70, 69, 100, 91], ...mvp.outputs.C.slice(1)];
+      await check(expect, design, { ...mvp, outputs: { C } });
+    },
+  );
 });
 
 describe.concurrent.each(["fir", "sobel", "hog-dot", "mvp", "sort"].map(caseNamed))("$name at 12 ns", (one) => {

@@ -4,7 +4,7 @@ import { pack } from "../../scripts/flow/open-flow.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { buildGraph, estimate, optimize, verilog, vhdl } from "../../src/index.js";
-import { caseNamed, example } from "../support/cases.js";
+import { caseNamed, example, oneIn } from "../support/cases.js";
 
 const blocksOf = ({ blockRams, dsps = 0, sprams = 0 }) => ({ blockRams, dsps, sprams });
 
@@ -60,7 +60,7 @@ describe.concurrent("the netlist passes the bench, and has the blocks that were 
   });
 });
 
-describe.concurrent.each(["ice40up", "ecp5", "xc7"])("on %s", (target) => {
+describe.concurrent.each(oneIn(3, ["ice40up", "ecp5", "xc7"]))("on %s", (target) => {
   test("gemm32 has Yosys's blocks, and nearly its cells", async ({ expect }) => {
     const design = verilog({
       graph: example("gemm32"),

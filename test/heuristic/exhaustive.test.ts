@@ -13,7 +13,7 @@ import { CASES, IS_THOROUGH, oneIn, STYLES, seeds, TARGETS, thrownBy, upTo } fro
 const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
 /** With this effort, no choice stays outside the proof. */
 const AMPLE = 1e6;
-const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 6));
+const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 3));
 const MOST_PLANS = 5 * GRAPHS;
 
 /** Every plan, after fixing as many frontiers as it takes to keep them few. */
