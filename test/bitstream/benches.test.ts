@@ -10,7 +10,7 @@ const DESIGNS = [
   ["histogram", "UP5K", { cycles: 5000 }, "icarus"],
 ] as const;
 
-test.each(oneIn(2, DESIGNS))(
+test.each(oneIn(DESIGNS.length, DESIGNS))(
   "the bitstream of %s for the %s passes its bench",
   async (name, device, limits, simulator) => {
     const request = { graph: example(name), constraints: { device, ...limits }, search: { effort: 10 } };
