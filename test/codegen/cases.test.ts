@@ -32,7 +32,7 @@ describe.concurrent.each(CASES)("$name", (one) => {
   const runs = plans.flatMap((plan, position) =>
     STYLES.map((style, turn) => ({ ...plan, style, target: TARGETS[(position + turn) % 2] })),
   );
-  test.for(oneIn(3, runs, CASES.indexOf(one)))(
+  test.for(oneIn(Math.min(3, runs.length), runs, CASES.indexOf(one)))(
     "is right with $factors in the $style style on $target",
     async ({ factors, cyclesAtMost, style, target }, { expect }) => {
       const design = vhdl({ graph, inputs, target, plan: { style, factors } });

@@ -14,7 +14,7 @@ const UNTUNED = { overlap: false, share: 1, bitsPerCycle: {} };
 /** With this effort, no choice stays outside the proof. */
 const AMPLE = 1e6;
 const GRAPHS = Number(process.env.GRAPHS ?? (IS_THOROUGH ? 12 : 3));
-const MOST_PLANS = 5 * GRAPHS;
+const MOST_PLANS = Math.max(30, 5 * GRAPHS);
 
 /** Every plan, after fixing as many frontiers as it takes to keep them few. */
 function spaceOf(graph, random, mostPlans) {
