@@ -32,7 +32,7 @@ export async function longestPaths(scratch: Scratch, part: Part, file: string): 
 
 export async function bitstreamOf(scratch: Scratch, file: string): Promise<Uint8Array> {
   // The comment goes ahead of the configuration, where the device skips it.
-  const text = new TextDecoder().decode(scratch.read(file));
+  const text = scratch.readText(file);
   scratch.write("final.asc", text.replace(/^\.comment.*/, `$&\n${GENERATED}`));
   await scratch.run({
     tool: "icepack",

@@ -100,7 +100,7 @@ export class Nextpnr {
   }
 
   private json<T>(name: string): T {
-    return JSON.parse(new TextDecoder().decode(this.scratch.read(name)));
+    return JSON.parse(this.scratch.readText(name));
   }
 
   async pack(): Promise<Packed> {

@@ -122,6 +122,10 @@ export class Scratch {
     }
   }
 
+  readText(name: string): string {
+    return new TextDecoder().decode(this.read(name));
+  }
+
   /** Gives the last of what the tool printed. */
   run({ tool, args, failing, watch }: Call): Promise<string[]> {
     const { signal, folder } = this;

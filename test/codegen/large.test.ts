@@ -9,7 +9,9 @@ import { command, scratch } from "../support/harness.js";
 
 // `npm run test:large` tries more plans.
 
-describe.concurrent.each(oneIn(3, LARGE_CASES))("$name gives its expected outputs", (one) => {
+const SAMPLE = oneIn(3, LARGE_CASES);
+
+describe.concurrent.each(SAMPLE)("$name gives its expected outputs", (one) => {
   const { name } = one;
   const elementsPerBeat = name === "fft256" ? 2 : 1;
   const [unfolded] = UNFOLDINGS[name];
@@ -18,9 +20,8 @@ describe.concurrent.each(oneIn(3, LARGE_CASES))("$name gives its expected output
     [unfolded, "vhdl"],
     [unfolded, "verilog"],
   ];
-  test.each(oneIn(runs.length, runs, Math.floor(LARGE_CASES.indexOf(one) / 3)))(
-    "with the factors %o in %s",
-    (factors, language) => runLargeTrial(name, { elementsPerBeat, factors }, "ice40", language),
+  test.each(oneIn(runs.length, runs, SAMPLE.indexOf(one)))("with the factors %o in %s", (factors, language) =>
+    runLargeTrial(name, { elementsPerBeat, factors }, "ice40", language),
   );
 });
 
