@@ -6,7 +6,7 @@ import { defactorize as rewrite, simulate } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import type { GraphNode } from "../../src/model/graph/graph.js";
 import { conditionOf } from "../../src/model/graph/graph.js";
-import { chunks, maxOf, remember, sumOf, sure, times } from "../../src/model/support/collections.js";
+import { at, chunks, maxOf, remember, sumOf, sure, times } from "../../src/model/support/collections.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
 import { Meter } from "../../src/model/support/meter.js";
 import { Random } from "../../src/model/support/random.js";
@@ -42,7 +42,10 @@ export function runCircuitTrial(trial: Trial, mostWork = MOST_WORK): boolean {
   verify(circuit.nets);
   const size = sumOf(circuit.nets, ({ count, scope }) => count * scope.copies);
   const passes = maxOf(circuit.nets, ({ cell }) => (cell.kind === "feedback" ? cell.lanes : 1), 1);
-  if (size * steps * circuit.interval * Math.ceil(passes / SPARE_PASSES) > mostWork) return false;
+  // A cache's bound is far above what it takes.
+  const stalls = circuit.external?.stalls ?? 0;
+  const usual = Math.min(circuit.interval, 8 * (circuit.interval - stalls));
+  if (size * steps * usual * Math.ceil(passes / SPARE_PASSES) > mostWork) return false;
 
   const streams = new Map(Object.entries({ ...inputs, ...simulate({ graph, inputs, steps }).outputs }));
   const valuesOf = (port: GraphNode): bigint[][] =>
@@ -51,11 +54,16 @@ export function runCircuitTrial(trial: Trial, mostWork = MOST_WORK): boolean {
   const machine = new Machine(circuit, valuesOf, random);
   const chances = new Map<GraphNode, number>();
   machine.reset();
-  for (let left = random.between(0, 2 * circuit.cycles + circuit.clearing); left > 0; left--) machine.cycle(() => 0);
-  const runAll = (stalling: (port: GraphNode) => number): void => {
+  for (let left = random.between(0, 2 * (circuit.cycles - stalls) + circuit.clearing); left > 0; left--)
+    machine.cycle(() => 0);
+  const runAll = (stalling: (port: GraphNode) => number, memoryStalling = 0): void => {
     machine.reset();
+    if (machine.slave) machine.slave.stalling = memoryStalling;
     for (
-      let patience = 100 * (steps + 2) * Math.max(circuit.cycles, circuit.interval) + circuit.clearing;
+      let patience =
+        100 * (steps + 2) * Math.max(circuit.cycles, circuit.interval) +
+        circuit.clearing +
+        10 * (circuit.external?.clearingStalls ?? 0);
       machine.progress < 1;
       patience--
     ) {
@@ -63,15 +71,14 @@ export function runCircuitTrial(trial: Trial, mostWork = MOST_WORK): boolean {
       machine.cycle(stalling);
     }
   };
-  runAll((port) => remember(chances, port, () => random.pick(STALLING)));
+  runAll((port) => remember(chances, port, () => random.pick(STALLING)), machine.slave ? random.pick(STALLING) : 0);
   runAll(() => 0);
   if (built.nodes.some(conditionOf)) return true;
   const groups = steps / (plan.rootFactor ?? 1);
   // A beat is offered one edge before it is taken.
   const ends = times(groups, (step) => machine.endOf(step, groups) - 1 - (machine.firstTaken ?? circuit.clearing));
-  deepStrictEqual(
-    ends,
-    times(groups, (step) => circuit.cycles + step * circuit.interval),
-  );
+  const promised = times(groups, (step) => (step === 0 ? circuit.cycles : circuit.interval));
+  const taken = ends.map((end, step) => end - (ends[step - 1] ?? 0));
+  deepStrictEqual(stalls > 0 ? taken.map((cycles, step) => Math.max(cycles, at(promised, step))) : taken, promised);
   return true;
 }

@@ -6,6 +6,7 @@ import { at, sure, times } from "../../src/model/support/collections.js";
 import type { Random } from "../../src/model/support/random.js";
 import { wrap } from "../../src/model/values/numbers.js";
 import { NetSimulator } from "./net-simulator.js";
+import { Slave } from "./slave.js";
 
 interface Beat {
   readonly numbers: readonly bigint[];
@@ -29,6 +30,8 @@ interface Channel {
 export class Machine {
   private readonly nets: NetSimulator;
   private readonly channels = new Map<GraphNode, Channel>();
+  /** The external memory, if there is one. */
+  readonly slave: Slave | undefined;
   private isReset = false;
   private edges = 0;
   /** The edge after a reset at which the first beat was taken. */
@@ -40,6 +43,10 @@ export class Machine {
     private readonly random: Random,
   ) {
     this.nets = new NetSimulator(circuit.nets, random);
+    const { external, design } = circuit;
+    const { dataWidth = 0 } = external?.shape ?? {};
+    this.slave =
+      external && new Slave(dataWidth, (external.words * dataWidth) / 8, design.layout.memoryLatency, random);
     for (const { node } of [...circuit.inputs, ...circuit.outputs]) {
       const size = elementsPerBeat(circuit.design.layout, node);
       const padding = (): bigint => (node.kind === "input" ? random.bits(sure(node.type).width) : 0n);
@@ -75,6 +82,7 @@ export class Machine {
   }
 
   private readonly drive = ({ cell, count, width }: Net): readonly bigint[] => {
+    if (cell.kind === "bus") return [sure(this.slave).valueOf(cell.signal)];
     if (cell.kind !== "pin") return [BigInt(this.isReset)];
     const { isWilling, beats, moved } = this.channel(cell.port);
     if (cell.signal !== "data") return [BigInt(isWilling)];
@@ -90,6 +98,7 @@ export class Machine {
     for (const channel of this.channels.values())
       Object.assign(channel, { moved: 0, isWilling: false, isOwed: false, edges: [] });
     [this.edges, this.firstTaken] = [0, undefined];
+    this.slave?.reset();
     this.isReset = true;
     this.nets.settle(this.drive);
     this.nets.clock(true);
@@ -103,7 +112,13 @@ export class Machine {
       const hasMore = port.kind === "output" || channel.moved < channel.beats.length;
       channel.isWilling = hasMore && (isWaiting || !this.random.chance(stalling(port)));
     }
+    this.slave?.begin();
     this.nets.settle(this.drive);
+    const offers = Object.entries(this.circuit.external?.outputs ?? {}).map(([name, net]) => [
+      name,
+      this.nets.read(net)[0],
+    ]);
+    this.slave?.clock(Object.fromEntries(offers));
     this.edges++;
     for (const { node, ready } of this.circuit.inputs) {
       const channel = this.channel(node);

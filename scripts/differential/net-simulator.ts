@@ -81,7 +81,7 @@ export class NetSimulator {
     }
     // Most nets keep their value in most cycles.
     const since = this.computedAt[id];
-    const isDriven = cell.kind === "pin" || cell.kind === "reset" || cell.kind === "argument";
+    const isDriven = ["pin", "bus", "reset", "argument"].includes(cell.kind);
     if (since !== undefined && !isDriven && !isForced && operands.every((one) => at(this.changedAt, one.id) <= since))
       return;
     this.computedAt[id] = this.changes;
@@ -101,6 +101,7 @@ export class NetSimulator {
         return cell.values;
       case "argument":
       case "pin":
+      case "bus":
       case "reset":
         return drive(net);
       case "bits":

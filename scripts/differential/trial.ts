@@ -24,6 +24,7 @@ import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import { randomChain } from "../random/chains.js";
 import type { Profile } from "../random/draft.js";
 import { everydayKernel } from "../random/everyday.js";
+import { withExternal } from "../random/external.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
 import { randomKernel } from "../random/kernels.js";
 import { randomProgram } from "../random/programs.js";
@@ -86,6 +87,15 @@ export function drawRateTrial(seed: number): Trial {
   const plan = withChoices(random, graph, plain.plan, choices);
   if (plan.slowLoops) plan.clockNs = random.between(65, 120) / (plain.target === "ice40" ? 10 : 3);
   return { ...plain, graph, plan, resend: undefined };
+}
+
+/** A trial with arrays off the chip. */
+export function drawExternalTrial(seed: number): Trial {
+  const random = new Random(~seed ^ 0x7e7e7e);
+  const { graph, plan, target } = random.pick([drawStorageTrial, drawStorageTrial, drawRateTrial, drawDeviceTrial])(
+    seed,
+  );
+  return { seed, graph, target, plan: withExternal(random, graph, plan) };
 }
 
 const ULTRA_PLUS = builtInTarget("ice40up");
@@ -197,6 +207,8 @@ export async function runTrial(trial: Trial): Promise<Vhdl> {
   const checkExport = async (workspace: Workspace): Promise<void> => {
     await workspace.exportVerilog();
     await checkNetlist(workspace, plan.clockNs !== undefined);
+    // The second bench has no memory. The simulator of circuits has one that is written apart.
+    if (design.estimate?.external) return;
     const patience = 100 * (steps + 2) * Math.max(cycles, interval);
     const counts = await runIcarus(workspace, design, values, groups, patience);
     // Only the generated bench knows in which step a withheld value would have come.

@@ -1,4 +1,5 @@
 import type { Design } from "../model/analysis/design.js";
+import { asksForExternal } from "../model/analysis/layout.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import type { Meter } from "../model/support/meter.js";
 import { arrange, pace } from "../transform/arrange.js";
@@ -30,7 +31,10 @@ export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, 
       continue;
     }
     // Where cycles may be added, a read takes a stage of its own. That is quicker than working out its address ahead.
-    const isPipelined = fabric.isPipelined || (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
+    const isPipelined =
+      fabric.isPipelined ||
+      asksForExternal(design.layout) ||
+      (hasBlockRam && storage.isPaced && storage.keepings.size > 0);
     try {
       const draft = lower(design, storage, { ...own, isPipelined }, meter);
       const mayRunShort = own.dsp && !own.ration && design.layout.dsps < Infinity;
@@ -38,7 +42,7 @@ export function withMemories<T>(unfolded: Design, fabric: Fabric, meter: Meter, 
       if (!ration) return complete(draft);
       own = { ...own, ration };
     } catch (error) {
-      if (!(error instanceof Unfit) || storage.keepings.size === 0) throw error;
+      if (!(error instanceof Unfit) || unfit.size === unfolded.facts.graph.nodes.length) throw error;
       const isNew = error.nodes.some((node) => !unfit.has(node));
       own = { ...own, ration: undefined };
       for (const node of isNew && attempt < MOST_ATTEMPTS ? error.nodes : unfolded.facts.graph.nodes) unfit.add(node);

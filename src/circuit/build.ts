@@ -1,4 +1,5 @@
 import type { Design } from "../model/analysis/design.js";
+import { asksForExternal } from "../model/analysis/layout.js";
 import { Neighbourhood } from "../model/analysis/neighbourhood.js";
 import { type Instance, type Schedule, scheduleOf, type Unit, unitsById } from "../model/analysis/schedule.js";
 import { GLUE_ZONE } from "../model/analysis/zones.js";
@@ -59,7 +60,7 @@ class DraftBuilder {
       (enclosing(value.region).at(-1) ?? null) === first.region.frontier || !design.overlap;
     const inputs = [...ports.inputs].filter(([node]) => isFirst(node)).map(([, handshake]) => handshake);
     // A rest, too, must not begin before the step does.
-    const mayStartEarly = design.layout.slowLoops || first.children.some(runsUnfed);
+    const mayStartEarly = design.layout.slowLoops || asksForExternal(design.layout) || first.children.some(runsUnfed);
     const start = inputs.length > 0 && mayStartEarly ? starter(builder, inputs) : undefined;
     const signal = (name: string, build: () => Net): Net =>
       builder.within(gate, () => builder.named(name, build, GLUE_ZONE));
@@ -123,7 +124,8 @@ class DraftBuilder {
     this.region(design.overlap ? { ...root, items: workers } : root, schedule.root, NOTHING_SKIPPED);
     lowering.shared.build();
     const storage = new MemoryBuilder(lowering);
-    storage.build();
+    storage.build(schedule.units);
+    const offChip = lowering.external.close();
     const byPosition = (a: { node: GraphNode }, b: { node: GraphNode }): number => a.node.index - b.node.index;
     return {
       design,
@@ -142,6 +144,9 @@ class DraftBuilder {
       lags: [],
       linked: storage.linked,
       hasStacks: lowering.stores.all.some(({ isStack }) => isStack),
+      offChip,
+      bus: undefined,
+      leads: new Map(),
       settling: new Map(),
       rests: new Map(),
       stages: undefined,

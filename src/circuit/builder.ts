@@ -123,6 +123,9 @@ export class Builder {
     let lanes = this.top;
     for (const { scope } of operands) if (scope.lanes.depth > lanes.depth) lanes = scope.lanes;
     let scope = this.scope;
+    // What follows an engine must not be cut into stages.
+    if (lanes === this.top && !scope.isEngine)
+      for (const operand of operands) if (operand.scope.isEngine) return operand.scope;
     while (scope.lanes !== lanes && scope.parent) scope = scope.parent;
     return scope;
   }
@@ -165,6 +168,10 @@ export class Builder {
   newControl(name: string, purpose: string, frontier: Frontier | undefined): Scope {
     const { top } = this;
     return { kind: "control", name, parent: top, lanes: top, count: 1, copies: 1, depth: 1, frontier, purpose };
+  }
+
+  newEngine(name: string, purpose: string): Scope {
+    return { ...this.newControl(name, purpose, undefined), isEngine: true };
   }
 
   newScope(kind: "body" | "lanes", name: string, count = 1, frontier?: Frontier): Scope {

@@ -1,4 +1,5 @@
 import type { GraphNode, Operator } from "../model/graph/graph.js";
+import type { BusInput } from "./external/bus.js";
 import type { Axis, Macro, Net, Piece } from "./netlist.js";
 
 // What can drive a net. A new kind does not compile until it has its fields here and its row in `CELLS`.
@@ -12,6 +13,8 @@ interface Fields {
   argument: object;
   /** What the outside drives on a port of the user's graph. */
   pin: { port: GraphNode; signal: "data" | "valid" | "ready" };
+  /** What the external memory drives. */
+  bus: { signal: BusInput };
   reset: object;
 
   /** Stands for a net that is built later. */
@@ -65,9 +68,9 @@ interface Fields {
   rotator: { value: Net; load: Net; enable: Net; period: number; step: number };
   /**
    * `words` words, each in this net's format, and the port that writes them. Only reads and fetches see it.
-   * With a single port, any write leaves what a fetch gives unknown.
+   * With a single port, any write leaves what a fetch gives unknown. An external one stands for a cache until that is built.
    */
-  memory: { value?: Net; address?: Net; enable?: Net; words: number; isSinglePort?: boolean };
+  memory: { value?: Net; address?: Net; enable?: Net; words: number; isSinglePort?: boolean; isExternal?: boolean };
   /** A word of a memory or of a constant, a cycle later. It is unknown if that word is written at the same edge. */
   fetch: { memory: Net; address: Net; enable?: Net };
 }
@@ -94,6 +97,7 @@ export const CELLS: { readonly [K in CellKind]: Row<K> } = {
   const:     { role: "source", operands: [], noun: "values" },
   argument:  { role: "source", operands: [], noun: "argument" },
   pin:       { role: "source", operands: [], noun: "pin" },
+  bus:       { role: "source", operands: [], noun: "bus" },
   reset:     { role: "source", operands: [], noun: "reset" },
   laneIndex: { role: "source", operands: [], noun: "lane" },
   wire:      { role: "wiring", operands: ["source"], noun: "wire" },

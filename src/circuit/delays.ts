@@ -1,5 +1,6 @@
 import type { Unit } from "../model/analysis/schedule.js";
 import type { GraphNode } from "../model/graph/graph.js";
+import { isLine } from "../model/storage/sizes.js";
 import { sure } from "../model/support/collections.js";
 import { connect } from "./cells.js";
 import { counter } from "./control/counters.js";
@@ -40,12 +41,29 @@ function line(lowering: Lowering, node: GraphNode, depth: number, initial: Net, 
   return { past: select(builder, primed, oldest, initial), close: (value) => connect(memory, "memory", { value }) };
 }
 
+/** A line in the external memory. The runs that make up no whole tile stay on the chip. */
+function externalLine(lowering: Lowering, node: GraphNode, depth: number, initial: Net, unit: Unit): OpenDelay {
+  const { builder, external } = lowering;
+  const kept = {
+    holders: [sure(builder.tag.node)],
+    guests: new Set<GraphNode>(),
+    range: lowering.rangeOf(node),
+    tag: builder.tag,
+  };
+  const far = external.line(kept, initial.count, depth, unit);
+  const primed = builder.named(`${builder.tag.label}_primed`, () => flipFlop(builder, far.ends));
+  connect(primed, "register", { next: any(builder, primed, counter(builder, far.tiles, far.ends).last) });
+  const past = select(builder, primed, far.past, initial);
+  if (far.depth === depth) return { past, close: far.close };
+  const near = onChip(lowering, node, depth - far.depth, initial, unit);
+  near.close(past);
+  return { past: near.past, close: far.close };
+}
+
 /** A delay whose whole value is there at once. */
-function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
+function onChip(lowering: Lowering, node: GraphNode, depth: number, initial: Net, unit: Unit): OpenDelay {
   const { builder } = lowering;
-  const initial = lowering.fit(node, lowering.literal(node));
   const { enable } = lowering.controlOf(unit);
-  const depth = node.fields.depth ?? 1;
   const [deepest, fewestBits] =
     builder.fabric.lutRamShapes.length > 0
       ? [DEEPEST_BESIDE_LUT_RAM, FEWEST_LUT_RAM_BITS]
@@ -62,7 +80,15 @@ function openWhole(lowering: Lowering, node: GraphNode, unit: Unit): OpenDelay {
 export function openDelay(lowering: Lowering, node: GraphNode, unit: Unit): Carrier {
   const stored = openStored(lowering, node, unit);
   if (stored) return stored;
-  const { past, close } = openWhole(lowering, node, unit);
+  const { lo, hi } = lowering.rangeOf(node);
+  const open = lo < hi && isLine(node) && lowering.stores.plan.isExternal(node) ? externalLine : onChip;
+  const { past, close } = open(
+    lowering,
+    node,
+    node.fields.depth ?? 1,
+    lowering.fit(node, lowering.literal(node)),
+    unit,
+  );
   return {
     current: past,
     close: () => {

@@ -4,7 +4,8 @@ import type { AddedCycles } from "../model/analysis/timing.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import type { Builder } from "./builder.js";
 import type { Finish, Resting } from "./control/units.js";
-import type { InputPort, Memory, Net, OutputPort } from "./netlist.js";
+import { netsKeptFor, type OffChip } from "./external/offchip.js";
+import type { Bus, InputPort, Memory, Net, OutputPort } from "./netlist.js";
 
 /** The beats of an output, before they have a handshake. */
 export interface Offer {
@@ -78,19 +79,34 @@ export interface Draft extends AddedCycles {
   /** The memories of links. No word is read until the cycle after its repetition has ended. */
   readonly linked: ReadonlySet<Net>;
   readonly hasStacks: boolean;
+  readonly offChip: OffChip | undefined;
+  readonly bus: Bus | undefined;
   readonly stages: Stages | undefined;
 }
 
+/** The nets of a draft that had no stages yet, in the one that has. */
+export interface Staged {
+  has(net: Net): boolean;
+  copyOf(net: Net): Net;
+  /** As the last stage sees them. */
+  valueAtEnd(net: Net): Net;
+  strobeAtEnd(net: Net): Net;
+}
+
 export interface Stages {
+  readonly staged: Staged;
   readonly last: number;
   /** How the pipeline meets a stalled output: it freezes, or it starts no more than the queue can take. */
   readonly backPressure: "freeze" | "credits";
 }
 
 /** All that the outside or a later pass needs. */
-export function rootsOf({ inputs, offers, outputs, wires, run, kept }: Draft): Net[] {
+export function rootsOf({ inputs, offers, outputs, wires, run, kept, offChip, bus, stages }: Draft): Net[] {
   const roots: (Net | undefined)[] = [...inputs.map(({ ready }) => ready), ...kept];
   for (const { data, valid, last } of outputs) roots.push(data, valid, last);
+  roots.push(
+    ...(bus ? Object.values(bus.outputs) : netsKeptFor(offChip).map((net) => stages?.staged.copyOf(net) ?? net)),
+  );
   if (outputs.length === 0) {
     for (const { value, last, condition, start, load } of offers) roots.push(value, last, condition, start, load);
     for (const { space, finish, resting } of wires.values())

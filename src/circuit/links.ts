@@ -122,6 +122,7 @@ export class Links {
       this.lowering.turnTo(sender);
       const [store, placeOf] = [stores.claim(sender), this.placesOf(sender, unit, "writers")];
       store.isStack = this.stacks.has(sender);
+      store.epochs = [unit];
       this.contents.set(sender, store);
       stores.freshHomes.set(sender, (index) => [store, placeOf(index)]);
     }
@@ -144,6 +145,7 @@ export class Links {
     const [contents, count] = [sure(this.contents.get(sender)), countOf(receiver.value)];
     if ("reads" in contents) {
       const placeOf = this.placesOf(sender, unit, "readers");
+      contents.epochs = [...sure(contents.epochs), unit];
       return { count, holders: contents.holders, read: (index) => stores.read(contents, placeOf(index)) };
     }
     const aged = (age: number): Net => slice(builder, contents, contents.count - (age + 1) * count, count);

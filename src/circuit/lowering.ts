@@ -1,5 +1,6 @@
 import type { Design } from "../model/analysis/design.js";
 import { keptRange } from "../model/analysis/design.js";
+import { asksForExternal } from "../model/analysis/layout.js";
 import type { Unit } from "../model/analysis/schedule.js";
 import type { Frontier, GraphNode, Region, Value } from "../model/graph/graph.js";
 import { enclosing } from "../model/graph/graph.js";
@@ -16,6 +17,7 @@ import type { Builder } from "./builder.js";
 import { counter } from "./control/counters.js";
 import type { Control } from "./control/units.js";
 import type { Opening } from "./draft.js";
+import { ExternalArrays } from "./external/arrays.js";
 import type { Relay } from "./iterates.js";
 import { isConstant, type Memory, type Net, type Scope } from "./netlist.js";
 import { HARDWARE } from "./operations.js";
@@ -47,6 +49,9 @@ export class Lowering {
   inRolledChain = false;
   readonly views: Views;
   readonly stores: Stores;
+  readonly external = new ExternalArrays(this);
+  /** For each unit of a frontier, the id of the first net that was made inside it. */
+  readonly firstNets = new Map<Unit, number>();
   readonly shared: SharedOperators;
   /** The state through which a pipeline may open a loop. */
   readonly openings = new Map<Net, Opening>();
@@ -70,7 +75,7 @@ export class Lowering {
   ) {
     this.values = new Array(design.graph.values.length);
     this.gate = builder.newControl("gate", "What all the control units and inputs wait for.", undefined);
-    this.views = new Views(builder, () => this.unit);
+    this.views = new Views(builder, () => this.unit, asksForExternal(design.layout));
     this.stores = new Stores(this, plan, (node) => sizeOf(node, plan, builder.fabric, this.formatOf(node).width));
     this.shared = new SharedOperators(this, plan.classes);
     const isCleared = (node: GraphNode): boolean =>

@@ -3,6 +3,7 @@ import type { Unit } from "../model/analysis/schedule.js";
 import type { Frontier, GraphNode } from "../model/graph/graph.js";
 import type { Format, Range } from "../model/values/numbers.js";
 import { CELLS, type Cell, type RegisterUse } from "./cells.js";
+import type { BusOutput, BusShape } from "./external/bus.js";
 import type { Fabric } from "./fabric.js";
 
 // A circuit is plain data: the estimator prices it and the printer prints it.
@@ -22,6 +23,8 @@ export interface Scope {
   readonly frontier: Frontier | undefined;
   /** What a control unit does, for the reader of the HDL. */
   readonly purpose?: string;
+  /** Whether a control unit serves the external memory, and so goes on while the data path stands still. */
+  readonly isEngine?: boolean;
 }
 
 /** Whom a net serves. */
@@ -86,7 +89,7 @@ export interface OutputPort {
 
 /** Some arrays of the user's, and the RAMs or tables that hold them. */
 export interface Memory {
-  readonly kind: "ram" | "ring" | "rom";
+  readonly kind: "ram" | "ring" | "rom" | "buffer" | "cache";
   readonly nodes: readonly GraphNode[];
   /** The reads or fetches, each of which is a RAM of its own. */
   readonly banks: readonly Net[];
@@ -96,6 +99,31 @@ export interface Memory {
 export interface SlowLoop {
   readonly node: GraphNode;
   readonly cycles: number;
+}
+
+/** A part of the external memory. Addresses count words. */
+export interface ExternalArray {
+  readonly nodes: readonly GraphNode[];
+  /** The address of element 0. */
+  readonly start: number;
+  readonly words: number;
+  readonly width: number;
+}
+
+/** The AXI4 master. */
+export interface Bus {
+  readonly shape: BusShape;
+  readonly outputs: Readonly<Record<BusOutput, Net>>;
+}
+
+export interface External extends Bus {
+  readonly arrays: readonly ExternalArray[];
+  /** With what lies between the arrays. */
+  readonly words: number;
+  readonly wordsPerStep: number;
+  /** The most cycles for which caches hold up a step, and the clearing. The circuit's counts include the first. */
+  readonly stalls: number;
+  readonly clearingStalls: number;
 }
 
 export interface Circuit {
@@ -108,6 +136,7 @@ export interface Circuit {
   readonly inputs: readonly InputPort[];
   readonly outputs: readonly OutputPort[];
   readonly memories: readonly Memory[];
+  readonly external: External | undefined;
   readonly slowLoops: readonly SlowLoop[];
   /** The cycles after a reset in which memories are cleared. No input is ready, and `cycles` does not count them. */
   readonly clearing: number;
@@ -132,3 +161,9 @@ export function wordsOf({ cell, count }: Net): number {
 /** Whether a net is a fetch from a memory that has a single port. */
 export const hasSinglePort = ({ cell }: Net): boolean =>
   cell.kind === "fetch" && cell.memory.cell.kind === "memory" && cell.memory.cell.isSinglePort === true;
+
+/** Whether a net reads a memory that stands for a cache. */
+export const isExternal = ({ cell }: Net): boolean =>
+  (cell.kind === "read" || cell.kind === "fetch") &&
+  cell.memory.cell.kind === "memory" &&
+  cell.memory.cell.isExternal === true;

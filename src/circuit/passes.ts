@@ -2,7 +2,9 @@ import { timingOf } from "../model/analysis/timing.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import { maxOf } from "../model/support/collections.js";
 import type { Draft, Lag } from "./draft.js";
+import { trafficOf } from "./external/traffic.js";
 import type { Circuit, SlowLoop } from "./netlist.js";
+import { serveExternal } from "./passes/external.js";
 import { fetchReads } from "./passes/fetch.js";
 import { guardChoices } from "./passes/guards/choices.js";
 import { guardDsps } from "./passes/guards/dsps.js";
@@ -22,6 +24,7 @@ export const PASSES: ReadonlyMap<string, Pass> = new Map<string, Pass>([
   ["settle", settleWrites],
   ["rest", restUnits],
   ["fetch", fetchReads],
+  ["external", serveExternal],
   [
     "wires",
     (draft) => {
@@ -48,14 +51,23 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
     draft = pass(draft, cuts);
     afterPass?.(draft, name);
   }
-  const { design, builder, schedule, inputs, offers, outputs, clearing, lags, stages } = draft;
+  const { design, builder, schedule, inputs, offers, outputs, clearing, lags, stages, offChip, bus } = draft;
   const nets = netsOf(draft);
   for (const [position, net] of nets.entries()) net.id = position;
   const memories = draft.memories
     .map((memory) => ({ ...memory, banks: memory.banks.filter((bank) => nets[bank.id] === bank) }))
     .filter(({ banks }) => banks.length > 0);
-  const { interval, lastMoveOf } = timingOf(schedule, draft, design.overlap?.crew);
+  const timing = timingOf(schedule, draft, design.overlap?.crew);
+  const { interval, lastMoveOf } = timing;
   const cycles = maxOf(offers, ({ unit, idle }) => lastMoveOf(unit, idle)) + (stages?.last ?? 0);
+  const external = offChip &&
+    bus && {
+      ...bus,
+      arrays: offChip.arrays,
+      words: offChip.words,
+      ...trafficOf(draft, offChip, timing, Math.max(cycles, interval)),
+    };
+  const stalls = external?.stalls ?? 0;
   return {
     design,
     fabric: builder.fabric,
@@ -67,7 +79,8 @@ export function finish(lowered: Draft, cuts?: Cuts, afterPass?: (draft: Draft, p
     memories,
     slowLoops: slowLoopsOf(lags),
     clearing,
-    cycles,
-    interval,
+    external,
+    cycles: cycles + stalls,
+    interval: interval + stalls,
   };
 }

@@ -57,6 +57,7 @@ export function buildSequential(
 ): void {
   const { builder, views, stores, unit: outer } = lowering;
   const { unit } = instance;
+  if (!lowering.firstNets.has(unit)) lowering.firstNets.set(unit, builder.nets.length);
   const count = lowering.counterOf(unit);
   lowering.unit = unit;
   stores.positions.set(frontier, indexOf(count));

@@ -67,7 +67,7 @@ export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, langu
     sourceFile(language, `${prefixOf(top)}library`, "library", at(texts, 0)),
     sourceFile(language, top, "design", at(texts, 1)),
   ];
-  const { cycles, interval, clearing } = circuit;
+  const { cycles, interval, clearing, external } = circuit;
   const subject = {
     graph: circuit.design.facts.graph,
     rootFactor: circuit.design.layout.rootFactor,
@@ -76,6 +76,7 @@ export function writeFiles(circuit: Circuit, vectors: Vectors | undefined, langu
     cycles,
     interval,
     clearing,
+    memory: external && { ...external, latency: circuit.design.layout.memoryLatency },
   };
   return {
     ...outside,

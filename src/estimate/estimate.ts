@@ -1,5 +1,13 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import { type Circuit, hasSinglePort, type Memory, wordsOf } from "../circuit/netlist.js";
+import { pinsOfBus } from "../circuit/external/bus.js";
+import {
+  type Circuit,
+  type External,
+  type ExternalArray,
+  hasSinglePort,
+  type Memory,
+  wordsOf,
+} from "../circuit/netlist.js";
 import { elementsPerBeat, hasLast, type Layout, slotWidth } from "../model/analysis/layout.js";
 import { Closed, FactorsSchema, LayoutProperties, OneOf, StyleSchema } from "../model/graph/document.js";
 import { enclosing, type Frontier, type GraphNode, isPort, workplace } from "../model/graph/graph.js";
@@ -34,7 +42,10 @@ const MemorySchema = Closed({
   words: Type.Integer({ description: "In each bank." }),
   width: Type.Integer({ description: "The bits of a word." }),
   banks: Type.Integer({ description: "How many such arrays of words there are, each with ports of its own." }),
-  kind: OneOf(["ram", "ring", "rom"], "An array, the latest values of a stream, or a constant table."),
+  kind: OneOf(
+    ["ram", "ring", "rom", "external", "buffer", "cache"],
+    "An array, the latest values of a stream, or a constant table. Or an array off the chip, and what holds parts of it.",
+  ),
   blockRams: Type.Integer({ description: "For all its banks. None where it is made of lookup tables." }),
   sprams: Type.Optional(Type.Integer({ description: "The single-port RAMs that hold it, if any do." })),
 });
@@ -83,6 +94,18 @@ export const EstimateSchema = Closed(
     ),
     pins: Type.Integer(),
     memories: Type.Array(MemorySchema),
+    external: Type.Optional(
+      Closed(
+        {
+          bytes: Type.Integer({ description: "The design uses the addresses from 0 up to this." }),
+          bytesPerStep: Type.Integer({ description: "Read and written together." }),
+          exact: Type.Boolean({
+            description: "False where a cache makes this traffic, and all counts of cycles, upper bounds.",
+          }),
+        },
+        "The memory behind the AXI4 master, if any array is external.",
+      ),
+    ),
     slowLoops: Type.Optional(
       Type.Array(
         Closed({
@@ -128,6 +151,8 @@ export interface Figures {
   readonly blockRams: number;
   readonly dsps: number;
   readonly sprams: number;
+  /** Those of the AXI4 master, if there is one. */
+  readonly busPins: number;
   readonly cycles: number;
   readonly interval: number;
   readonly criticalPathNs: number;
@@ -146,7 +171,7 @@ export interface TimingDetail {
 export const durationNs = (cycles: number, periodNs: number): number => Number((cycles * periodNs).toPrecision(15));
 
 export function figuresOf(
-  { circuit: { cycles, interval, design }, area, criticalPathNs }: Priced,
+  { circuit: { cycles, interval, design, external }, area, criticalPathNs }: Priced,
   clockNs: number | undefined,
 ): Figures {
   const periodNs = clockNs ?? criticalPathNs;
@@ -157,6 +182,7 @@ export function figuresOf(
     blockRams: area.blockRams,
     dsps: area.dsps,
     sprams: area.sprams,
+    busPins: pinsOfBus(external?.shape),
     cycles,
     interval,
     criticalPathNs,
@@ -273,6 +299,20 @@ function memoriesOf({ kind, nodes, banks }: Memory, target: Target): Estimate["m
   });
 }
 
+const externalRowOf = ({ nodes, words, width }: ExternalArray): Estimate["memories"][number] => ({
+  nodes: [...new Set(nodes.map(({ id }) => id))],
+  words,
+  width,
+  banks: 1,
+  kind: "external",
+  blockRams: 0,
+});
+
+function trafficIn({ shape, words, wordsPerStep, stalls }: External, { rootFactor }: Layout): Estimate["external"] {
+  const bytes = shape.dataWidth / 8;
+  return { bytes: words * bytes, bytesPerStep: Math.ceil((wordsPerStep * bytes) / rootFactor), exact: stalls === 0 };
+}
+
 export function estimateOf(
   priced: Priced,
   target: Target,
@@ -282,8 +322,8 @@ export function estimateOf(
 ): Estimate {
   const { circuit, timer, area: exact } = priced;
   const all = figuresOf(priced, plan.clockNs);
-  const { area: weighted, total, blockRams, dsps, sprams, ...times } = all;
-  const pins = pinsOf(circuit.design.facts.graph.nodes, circuit.design.layout);
+  const { area: weighted, total, blockRams, dsps, sprams, busPins, ...times } = all;
+  const pins = busPins + pinsOf(circuit.design.facts.graph.nodes, circuit.design.layout);
   const area: Estimate["area"] = {
     total,
     unit: target.unit,
@@ -313,7 +353,11 @@ export function estimateOf(
     ...times,
     device: deviceFor(target, needsOf(all, pins), fitting)?.name ?? null,
     pins,
-    memories: flatMapped(circuit.memories, (memory) => memoriesOf(memory, target)),
+    memories: [
+      ...(circuit.external?.arrays ?? []).map(externalRowOf),
+      ...flatMapped(circuit.memories, (memory) => memoriesOf(memory, target)),
+    ],
+    ...(circuit.external && { external: trafficIn(circuit.external, circuit.design.layout) }),
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),
   };

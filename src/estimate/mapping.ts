@@ -255,6 +255,7 @@ class Mapper implements Operands {
       case "mux":
         return this.mux(net, cell);
       case "pin":
+      case "bus":
       case "reset":
       case "argument":
       case "laneIndex":

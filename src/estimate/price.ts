@@ -39,10 +39,11 @@ const PIPELINE_ATTEMPTS = 5;
 const [LARGE_PIPELINE, NEAR_MISS] = [1e6, 1.25];
 
 export function priceCircuit(circuit: Circuit, target: Target, meter: Meter): Priced {
-  const { nets, inputs, outputs } = circuit;
+  const { nets, inputs, outputs, external } = circuit;
   const roots = [
     ...inputs.map(({ ready }) => ready),
     ...flatMapped(outputs, ({ data, valid, last }) => [data, valid, last ?? valid]),
+    ...Object.values(external?.outputs ?? {}),
   ];
   const mapped = mapNets(nets, roots, target, meter);
   const area = areaOf(mapped, target);

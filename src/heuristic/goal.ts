@@ -64,6 +64,7 @@ export function figuresFrom(
     blockRams: 0,
     dsps: 0,
     sprams: 0,
+    busPins: 0,
     cycles,
     interval,
     criticalPathNs: 0,
@@ -174,7 +175,7 @@ export class Goal {
 
   /** The same for a plan that has been priced, with its own ports. */
   accepts({ figures, trial }: { figures: Figures; trial: { pins: number } }): boolean {
-    return trial.pins <= this.room.pins && this.meets(figures);
+    return trial.pins + figures.busPins <= this.room.pins && this.meets(figures);
   }
 
   /** How long a plan takes, by the figures that matter here. */

@@ -1,4 +1,4 @@
-import type { Layout, Storage } from "../model/analysis/layout.js";
+import { DEFAULT_LAYOUT, type Layout, type Storage } from "../model/analysis/layout.js";
 import type { Plan } from "../model/graph/document.js";
 import { LayoutProperties } from "../model/graph/document.js";
 import type { Graph, GraphNode } from "../model/graph/graph.js";
@@ -105,6 +105,8 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     hasBeats: elementsPerBeat !== undefined,
     storage: typeof storage === "string" ? storage : "auto",
     storageOf: new Map<GraphNode, Storage>(own.filter(([node]) => holdsArray(node))),
+    memoryLatency: fields.memoryLatency ?? DEFAULT_LAYOUT.memoryLatency,
+    tileWords: fields.tileWords,
     rootFactor: fields.rootFactor ?? 1,
     widenPorts: fields.widenPorts ?? false,
     widened: new Map(),
@@ -114,7 +116,8 @@ export function readLayout(graph: Graph, fields: LayoutFields, pointer: string):
     bitsPerCycleOf: new Map(bits),
     dsps: fields.dsps ?? Infinity,
     slowLoops: fields.slowLoops,
-    hasStacks: true,
+    // The two ends of a stack keep step, which waits for tiles would break.
+    hasStacks: own.every(([, kind]) => kind !== "external"),
   };
 }
 

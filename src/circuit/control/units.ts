@@ -1,4 +1,5 @@
 import type { Design } from "../../model/analysis/design.js";
+import { asksForExternal } from "../../model/analysis/layout.js";
 import { essential, isUnit, type Unit, type Wait } from "../../model/analysis/schedule.js";
 import { COMMON_ZONE, GLUE_ZONE, outermostUnpinned } from "../../model/analysis/zones.js";
 import { enclosing, type GraphNode } from "../../model/graph/graph.js";
@@ -25,8 +26,12 @@ export interface Control extends Counter {
   readonly space: Net;
   /** Only for a unit that finishes. */
   readonly finish: Finish | undefined;
-  /** Only where loops may be slow. */
+  /** Only where loops may be slow, or arrays external. */
   readonly resting: Resting | undefined;
+  /** A wire, where arrays are external: whether its tiles are there. */
+  readonly supplied: Net | undefined;
+  /** Whether anything uses what it reads now. */
+  readonly isReading: Net;
 }
 
 /** What a pipeline needs to make a unit rest between two repetitions. */
@@ -122,11 +127,13 @@ class ControlBuilder {
       // A sibling's results already imply that the parent is open.
       const operands = [...(unit.after.length > 0 ? [] : [open]), ...[...unit.after, ...unit.needs].map(this.hasCome)];
       const rsu = signal("rsu", () => allOf(builder, operands));
+      const supplied = asksForExternal(this.design.layout) ? signal("supplied", () => builder.wire()) : undefined;
       const due = (): Net =>
-        all(builder, rsu, finished && not(finished), ...pauses.map(not), ...this.around.gatesOf(unit));
-      const resting = this.design.layout.slowLoops
-        ? { isDue: signal("due", due), rested: signal("rested", () => builder.wire()), moves: enable }
-        : undefined;
+        all(builder, rsu, finished && not(finished), ...pauses.map(not), ...this.around.gatesOf(unit), supplied);
+      const resting =
+        this.design.layout.slowLoops || supplied
+          ? { isDue: signal("due", due), rested: signal("rested", () => builder.wire()), moves: enable }
+          : undefined;
       const isOpen = signal("open", () => (resting ? all(builder, resting.isDue, resting.rested) : due()));
       for (const child of unit.children) this.build(child, isOpen, enable);
 
@@ -146,7 +153,9 @@ class ControlBuilder {
       // Unless it finishes, a unit stays in its last repetition until its results are taken.
       const moves = (): Net => all(builder, rfu, release && !finish ? any(builder, not(last), release) : undefined);
       connect(enable, "wire", { source: signal("moves", moves) });
-      this.controls.set(unit, { count, last, enable, restart, first, isFed: rsu, pauses, space, finish, resting });
+      const waits = { pauses, space, finish, resting, supplied };
+      const isReading = unit.children.length > 0 ? isOpen : rfu;
+      this.controls.set(unit, { count, last, enable, restart, first, isFed: rsu, isReading, ...waits });
     });
   }
 

@@ -7,7 +7,7 @@ import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
 import type { Draft } from "../draft.js";
 import { equal, select } from "../logic.js";
-import { isConstant, isState, type Net, wordsOf } from "../netlist.js";
+import { isConstant, isExternal, isState, type Net, wordsOf } from "../netlist.js";
 import { Unfit } from "../storage/unfit.js";
 import { netsOf } from "./tidy.js";
 
@@ -130,11 +130,12 @@ class Fetcher {
   }
 }
 
-/** Turns the reads of block RAMs into fetches. */
+/** Turns the reads of block RAMs and of caches into fetches. */
 export function fetchReads(draft: Draft): Draft {
   const { builder, memories, handovers } = draft;
-  if (builder.fabric.blockRamShapes.length === 0 || memories.length === 0) return draft;
-  const reads = new Set(netsOf(draft).filter(({ cell }) => cell.kind === "read"));
+  const hasBlockRam = builder.fabric.blockRamShapes.length > 0;
+  if (!(hasBlockRam || draft.offChip) || memories.length === 0) return draft;
+  const reads = new Set(netsOf(draft).filter((net) => net.cell.kind === "read" && (hasBlockRam || isExternal(net))));
   const handedOver = new Set(handovers.map(({ memory }) => memory));
   const fetcher = new Fetcher(builder, draft.inputs.length > 0);
   const fetched = memories.map((memory) => ({

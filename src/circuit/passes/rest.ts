@@ -1,12 +1,14 @@
 import { runsAlone } from "../../model/analysis/design.js";
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { Rest } from "../../model/analysis/timing.js";
+import { sure } from "../../model/support/collections.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, any, flipFlop, not } from "../control/flags.js";
 import type { Resting } from "../control/units.js";
 import type { Draft } from "../draft.js";
+import { paceForTiles } from "../external/pacing.js";
 import type { Net } from "../netlist.js";
 
 /** Whether a unit's rest is over. */
@@ -26,25 +28,29 @@ function restOf(
   return isAfter ? all(builder, not(flag)) : flag;
 }
 
-/** Has each unit whose loop was opened rest between its repetitions. */
+/** Has each unit rest between its repetitions if its loop was opened, or if its tiles take longer than it does. */
 export function restUnits(draft: Draft): Draft {
-  const { design, builder, wires, lags, clearing, run } = draft;
-  const rests = new Map<Unit, Rest>();
+  const { design, builder, wires, lags, clearing, run, offChip, stages } = draft;
+  // The last word that is cleared has to come round too, before the first repetition.
+  const isAfter = ({ region }: Unit): boolean => runsAlone(design, region) && clearing === 0;
+  const slow = new Map<Unit, Rest>();
   for (const { writers, cycles } of lags.filter(({ isResult }) => !isResult)) {
-    for (const unit of writers) {
-      // The last word that is cleared has to come round too, before the first repetition.
-      const isAfter = runsAlone(design, unit.region) && clearing === 0;
-      rests.set(unit, { cycles: Math.max(cycles, rests.get(unit)?.cycles ?? 0), isAfter });
-    }
+    for (const unit of writers)
+      slow.set(unit, { cycles: Math.max(cycles, slow.get(unit)?.cycles ?? 0), isAfter: isAfter(unit) });
   }
-  for (const [unit, { resting }] of wires) {
-    if (!resting) continue;
-    const rest = rests.get(unit);
+  const { rests, leads } = offChip ? paceForTiles(draft, offChip, slow, isAfter) : { rests: slow, leads: draft.leads };
+  const close = (unit: Unit, resting: Resting, rest: Rest | undefined): void => {
     builder.tag = resting.rested.tag;
     const source = rest
       ? builder.within(resting.rested.scope, () => restOf(builder, unit, rest, resting, run))
       : builder.constant(1n);
     connect(resting.rested, "wire", { source });
+  };
+  for (const [unit, { resting }] of wires) if (resting) close(unit, resting, rests.get(unit));
+  for (const [unit, { lead }] of offChip?.anchors ?? []) {
+    const { copyOf } = sure(stages).staged;
+    const own = { isDue: copyOf(lead.isDue), rested: copyOf(lead.rested), moves: copyOf(lead.moves) };
+    close(unit, own, { cycles: sure(leads.get(unit)), isAfter: false });
   }
-  return { ...draft, rests };
+  return { ...draft, rests, leads };
 }

@@ -6,7 +6,7 @@ import { finishingAround } from "../storage/turns.js";
 
 /** Has each unit that finishes wait until its last write can be read. */
 export function settleWrites(draft: Draft): Draft {
-  const { builder, wires, handovers, lags, run } = draft;
+  const { builder, wires, handovers, lags, run, offChip, stages } = draft;
   const settling = new Map<Unit, number>();
   for (const { writers, lag } of handovers) {
     for (const unit of writers) settling.set(unit, Math.max(settling.get(unit) ?? 0, 1 + lag));
@@ -16,6 +16,11 @@ export function settleWrites(draft: Draft): Draft {
       const unit = finishingAround(writer);
       if (unit) settling.set(unit, Math.max(settling.get(unit) ?? 0, cycles + writer.pause));
     }
+  }
+  // A cache must have heard that its array has changed, which it does from the last stage.
+  for (const { anchor, isWrite, array } of offChip?.movers ?? []) {
+    const unit = isWrite && offChip?.caches.some((cached) => cached.array === array) && finishingAround(anchor);
+    if (unit) settling.set(unit, Math.max(settling.get(unit) ?? 0, 1 + (stages?.last ?? 0)));
   }
   for (const [unit, { finish }] of wires) {
     if (!finish) continue;

@@ -4,6 +4,7 @@ import { Builder, NO_TAG } from "../builder.js";
 import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
 import type { Draft } from "../draft.js";
+import { toldLate } from "../external/offchip.js";
 import { type Circuit, isControl, isState, type Net } from "../netlist.js";
 import { type Group, type Grouping, groupsOf } from "../pipeline/groups.js";
 import { lagsOf, openLoops } from "../pipeline/loops.js";
@@ -105,8 +106,8 @@ class Retimer {
 }
 
 /** The enables of the state and of the outputs, and the flags that those are made of. */
-function strobesOf(nets: readonly Net[], { offers }: Draft): Set<Net> {
-  const strobes = new Set(offers.map(({ load }) => load));
+function strobesOf(nets: readonly Net[], { offers, offChip }: Draft): Set<Net> {
+  const strobes = new Set([...offers.map(({ load }) => load), ...toldLate(offChip).strobes]);
   for (const { cell } of nets) if ("enable" in cell && cell.enable) strobes.add(cell.enable);
   for (const net of strobes) {
     if (net.cell.kind === "quorum" && !isControl(net)) for (const flag of net.cell.flags) strobes.add(flag);
@@ -151,7 +152,7 @@ export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts):
   const results = flatMapped(offers, ({ value, last, condition, load }) =>
     [value, last, condition, load].filter((net) => net !== undefined),
   );
-  const last = stagingOf(grouping).assign(results, spend);
+  const last = stagingOf(grouping).assign([...results, ...Object.values(toldLate(draft.offChip)).flat()], spend);
   const lagging = lagsOf(draft, nets, groupOf, opened);
 
   const readStages = new Map<Net, number[]>();
@@ -163,7 +164,7 @@ export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts):
     const [group, reads] = [groupOf.get(memory), readStages.get(memory)];
     if (!group || !reads) continue;
     // The next run's first write must not overtake this run's last fetch.
-    group.stage = Math.max(group.stage, Math.max(...reads) - 1);
+    if (!group.isFirst) group.stage = Math.max(group.stage, Math.max(...reads) - 1);
     lags.set(memory, group.stage - Math.min(...reads));
   }
 
@@ -215,7 +216,16 @@ export function stagePipeline(draft: Draft, { delays, budgetNs, loopNs }: Cuts):
     ],
     lags: lagging,
     kept: draft.kept.map(same),
-    stages: { last, backPressure: freezes ? "freeze" : "credits" },
+    stages: {
+      last,
+      backPressure: freezes ? "freeze" : "credits",
+      staged: {
+        has: (net) => retimer.has(net),
+        copyOf: same,
+        valueAtEnd: (net) => retimer.seenFrom(last, net),
+        strobeAtEnd: (net) => builder.within(top, () => retimer.strobeAt(last, net)),
+      },
+    },
   };
 }
 

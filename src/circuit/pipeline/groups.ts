@@ -1,6 +1,6 @@
 import { flatMapped, groupBy, sure } from "../../model/support/collections.js";
 import { componentsOf } from "../../model/support/components.js";
-import { isControl, isRegister, isState, type Net } from "../netlist.js";
+import { isControl, isExternal, isRegister, isState, type Net } from "../netlist.js";
 
 /** Nets that must lie in one stage: a single net, or a loop through registers. */
 export interface Group {
@@ -96,7 +96,7 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
     }
     return group;
   });
-  for (const net of hasClockedReads ? timed : [])
-    if (net.cell.kind === "read") markAddress(net, net.cell.address, groupOf);
+  for (const net of timed)
+    if (net.cell.kind === "read" && (hasClockedReads || isExternal(net))) markAddress(net, net.cell.address, groupOf);
   return { groups, groupOf };
 }

@@ -143,7 +143,8 @@ export class Arranger {
       }
     };
     improve(digitsFor(store.writes, ({ unit, slot }) => `${unit?.index} ${slot}`));
-    if (!best) return undefined;
+    // A cache serves its reads in turn.
+    if (!best || store.cache) return best;
     const wanted = [
       ...digitsFor(reads, ({ unit }) => `${unit.index}`),
       ...digitsApart(reads.map(({ index }) => index)),

@@ -70,6 +70,7 @@ class Ring implements Carrier {
     const { builder, stores } = lowering;
     const { fresh, history } = keeping;
     this.store = stores.claim(node);
+    this.store.epochs = [unit];
     [this.row, this.rows] = [countOf(fresh), rowsOf(node, keeping)];
     this.slots = this.store.size / this.row;
     const { enable, last } = lowering.controlOf(unit);

@@ -92,8 +92,23 @@ const isPowerOfTwo = (count: number): boolean => count > 0 && 2 ** Math.round(Ma
 export class Indices {
   private readonly digits = new Map<string, [Net, Net]>();
   private readonly sums = new Map<string, Net>();
+  private readonly standIns = new Map<string, Net>();
+  /** What each quotient and remainder was taken of. */
+  readonly divisions = new Map<Net, { readonly of: Net; readonly divisor: number; readonly isQuotient: boolean }>();
+  /** The position that each stand-in equals, wherever that is inside its array. */
+  readonly positions = new Map<Net, Net>();
 
   constructor(private readonly builder: Builder) {}
+
+  /** The low bits of a position, in a net of their own. The same bits may also be wanted for their own sake. */
+  standInFor(position: Net, low: Net): Net {
+    if (fixedValue(low) !== undefined) return low;
+    const standIn = remember(this.standIns, `${position.id} ${low.id}`, () =>
+      this.builder.fresh({ kind: "wire", source: low }, 1, low.range, low.scope),
+    );
+    this.positions.set(standIn, position);
+    return standIn;
+  }
 
   /** An index as a number, or the low bits of it that are needed. */
   private total(index: Index, needed: Needed): Net {
@@ -142,8 +157,10 @@ export class Indices {
     const { builder } = this;
     if (most < divisor) return [fixedIndex(0), indexOf(net, most)];
     const [high, low] = remember(this.digits, `${net.id} ${divisor} ${builder.tag.zone}`, () =>
-      digitsOf(builder, net, divisor),
+      builder.within(net.scope.isEngine ? net.scope : builder.scope, () => digitsOf(builder, net, divisor)),
     );
+    for (const part of [high, low])
+      if (part !== net) this.divisions.set(part, { of: net, divisor, isQuotient: part === high });
     return [indexOf(high, Math.floor(most / divisor)), indexOf(low, divisor - 1)];
   }
 

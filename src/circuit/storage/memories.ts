@@ -1,17 +1,18 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { GraphNode } from "../../model/graph/graph.js";
 import { at, remember, sumOf, sure, times } from "../../model/support/collections.js";
-import { formatOf, hull, rangeOf } from "../../model/values/numbers.js";
+import { counterBits, formatOf, hull, rangeOf } from "../../model/values/numbers.js";
 import { concat, slice, wrapEach } from "../arrays.js";
+import { stack, take } from "../bits.js";
 import { connect } from "../cells.js";
 import { all, allOf, anyOf } from "../control/flags.js";
 import type { Handover } from "../draft.js";
-import { equal, select } from "../logic.js";
+import { equal, less, select } from "../logic.js";
 import type { Lowering } from "../lowering.js";
 import type { Memory, Net } from "../netlist.js";
 import { type Arrangement, Arranger, type Column, type Placed, type Port } from "./arranger.js";
 import { blocksFor, singlePortsFor } from "./blocks.js";
-import { areSame, fixedIndex, plus, scaled } from "./indices.js";
+import { areSame, fixedIndex, type Index, indexOf, plus, scaled } from "./indices.js";
 import { overlaysOf } from "./overwriting.js";
 import type { Read, Store, Write } from "./store.js";
 import { readTables } from "./tables.js";
@@ -33,6 +34,8 @@ interface Writer {
   readonly isAimed: Net;
 }
 
+const servesExternal = ({ mover, cache }: Store): boolean => (mover ?? cache) !== undefined;
+
 /** Builds the memories of all the stores, once the data path has said what it reads and writes. */
 export class MemoryBuilder {
   readonly memories: Memory[] = [];
@@ -48,19 +51,22 @@ export class MemoryBuilder {
     this.singlePortsLeft = lowering.builder.fabric.singlePortRam?.count ?? 0;
   }
 
-  build(): void {
-    const { builder, stores } = this.lowering;
+  build(units: readonly Unit[]): void {
+    const { builder, stores, external } = this.lowering;
     const arranged: [Store, Arrangement][] = [];
     const unfit: GraphNode[] = [];
-    for (const store of stores.all.filter(({ reads }) => reads.size > 0)) {
-      [builder.tag, builder.scope] = [store.tag, store.scope];
+    for (const store of external.substitute(
+      stores.all.filter(({ reads }) => reads.size > 0),
+      units,
+    )) {
+      builder.tag = store.tag;
       const arrangement = this.arranger.arrange(store);
-      if (!arrangement || !this.isWorth(store, arrangement)) unfit.push(...store.holders);
+      if (!arrangement || !(servesExternal(store) || this.isWorth(store, arrangement))) unfit.push(...store.holders);
       else if (!this.share(arranged, store, arrangement)) arranged.push([store, arrangement]);
     }
     if (unfit.length > 0) throw new Unfit(unfit, "too much of each is needed at once");
     for (const [store, arrangement] of arranged) {
-      [builder.tag, builder.scope] = [store.tag, store.scope];
+      builder.tag = store.tag;
       this.buildStore(store, arrangement);
     }
   }
@@ -82,10 +88,16 @@ export class MemoryBuilder {
 
   /** Puts a store into the memory of one that is done with by then, or that it can overwrite, if that saves blocks. */
   private share(arranged: [Store, Arrangement][], store: Store, own: Arrangement): boolean {
-    if (store.contents) return false;
+    if (store.contents || servesExternal(store)) return false;
     for (const entry of arranged.slice(-MOST_SHARING)) {
       const [other, theirs] = entry;
-      if (other.contents || other.holders.length >= MOST_SHARING || other.tag.zone !== store.tag.zone) continue;
+      if (
+        other.contents ||
+        servesExternal(other) ||
+        other.holders.length >= MOST_SHARING ||
+        other.tag.zone !== store.tag.zone
+      )
+        continue;
       const follows = own.banking.banks === 1 && theirs.banking.banks === 1 && this.turns.outlives(store, other);
       let lightest = own.weight + theirs.weight;
       for (const guest of follows ? [store] : overlaysOf(this.lowering, this.turns, store, other)) {
@@ -119,6 +131,19 @@ export class MemoryBuilder {
       address = select(builder, allOf(builder, [...passed]), views.indices.address(word, words), address);
     }
     return address;
+  }
+
+  /** An address with one more bit, which tells a cache whether the word is needed. */
+  private withNeed(address: Net, port: Port, words: number): Net {
+    const { builder } = this.lowering;
+    const width = counterBits(words);
+    const units = new Set(port.map(({ access }) => access.unit));
+    const isReading = anyOf(
+      builder,
+      [...units].map((unit) => this.lowering.controlOf(unit).isReading),
+    );
+    const isNeeded = all(builder, isReading, less(builder, address, builder.constant(BigInt(words))));
+    return stack(builder, take(builder, address, 0, width), isNeeded, rangeOf({ width: width + 1, signed: false }));
   }
 
   private writerOf(store: Store, { banking }: Arrangement, { banks, writes }: Column): Writer {
@@ -176,9 +201,10 @@ export class MemoryBuilder {
   private takesSinglePorts(store: Store, { writes, ports }: Column, words: number, width: number): boolean {
     const { builder, stores } = this.lowering;
     const { singlePortRam: ram } = builder.fabric;
-    if (!ram || !stores.plan.isPaced || store.isUrgent || store.form === "link" || !store.lifetime) return false;
+    if (!ram || !stores.plan.isPaced || store.isUrgent || store.form === "link" || !store.lifetime || store.cache)
+      return false;
     const { count } = singlePortsFor(ram, words, width);
-    const all = count * ports.length * store.scope.copies;
+    const all = count * ports.length;
     // Synthesis keeps a word of less than half their width in block RAMs.
     const pays =
       2 * width >= (count * ram.width) / Math.ceil(words / ram.depth) &&
@@ -203,26 +229,43 @@ export class MemoryBuilder {
         return numbers;
       });
     }
+    const { mover, cache } = store;
     const { enable, address: written, value, isAimed } = this.writerOf(store, arrangement, column);
     const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
     const isSinglePort = this.takesSinglePorts(store, column, words, count * formatOf(range).width);
     const memory = builder.fresh(
-      { kind: "memory", words, enable, address: written, value, isSinglePort },
+      { kind: "memory", words, enable, address: written, value, isSinglePort, isExternal: cache !== undefined },
       count,
       range,
+      mover?.isWrite === false ? mover.scope : builder.top,
     );
     const writers = at(column.writes, 0).map(({ access }) => access.unit);
-    if (store.form === "link") {
+    if (cache) {
+      const readers = column.ports.map((port) => at(port, 0).map(({ access }) => access.unit));
+      this.lowering.external.cache(store, memory, words, { readers, writers });
+    }
+    if (mover) this.handovers.push({ memory, writers: [], lag: 0 });
+    else if (store.form === "link") {
       if (!store.isStack) this.linked.add(memory);
-    } else if (!store.isUrgent && builder.fabric.blockRamShapes.length > 0)
+    } else if (!store.isUrgent && (cache || builder.fabric.blockRamShapes.length > 0))
       this.handovers.push({ memory, writers: writers.map((unit) => sure(finishingAround(unit))), lag: 0 });
     else if (stores.plan.isPaced || store.form === "ring")
       this.lowering.openings.set(memory, {
         writers: writers.filter((unit) => unit !== undefined),
         isResult: !store.isUrgent,
       });
-    return addresses.map((address) => {
-      const read = builder.fresh({ kind: "read", memory, address }, count, range);
+    return addresses.map((address, port) => {
+      const read = mover?.isWrite
+        ? builder.fresh({ kind: "fetch", memory, address, enable: mover.enable }, count, range, mover.scope)
+        : builder.fresh(
+            {
+              kind: "read",
+              memory,
+              address: cache ? this.withNeed(address, at(at(column.ports, port), 0), words) : address,
+            },
+            count,
+            range,
+          );
       banks.push(read);
       // A frontier that does not finish stays in its last repetition, so the last element is still on its way.
       const isWaiting = !stores.plan.isPaced && store.kind === "ram";
@@ -248,6 +291,15 @@ export class MemoryBuilder {
     return [...tables.values()];
   }
 
+  /** The bank that a mover has fetched from is the one that it named a cycle ago. */
+  private afterFetch({ mover }: Store, bank: Index, banks: number): Index {
+    const { builder, views } = this.lowering;
+    if (!mover?.isWrite || bank.terms.length === 0) return bank;
+    const next = views.indices.address(bank, banks);
+    const cell = { kind: "register", use: "state", next, enable: mover.enable } as const;
+    return indexOf(builder.fresh(cell, 1, next.range, mover.scope), banks - 1);
+  }
+
   private buildStore(store: Store, arrangement: Arrangement): void {
     const { builder, views } = this.lowering;
     const { banking } = arrangement;
@@ -270,7 +322,13 @@ export class MemoryBuilder {
         fixedIndex(0),
       );
       const { result } = read.access;
-      connect(result, "wire", { source: wrapEach(builder, views.element(concat(builder, candidates), which), result) });
+      connect(result, "wire", {
+        source: wrapEach(
+          builder,
+          views.element(concat(builder, candidates), this.afterFetch(store, which, candidates.length)),
+          result,
+        ),
+      });
     }
     this.memories.push({ kind: store.kind, nodes: [...store.holders, ...store.guests], banks });
   }

@@ -2,7 +2,7 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import type { GraphNode } from "../../model/graph/graph.js";
 import type { Keeping } from "../../model/storage/plan.js";
 import type { Range } from "../../model/values/numbers.js";
-import type { Memory, Net, Scope, Tag } from "../netlist.js";
+import type { ExternalArray, Memory, Net, Scope, Tag } from "../netlist.js";
 import type { Index } from "./indices.js";
 
 // What the data path asks of a memory. `memories.ts` finds the banks and the ports that serve it.
@@ -38,7 +38,6 @@ export interface Store {
   readonly range: Range;
   readonly dropped: number;
   readonly tag: Tag;
-  readonly scope: Scope;
   /** A table's numbers. */
   readonly contents: readonly bigint[] | undefined;
   /** The unit within one of whose repetitions it is filled and used up. Undefined if it lasts from step to step. */
@@ -49,6 +48,13 @@ export interface Store {
   filler?: Unit | undefined;
   /** Whether a word is written again in the very cycle in which it is read. */
   isStack?: boolean;
+  readonly isExternal?: boolean;
+  /** The units within one of whose repetitions no element is read before it is written, or written twice. */
+  epochs?: readonly Unit[] | undefined;
+  /** For a buffer of an external array: the mover that has one of its ports, and the enable of that port. */
+  readonly mover?: { readonly scope: Scope; readonly isWrite: boolean; readonly enable: Net };
+  /** For the accesses of an external array that need a cache. It has a place already if movers write it. */
+  readonly cache?: { readonly capacity: number; readonly pitch: number | undefined; readonly array?: ExternalArray };
   /** How its holder keeps it. */
   readonly form: Keeping["form"];
   readonly reads: Map<string, Read>;

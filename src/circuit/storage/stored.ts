@@ -51,6 +51,8 @@ export class Views {
     private readonly builder: Builder,
     /** The unit that needs what is read now. */
     private readonly reader: () => Unit,
+    /** Whether to note which position each entry stands for. */
+    private readonly notesPositions: boolean,
   ) {
     this.indices = new Indices(builder);
   }
@@ -154,7 +156,8 @@ export class Views {
       not(isNegative(builder, position)),
       less(builder, position, builder.constant(BigInt(entries))),
     );
-    const low = field(builder, position, 0, counterBits(entries));
+    let low = field(builder, position, 0, counterBits(entries));
+    if (this.notesPositions && low !== position) low = this.indices.standInFor(position, low);
     return [indexOf(low, Math.min(entries - 1, Number(low.range.hi))), isInside];
   }
 

@@ -69,7 +69,7 @@ export class Stores {
       range: dropped > 0 ? high : range,
       dropped,
       tag: { node: holder, label: node.id + lowering.suffix, zone: builder.tag.zone },
-      scope: builder.top,
+      isExternal: !contents && this.plan.isExternal(node),
       contents,
       form: keeping.form,
       lifetime:
@@ -99,6 +99,7 @@ export class Stores {
   claimJoin(join: GraphNode, unit: Unit): Store {
     const store = this.claim(join);
     if (this.plan.isPaced) store.filler = unit;
+    store.epochs = [sure(unit.parent)];
     return store;
   }
 

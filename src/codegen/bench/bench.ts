@@ -1,3 +1,4 @@
+import type { External } from "../../circuit/netlist.js";
 import type { Graph } from "../../model/graph/graph.js";
 import { historySteps } from "../../model/simulation/history.js";
 import { at, maxOf, sumOf } from "../../model/support/collections.js";
@@ -9,7 +10,8 @@ import { assign, byName, comment, instance, parameter, registers, signals } from
 import type { Declaration, Expression, Module, Name, Statement } from "../rtl/syntax.js";
 import { type Traffic, trafficOf, type Vectors } from "./beats.js";
 import { pacer, sink, source } from "./channels.js";
-import { cyclesOf, PACES, type Pass, type Programme, programmeFor, type Timing } from "./passes.js";
+import { type MemoryModel, memoryModule, SLOWEST_MEMORY } from "./memory.js";
+import { cyclesOf, memoryPaceOf, PACES, type Pass, type Programme, programmeFor, type Timing } from "./passes.js";
 import { sequencer } from "./sequencer.js";
 
 /** All that a bench knows of the design that it tests. */
@@ -19,6 +21,8 @@ export interface Subject extends Timing {
   readonly rootFactor: number;
   readonly top: string;
   readonly pins: Pins;
+  /** With the most cycles for which caches hold up a step, which the counts include, and the clearing. */
+  readonly memory?: (MemoryModel & Pick<External, "stalls" | "clearingStalls">) | undefined;
 }
 
 export interface Bench {
@@ -51,7 +55,7 @@ const [clk, rst, feeding, clears, dirtying] = [
   named("clears"),
   named("dirtying"),
 ];
-const [inputPace, outputPace] = [integer("input_pace"), integer("output_pace")];
+const [inputPace, outputPace, memoryPace] = [integer("input_pace"), integer("output_pace"), integer("memory_pace")];
 const movesOf = (number: number): Name => named(`moves_${number}`);
 const stepsOf = (number: number): Name => integer(`steps_${number}`);
 
@@ -142,6 +146,14 @@ class BenchBuilder {
     };
   }
 
+  memory(model: Module): Piece {
+    const own = byName(...model.ports.map(({ name, type }) => named(name, type)));
+    return {
+      declarations: [],
+      body: [instance("u_memory", model, {}, { ...own, pace: memoryPace, failing: dirtying })],
+    };
+  }
+
   /** The sequencer's actuals that say what each pass does, from a table for each. */
   private passes(pass: Name): Piece & { actuals: Record<string, Name> } {
     const [steps, linger, measures] = [integer("pass_steps"), integer("linger"), named("measures")];
@@ -153,6 +165,7 @@ class BenchBuilder {
       [inputPace, (one) => PACES.indexOf(one.inputs)],
       [outputPace, (one) => PACES.indexOf(one.outputs)],
     ];
+    if (this.subject.memory) columns.push([memoryPace, (one) => PACES.indexOf(memoryPaceOf(one))]);
     const { passes } = this.programme;
     const declarations: Declaration[] = [];
     const body: Statement[] = [comment("What each pass does.")];
@@ -206,7 +219,7 @@ class BenchBuilder {
       ],
       body: [
         { kind: "clock", clock: clk, stop: done },
-        instance("u_sequencer", sequencer(this.prefix), sizes, {
+        instance("u_sequencer", sequencer(this.prefix, !this.subject.memory?.stalls), sizes, {
           ...actuals,
           steps_done: at(fewest, fewest.length - 1),
         }),
@@ -264,7 +277,7 @@ class BenchBuilder {
 
 /** A self-checking test bench. It reports PASS, or stops at the first fault with FAIL. */
 export function describeBench(subject: Subject, vectors: Vectors): Bench {
-  const { graph, rootFactor, top, pins, interval } = subject;
+  const { graph, rootFactor, top, pins, interval, memory } = subject;
   const prefix = prefixOf(top);
   const traffic = trafficOf(graph, rootFactor, pins.channels, vectors);
   const isLong = sumOf(traffic, inlineLength) > INLINE.bench;
@@ -274,18 +287,25 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
   const data = traffic.flatMap(({ beats }, number) => (files[number] ? [{ name: files[number], beats }] : []));
   const steps = vectors.steps / rootFactor;
   const hasInputs = pins.channels.some(({ direction }) => direction === "in");
+  // A cache's bound lies far above what a step takes, and the passes would be as much too long.
+  const stalls = memory?.stalls ?? 0;
+  const timing = { clearing: subject.clearing, cycles: subject.cycles - stalls, interval: interval - stalls };
   const usual = programmeFor(
-    subject,
+    timing,
     steps,
     Math.ceil(historySteps(graph) / rootFactor),
     maxOf(traffic, ({ stepBeats }) => stepBeats),
   );
   // Without inputs, nothing moves for as long as conditions fail.
   const mayFallSilent = !hasInputs && traffic.some(({ ends }) => ends);
-  const programme = { ...usual, patience: usual.patience + (mayFallSilent ? steps * interval : 0) };
+  const silence = usual.patience + (mayFallSilent ? steps * interval : 0);
+  const patience = memory ? SLOWEST_MEMORY * (silence + 2 * stalls + memory.clearingStalls) : silence;
+  const programme = { ...usual, patience: Math.min(LARGEST_INTEGER, patience) };
+  const models = memory ? [memoryModule(`${prefix}external_memory`, memory)] : [];
   const builder = new BenchBuilder(subject, programme);
   const pieces = [
     builder.design(),
+    ...models.map((model) => builder.memory(model)),
     builder.sequencer(vectors.steps, traffic),
     ...traffic.map((one, number) => builder.channel(one, number, files[number])),
   ];
@@ -301,6 +321,7 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     declarations: pieces.flatMap(({ declarations }) => declarations),
     body: pieces.flatMap(({ body }) => body),
   };
-  const parts = [pacer, ...(hasInputs ? [source] : []), sink, sequencer].map((part) => part(prefix));
-  return { name: bench.name, modules: [...parts, bench], data, cycles: cyclesOf(programme.passes, subject) };
+  const parts = [pacer, ...(hasInputs ? [source] : []), sink].map((part) => part(prefix));
+  const modules = [...parts, sequencer(prefix, stalls === 0), ...models, bench];
+  return { name: bench.name, modules, data, cycles: cyclesOf(programme.passes, timing) * (memory ? 2 : 1) };
 }

@@ -16,6 +16,9 @@ export interface Pass {
   readonly linger: number;
 }
 
+/** The external memory is on time only where cycles are measured. */
+export const memoryPaceOf = ({ inputs, outputs }: Pass): Pace => (inputs === "eager" ? outputs : "fitful");
+
 export interface Programme {
   /** The longest of the rests that come at random. */
   readonly longRest: number;

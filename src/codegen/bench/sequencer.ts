@@ -17,7 +17,8 @@ import type { Module } from "../rtl/syntax.js";
 /** The first pass's inputs come so many cycles late, which must not change the count. */
 const LATE = 3;
 
-export function sequencer(prefix: string): Module {
+/** Unless `isExact`, the counts are upper bounds. */
+export function sequencer(prefix: string, isExact = true): Module {
   const [STEPS, CYCLES, INTERVAL] = [parameter("STEPS"), parameter("CYCLES"), parameter("INTERVAL")];
   const [CLEARING, PATIENCE] = [parameter("CLEARING"), parameter("PATIENCE")];
   const [INPUTS, PASSES] = [parameter("INPUTS"), parameter("PASSES")];
@@ -47,11 +48,17 @@ export function sequencer(prefix: string): Module {
     assign(hasBegun, asFlag(compare(INPUTS, "=", 0))),
     assign(mark, sum(CLEARING, 1)),
   ];
+  const [relation, instead] = isExact ? (["=", "instead of "] as const) : (["<=", "instead of at most "] as const);
+  const longest = integer("longest");
   const measure = when(
     compare(seen, "=", 0),
-    [check(compare(elapsed, "=", CYCLES), "a step took ", elapsed, " cycles instead of ", CYCLES)],
-    [check(compare(elapsed, "=", INTERVAL), "the interval was ", elapsed, " instead of ", INTERVAL)],
+    [
+      check(compare(elapsed, relation, CYCLES), "a step took ", elapsed, ` cycles ${instead}`, CYCLES),
+      ...(isExact ? [] : [when(compare(elapsed, ">", longest), [assign(longest, elapsed)])]),
+    ],
+    [check(compare(elapsed, relation, INTERVAL), "the interval was ", elapsed, ` ${instead}`, INTERVAL)],
   );
+  const counts = ["PASS: steps=", STEPS, " cycles=", CYCLES, " interval=", INTERVAL];
   const countSteps = [
     check(compare(quiet, "<=", PATIENCE), "the design hangs in step ", stepsDone),
     // Nothing shows the end of a step whose last beat was withheld, so it counts as ended once that is due.
@@ -65,7 +72,7 @@ export function sequencer(prefix: string): Module {
     compare(sum(current, 1), "<", PASSES),
     [assign(current, sum(current, 1)), assign(isRunning, LOW)],
     [
-      { kind: "report", message: ["PASS: steps=", STEPS, " cycles=", CYCLES, " interval=", INTERVAL] },
+      { kind: "report", message: isExact ? counts : [...counts, " at most; the first step took ", longest] },
       assign(hasPassed, HIGH),
     ],
   );
@@ -82,7 +89,7 @@ export function sequencer(prefix: string): Module {
     name: `${prefix}sequencer`,
     heading: [
       comment(
-        "Makes PASSES passes. Each is a reset, `pass_steps` steps, and `linger` cycles more. If it `measures`, the steps must take exactly CYCLES and INTERVAL.",
+        `Makes PASSES passes. Each is a reset, \`pass_steps\` steps, and \`linger\` cycles more. If it \`measures\`, the steps must take ${isExact ? "exactly" : "at most"} CYCLES and INTERVAL.`,
       ),
     ],
     parameters: [STEPS, CYCLES, INTERVAL, CLEARING, PATIENCE, INPUTS, PASSES],
@@ -103,7 +110,18 @@ export function sequencer(prefix: string): Module {
       done,
     ],
     declarations: [
-      ...registers(current, edges, quiet, seen, mark, lingered, isRunning, hasBegun, hasPassed),
+      ...registers(
+        current,
+        edges,
+        quiet,
+        seen,
+        mark,
+        lingered,
+        isRunning,
+        hasBegun,
+        hasPassed,
+        ...(isExact ? [] : [longest]),
+      ),
       ...signals(elapsed, due),
     ],
     body: [

@@ -269,6 +269,7 @@ class CellWriter extends NetWriter {
       case "const":
       case "argument":
       case "pin":
+      case "bus":
       case "reset":
       case "memory":
       case "register":

@@ -1,4 +1,4 @@
-import type { Circuit, Net, Scope } from "../../circuit/netlist.js";
+import type { Circuit, External, Net, Scope } from "../../circuit/netlist.js";
 import type { Operator } from "../../model/graph/graph.js";
 import { sure } from "../../model/support/collections.js";
 import { plural } from "../../model/support/diagnostic.js";
@@ -6,6 +6,7 @@ import { typeText } from "../../model/values/value-type.js";
 import { Namer, prefixOf, topName } from "../names.js";
 import { comment } from "../rtl/statements.js";
 import type { Comment, Module, Name } from "../rtl/syntax.js";
+import { BUS_PREFIX, driveBus, nameBusPins, portsOfBus } from "./bus.js";
 import { writeCells } from "./cells.js";
 import { type Channels, channelsOf, drivePorts, NAMING, namePins, type Pins, portsOf, spellsItsId } from "./ports.js";
 import { newContext, SharedModules } from "./shared-modules.js";
@@ -27,7 +28,10 @@ export interface DesignModules {
 
 const AXI_BYTES = "Each number fills whole bytes: an output extends it, and an input ignores the spare bits.";
 
-function topHeading({ design, cycles, interval, inputs, outputs }: Circuit, channels: Channels): Comment[] {
+const externalText = ({ shape, words, stalls }: External, latency: number): string =>
+  `${BUS_PREFIX}* is an AXI4 master, which needs ${(words * shape.dataWidth) / 8} bytes from address 0. The counts ${stalls > 0 ? "are upper bounds" : "hold"} for a memory that answers within ${plural(latency, "cycle")}.`;
+
+function topHeading({ design, cycles, interval, inputs, outputs, external }: Circuit, channels: Channels): Comment[] {
   const { name, description } = design.graph.document;
   const ports = [...inputs, ...outputs].map(({ node }) => {
     const type = sure(node.type);
@@ -45,6 +49,7 @@ function topHeading({ design, cycles, interval, inputs, outputs }: Circuit, chan
     comment("Arrays are row-major, with element 0 in the lowest bits."),
     ...(design.layout.interface === "axi" ? [comment(AXI_BYTES)] : []),
     ...ports,
+    ...(external ? [comment(externalText(external, design.layout.memoryLatency))] : []),
   ];
 }
 
@@ -65,16 +70,20 @@ export function describeDesign(circuit: Circuit): DesignModules {
   const { graph, layout } = circuit.design;
   const { clock, reset } = NAMING[layout.interface];
   const operatorNames = (graph.document.operators ?? []).map(({ name }) => name);
-  const top = topName(graph.document.name, [...operatorNames, clock, reset.name]);
+  const bus = circuit.external?.shape;
+  const fixed = [clock, reset.name, ...portsOfBus(bus).map(({ name }) => name)];
+  const top = topName(graph.document.name, [...operatorNames, ...fixed]);
   const shared = new SharedModules(prefixOf(top), circuit.fabric);
-  const namer = new Namer([top, clock, reset.name]);
+  const namer = new Namer([top, ...fixed]);
   const context = newContext(shared, circuit.top, namer, clock);
   const channels = channelsOf(circuit, namer);
-  const pins = { clock, reset, channels: [...channels.values()] };
+  const pins = { clock, reset, channels: [...channels.values()], bus };
 
   namePins(context, circuit, pins, channels);
+  nameBusPins(context, circuit);
   writeCells(context, circuit.nets);
   drivePorts(context, circuit, channels);
+  driveBus(context, circuit);
   const bodies = context.hierarchy.modules(circuit.top, portsOf(pins), {
     nameOf: (scope) => (scope.parent ? shared.moduleName(scope.name) : top),
     headingOf: (scope) => (scope.parent ? bodyHeading(scope) : topHeading(circuit, channels)),

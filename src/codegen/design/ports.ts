@@ -1,3 +1,4 @@
+import type { BusShape } from "../../circuit/external/bus.js";
 import type { Circuit, Net, Scope } from "../../circuit/netlist.js";
 import { elementsPerBeat, hasLast, type Layout, slotWidth } from "../../model/analysis/layout.js";
 import type { GraphNode } from "../../model/graph/graph.js";
@@ -7,6 +8,7 @@ import type { Namer } from "../names.js";
 import { asKind, bits, extend, HIGH, named, not, slice } from "../rtl/expressions.js";
 import { assign, comment, input, output } from "../rtl/statements.js";
 import type { Expression, Port, Statement } from "../rtl/syntax.js";
+import { portsOfBus } from "./bus.js";
 import type { Context } from "./net-writer.js";
 import { numericKind, resizedEach } from "./operands.js";
 
@@ -30,6 +32,8 @@ export interface Pins {
   readonly clock: string;
   readonly reset: { readonly name: string; readonly activeLow: boolean };
   readonly channels: readonly Channel[];
+  /** Only with external arrays. */
+  readonly bus?: BusShape | undefined;
 }
 
 export type Channels = ReadonlyMap<GraphNode, Channel>;
@@ -69,12 +73,12 @@ export const spellsItsId = ({ id, direction, data }: Channel, layout: Layout): b
   data === `${NAMING[layout.interface][direction]}${id}_tdata`;
 
 /** The clock and the reset come first. */
-export function portsOf({ clock, reset, channels }: Pins): Port[] {
+export function portsOf({ clock, reset, channels, bus }: Pins): Port[] {
   const ofChannel = ({ direction, width, data, valid, ready, last }: Channel): Port[] => {
     const [along, against] = direction === "in" ? [input, output] : [output, input];
     return [along(data, bits(width)), along(valid), against(ready), ...(last ? [along(last)] : [])];
   };
-  return [input(clock), input(reset.name), ...channels.flatMap(ofChannel)];
+  return [input(clock), input(reset.name), ...channels.flatMap(ofChannel), ...portsOfBus(bus)];
 }
 
 /** What the top makes of its pins goes before all else in it. */

@@ -2,7 +2,7 @@ import type { Graph, GraphNode } from "../graph/graph.js";
 import { sure } from "../support/collections.js";
 import { elementsIn } from "../values/value-type.js";
 
-export type Storage = "auto" | "registers" | "ram";
+export type Storage = "auto" | "registers" | "ram" | "external";
 
 export type Interface = "plain" | "axi";
 
@@ -16,6 +16,10 @@ export interface Layout {
   /** For the nodes that `storageOf` leaves out. */
   readonly storage: Storage;
   readonly storageOf: ReadonlyMap<GraphNode, Storage>;
+  /** The cycles in which the external memory answers. */
+  readonly memoryLatency: number;
+  /** The most words in a tile of an external array. Undefined leaves it to the target. */
+  readonly tileWords: number | undefined;
   readonly rootFactor: number;
   readonly widenPorts: boolean;
   /** The whole values in a beat of each port that has several. Unfolding fills this in. */
@@ -39,6 +43,8 @@ export const DEFAULT_LAYOUT: Layout = {
   hasBeats: false,
   storage: "auto",
   storageOf: new Map(),
+  memoryLatency: 16,
+  tileWords: undefined,
   rootFactor: 1,
   widenPorts: false,
   widened: new Map(),
@@ -63,13 +69,15 @@ export function slotWidth(layout: Layout, port: GraphNode): number {
 export const hasLast = (layout: Layout, port: GraphNode): boolean =>
   port.kind === "output" && (layout.interface === "axi" || layout.beats.has(port));
 
+export const asksForExternal = ({ storageOf }: Layout): boolean => [...storageOf.values()].includes("external");
+
 /** Whether memories may cost cycles. If not, a design takes the cycles that it would take in registers. */
 export const mayAddCycles = (graph: Graph, { hasBeats, storage, storageOf, overlap, share }: Layout): boolean =>
   hasBeats ||
   overlap < Infinity ||
   share > 1 ||
   storage === "ram" ||
-  [...storageOf.values()].includes("ram") ||
+  [...storageOf.values()].some((own) => own !== "registers") ||
   graph.nodes.some(({ kind, live }) => live && kind === "update");
 
 /** Whether a design's cycles follow from its factors alone, and its zones stay apart. The search's sharp floors need that. */

@@ -8,6 +8,8 @@ export interface AddedCycles {
   readonly settling: ReadonlyMap<Unit, number>;
   /** In each repetition, until what the last one carried has come round. */
   readonly rests: ReadonlyMap<Unit, Rest>;
+  /** Before each run, until its first tiles have come from the external memory. */
+  readonly leads: ReadonlyMap<Unit, number>;
 }
 
 export interface Rest {
@@ -18,6 +20,8 @@ export interface Rest {
 
 export interface Timing {
   readonly interval: number;
+  /** The cycles from one repetition of a unit to the next. */
+  intervalOf(unit: Unit): number;
   /**
    * The cycle of a step, counted from 1, in which a unit moves on for the last time that counts. `idle` is how many of its
    * last repetitions do not, and then of those of each unit around it. It is 0 in a worker that another follows.
@@ -44,7 +48,11 @@ function allOf(crew: Crew, ofMember: (id: string) => Pace): Pace {
 }
 
 /** The cycles of a schedule, with what a pipeline has added. */
-export function timingOf({ root, units }: Schedule, { settling, rests }: AddedCycles, crew: Crew | undefined): Timing {
+export function timingOf(
+  { root, units }: Schedule,
+  { settling, rests, leads }: AddedCycles,
+  crew: Crew | undefined,
+): Timing {
   const starts = new Map<Unit, number>();
   const paces = new Map<Unit, Pace>();
   // A unit comes after its parent and after the siblings that it waits for.
@@ -53,7 +61,7 @@ export function timingOf({ root, units }: Schedule, { settling, rests }: AddedCy
     const begin = isAfter ? 0 : rest;
     const finishes = new Map<Unit, number>();
     for (const child of unit.children) {
-      const start = maxOf(child.after, (sibling) => sure(finishes.get(sibling)), begin);
+      const start = maxOf(child.after, (sibling) => sure(finishes.get(sibling)), begin) + (leads.get(child) ?? 0);
       starts.set(child, start);
       finishes.set(
         child,
@@ -91,5 +99,9 @@ export function timingOf({ root, units }: Schedule, { settling, rests }: AddedCy
     }
     return move;
   };
-  return { interval: (crew ? allOf(crew, ofMember) : sure(paces.get(root.unit))).interval, lastMoveOf };
+  return {
+    interval: (crew ? allOf(crew, ofMember) : sure(paces.get(root.unit))).interval,
+    intervalOf: (unit) => sure(paces.get(unit)).interval,
+    lastMoveOf,
+  };
 }

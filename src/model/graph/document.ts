@@ -134,7 +134,10 @@ const BeatsSchema = Type.Union(
 const StorageSchema = Type.Union(
   [
     OneOf(["auto", "registers", "ram"], "By size and target (the default), no array in RAM, or all that can be."),
-    Dictionary(OneOf(["registers", "ram"], "For this node."), "For the nodes with these ids. The others are `auto`."),
+    Dictionary(
+      OneOf(["registers", "ram", "external"], "For this node. An external array lies behind an AXI4 master."),
+      "For the nodes with these ids. The others are `auto`.",
+    ),
   ],
   { description: "Where arrays are kept." },
 );
@@ -148,6 +151,20 @@ const InterfaceSchema = OneOf(
 export const LayoutProperties = {
   elementsPerBeat: Type.Optional(BeatsSchema),
   storage: Type.Optional(StorageSchema),
+  memoryLatency: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 10_000,
+      description: "The cycles in which the external memory answers a burst (16).",
+    }),
+  ),
+  tileWords: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 65_536,
+      description: "The most numbers in a tile of an external array. A buffer or a cache holds twice as many.",
+    }),
+  ),
   interface: Type.Optional(InterfaceSchema),
   rootFactor: Type.Optional(Count("How many successive steps are computed side by side, and travel in one beat (1).")),
   widenPorts: Type.Optional(

@@ -18,7 +18,7 @@ import { at, sure } from "../support/collections.js";
 import { rangeOf, within } from "../values/numbers.js";
 import { neededWholeIn } from "./candidates.js";
 import { changesOf, closingLoopOf, type History, historyOf, nextOf } from "./patterns.js";
-import { countOf, PACED, reaches, TABLE } from "./sizes.js";
+import { countOf, isLine, PACED, reaches, TABLE } from "./sizes.js";
 import { type Stack, stackOf } from "./stacks.js";
 
 // Which arrays of a design lie in memories, and how they get there. See docs/memories.md.
@@ -56,6 +56,8 @@ export interface StoragePlan extends Pacing, Sharing {
   readonly touching: ReadonlySet<Frontier>;
   /** The user's nodes for which the plan asks for RAM, however small. */
   readonly insisted: ReadonlySet<GraphNode>;
+  /** Whether the plan has a node's array off the chip. */
+  isExternal(node: GraphNode): boolean;
   /** The user's nodes whose memories are read or written in a frontier. */
   holdersIn(frontier: Frontier): GraphNode[];
 }
@@ -154,8 +156,13 @@ class Planner {
     if (!this.isPaced) return this.design.facts.ramCandidates.has(this.originOf(node));
     this.whole ??= neededWholeIn(this.design);
     if (this.whole.has(node.value)) return false;
-    if (wish === "ram") this.insisted.add(this.originOf(node));
-    return wish === "ram" || reaches(node.value, PACED);
+    if (wish === "external" && isLine(node)) return false;
+    if (wish !== "auto") this.insisted.add(this.originOf(node));
+    return wish !== "auto" || reaches(node.value, PACED);
+  }
+
+  isExternal(node: GraphNode): boolean {
+    return node.kind !== "const" && this.wishOf(node) === "external";
   }
 
   private isTable(node: GraphNode): boolean {

@@ -1,4 +1,4 @@
-import type { Value } from "../graph/graph.js";
+import type { GraphNode, Value } from "../graph/graph.js";
 import { formatOf } from "../values/numbers.js";
 import { elementsIn } from "../values/value-type.js";
 
@@ -16,7 +16,13 @@ export const UNPACED: Threshold = { numbers: 32, bits: 256 };
 /** Synthesis makes logic of any smaller table. */
 export const TABLE: Threshold = { numbers: 64, bits: 1056 };
 
+const LINE = { depth: 8, numbers: 16 };
+
 export const countOf = ({ shape }: Value): number => elementsIn(shape);
+
+/** Whether a delay is long and thin, so that its values can go off the chip in the order in which they come. */
+export const isLine = ({ kind, fields, value }: GraphNode): boolean =>
+  kind === "delay" && (fields.depth ?? 1) >= LINE.depth && countOf(value) <= LINE.numbers;
 
 export const reaches = (value: Value, { numbers, bits }: Threshold): boolean =>
   value.range.lo !== value.range.hi &&

@@ -1,0 +1,164 @@
+import type { Unit } from "../../model/analysis/schedule.js";
+import { type Rest, timingOf } from "../../model/analysis/timing.js";
+import { at, maxOf, sumOf, sure, times } from "../../model/support/collections.js";
+import { greatestDivisor } from "../../model/values/numbers.js";
+import type { Draft } from "../draft.js";
+import { Turns } from "../storage/turns.js";
+import { type BusShape, burstBorder, burstCycles, shapeOfBus } from "./bus.js";
+import { pathTo } from "./nests.js";
+import type { Mover, OffChip } from "./offchip.js";
+import { type Extent, repetitionsOf } from "./tiles.js";
+
+// Units wait for as long as their tiles can take at worst, and not only until those are there. So the cycles are the
+// same for every memory that answers in time. The master gives each of its clients a burst in turn.
+
+/** From the end of a tile in the last stage to its first burst, and from its last burst to the unit that waits. */
+const HANDING_OVER = 4;
+
+const sizeOf = (extents: readonly Extent[]): number => extents.reduce((size, { count }) => size * count, 1);
+const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
+
+export const busOf = ({ arrays, words }: OffChip): BusShape =>
+  shapeOfBus(
+    maxOf(arrays, ({ width }) => width),
+    words,
+  );
+
+export const tileWordsOf = ({ extents }: Mover): number => sizeOf(extents);
+
+export function tilesPerStep({ anchor, unit, runs, outer }: Mover): number {
+  return anchor ? (sizeOf(outer) * repetitionsOf(anchor)) / anchor.repeat : repetitionsOf(unit) / runs;
+}
+
+/** The most bursts that any tile of a mover takes. */
+function burstsOf({ outer, extents, origin, grain }: Mover, border: number): number {
+  const { count: length } = at(extents, extents.length - 1);
+  let rows = new Map([[modulo(origin, border), 1]]);
+  for (const { count, stride } of extents.slice(0, -1)) {
+    const next = new Map<number, number>();
+    for (const [start, many] of rows) {
+      for (let turn = 0; turn < count; turn++) {
+        const own = (start + turn * stride) % border;
+        next.set(own, many + (next.get(own) ?? 0));
+      }
+    }
+    rows = next;
+  }
+  const strides = outer.filter(({ count }) => count > 1).map(({ stride }) => Math.abs(stride));
+  const step = [grain, ...strides].reduce(greatestDivisor, border);
+  return maxOf(
+    times(border / step, (turn) => turn * step),
+    (shift) => sumOf(rows, ([start, many]) => many * Math.ceil((((start + shift) % border) + length) / border)),
+  );
+}
+
+/** What a tile asks of the bus, at most. */
+interface Load {
+  readonly bursts: number;
+  readonly cycles: number;
+  readonly longestBurst: number;
+}
+
+export class BusTimes {
+  private readonly loads = new Map<Mover, Load>();
+  private readonly turns: Turns;
+  readonly clients: number;
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly offChip: OffChip,
+  ) {
+    const { memoryLatency } = draft.design.layout;
+    const border = burstBorder(busOf(offChip));
+    this.turns = new Turns(draft.builder.meter);
+    this.clients = offChip.movers.length + offChip.caches.length;
+    for (const mover of offChip.movers) {
+      const bursts = burstsOf(mover, border);
+      const longest = Math.min(border, at(mover.extents, mover.extents.length - 1).count);
+      const cycles = bursts * burstCycles(memoryLatency, 0) + tileWordsOf(mover);
+      this.loads.set(mover, { bursts, cycles, longestBurst: burstCycles(memoryLatency, longest) });
+    }
+  }
+
+  loadOf(mover: Mover): Load {
+    return sure(this.loads.get(mover));
+  }
+
+  private mayMeet(a: Unit | undefined, b: Unit | undefined): boolean {
+    return !a || !b || !(this.turns.between(a, b) ?? this.turns.between(b, a));
+  }
+
+  /** How many of a rival's tiles can want the bus while one of a mover's does. */
+  private tilesMet({ anchor, unit, runs }: Mover, rival: Mover): number {
+    if (rival.unit === unit && rival.runs === runs && rival.anchor === anchor) return 1;
+    if (!pathTo(rival.unit).includes(unit)) return pathTo(unit).includes(rival.unit) ? 3 : Infinity;
+    const inEachRun = rival.anchor && !pathTo(unit).includes(rival.anchor) ? 2 : 0;
+    return 3 + Math.ceil(((1 + inEachRun) * runs * tilesPerStep(rival)) / repetitionsOf(unit));
+  }
+
+  private get handingOver(): number {
+    return HANDING_OVER + (this.draft.stages?.last ?? 0);
+  }
+
+  /** From the end of one tile until the mover has the next but one in its place. */
+  tileCycles(mover: Mover): number {
+    const { bursts, cycles } = this.loadOf(mover);
+    const rivals = this.offChip.movers.filter((other) => other !== mover && this.mayMeet(mover.anchor, other.anchor));
+    const held = sumOf(rivals, (rival) => {
+      const load = this.loadOf(rival);
+      return Math.min(bursts * load.longestBurst, this.tilesMet(mover, rival) * load.cycles);
+    });
+    return this.handingOver + cycles + bursts * (this.clients - 1) + held;
+  }
+
+  /** The tiles of a writer that may not have gone out when its run has ended. */
+  private tilesLeft({ anchor, unit, runs, outer }: Mover): number {
+    return !anchor || (unit.repeat % runs !== 0 && sizeOf(outer) > 1) ? 2 : 1;
+  }
+
+  /** Before a run, what was written goes out, and then the first tiles come in. */
+  leadOf(anchor: Unit): number {
+    const { movers } = this.offChip;
+    const own = movers.filter((mover) => mover.anchor === anchor);
+    const rivals = movers.filter((other) => other.anchor !== anchor && this.mayMeet(anchor, other.anchor));
+    const isAwaited = (writer: Mover): boolean =>
+      !rivals.includes(writer) || own.some(({ array }) => array === writer.array);
+    const writers = movers.filter((mover) => mover.isWrite && isAwaited(mover));
+    const readers = own.filter(({ isWrite }) => !isWrite);
+    const jobs = [
+      ...writers.map((writer) => [writer, rivals.includes(writer) ? 2 : this.tilesLeft(writer)] as const),
+      ...readers.map((reader) => [reader, 1] as const),
+    ];
+    const rounds = sumOf(jobs, ([mover, tiles]) => tiles * this.loadOf(mover).bursts);
+    const round = this.clients - 1 + sumOf(rivals, (rival) => this.loadOf(rival).longestBurst);
+    // A reader that is through with its first tile goes on to its second while others wait.
+    const eager = jobs.length - 1 > writers.filter(({ array }) => readers.every((one) => one.array === array)).length;
+    const second = sumOf(eager ? readers : [], (reader) => {
+      const { cycles, longestBurst } = this.loadOf(reader);
+      return Math.min(cycles, (rounds - this.loadOf(reader).bursts) * longestBurst);
+    });
+    const busy = sumOf(jobs, ([mover, tiles]) => tiles * this.loadOf(mover).cycles);
+    return 2 * this.handingOver + busy + second + rounds * round;
+  }
+}
+
+/** The waits before runs, and the rests that keep each unit from getting ahead of its tiles. */
+export function paceForTiles(
+  draft: Draft,
+  offChip: OffChip,
+  given: ReadonlyMap<Unit, Rest>,
+  isAfter: (unit: Unit) => boolean,
+): Pick<Draft, "leads" | "rests"> {
+  const bus = new BusTimes(draft, offChip);
+  const leads = new Map([...offChip.anchors.keys()].map((anchor) => [anchor, bus.leadOf(anchor)]));
+  const rests = new Map(given);
+  const following = offChip.movers.filter(({ anchor, outer }) => !anchor || sizeOf(outer) > 1);
+  // A unit comes after its parent, so what the inner ones rest is counted for the outer.
+  for (const mover of following.toSorted((a, b) => b.unit.index - a.unit.index)) {
+    const { unit, runs } = mover;
+    const { intervalOf } = timingOf(draft.schedule, { settling: draft.settling, rests, leads }, undefined);
+    const missing = Math.ceil(bus.tileCycles(mover) / runs) - intervalOf(unit);
+    if (missing > 0) rests.set(unit, { cycles: missing + (rests.get(unit)?.cycles ?? 0), isAfter: isAfter(unit) });
+  }
+  return { leads, rests };
+}
