@@ -116,6 +116,7 @@ export class NetSimulator {
       case "recast":
       case "seam":
       case "fence":
+      case "known":
       case "wire":
       case "feedback":
         return array(net.operands[0]);

@@ -34,6 +34,8 @@ interface Fields {
   feedback: { array?: Net; lanes: number };
   /** Wires that synthesis does not see through until it maps logic into tables. */
   fence: { value: Net };
+  /** Wires that give 0 for a bit that a simulation does not know. An idle run may compute with any word of a RAM. */
+  known: { value: Net };
   /** Wires from another zone, through which no simplification looks. Its name is the same under every plan. */
   seam: { value: Net; name: string };
 
@@ -109,6 +111,7 @@ export const CELLS: { readonly [K in CellKind]: Row<K> } = {
   gather:    { role: "wiring", operands: ["value"], noun: "lanes" },
   feedback:  { role: "wiring", operands: ["array"], noun: "chain" },
   fence:     { role: "wiring", operands: ["value"], noun: "fenced" },
+  known:     { role: "wiring", operands: ["value"], noun: "known" },
   seam:      { role: "wiring", operands: ["value"], noun: "in" },
   add:       { role: "logic", operands: ["a", "b"], noun: "sum", depth: 1 },
   increment: { role: "logic", operands: ["value"], noun: "following" },

@@ -206,6 +206,7 @@ class Mapper implements Operands {
       case "recast":
         return this.stretches(cell.array, width);
       case "fence":
+      case "known":
         return this.stretches(cell.value);
       case "wire":
         return cell.source ? this.stretches(cell.source, width) : free();

@@ -1,7 +1,7 @@
 import type { Target } from "../estimate/target.js";
 import { remember, sure } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
-import type { LayoutFields } from "../transform/layout.js";
+import { type LayoutFields, layoutFieldsOf } from "../transform/layout.js";
 import { beatsPerStep, type Widths, widthsWithin } from "./beats.js";
 import { type Basis, basisOf } from "./bounds/floors.js";
 import type { LiveData } from "./bounds/live-data.js";
@@ -10,6 +10,7 @@ import { type Allowance, DEFAULT_EFFORT, Ledger } from "./effort.js";
 import type { Goal } from "./goal.js";
 import type { Move } from "./greedy.js";
 import { type Axes, Leaders } from "./leaders.js";
+import { busPinsFor, mayGainOffChip, offChipFields } from "./off-chip.js";
 import { boundOf, type Outcome } from "./outcome.js";
 import { Search } from "./search.js";
 import { isFolded, type Space } from "./space.js";
@@ -22,6 +23,9 @@ import { Variants } from "./variants.js";
 /** Parts of an effort's work: for changing one choice at a time, and for trying them all. */
 const [VARYING, PROVING] = [0.2, 0.04];
 
+/** And for all of a search with external arrays, where the bus leaves little to gain by unfolding. */
+const OFF_CHIP = 0.15;
+
 export interface Task {
   readonly space: Space;
   readonly target: Target;
@@ -30,7 +34,9 @@ export interface Task {
   readonly given: LayoutFields;
   /** The most DSP blocks, where that is limited. Products beyond them go into logic. */
   readonly dsps: number | undefined;
-  /** How many the ports may have. */
+  /** Whether arrays may leave the chip, beside those that are given. */
+  readonly mayUseExternal: boolean;
+  /** How many the ports and the bus may have. */
   readonly pins: number;
   readonly limits: Limits;
   readonly effort: number;
@@ -57,15 +63,23 @@ export class Explorer {
   private across: { readonly variants: Variants; readonly choices: readonly Choice[] } | undefined;
   private interim: { readonly trial: Trial; readonly goal: Goal; readonly bound: number } | undefined;
   /** The plans that were priced before the present effort began. */
-  private plansBefore = 0;
+  private plansBefore: number;
+  private readonly isOffChip: boolean;
 
-  constructor(readonly task: Task) {
+  /** It goes on with the plans and the work of `earlier`. */
+  constructor(
+    readonly task: Task,
+    earlier?: Explorer,
+  ) {
     const { space, target, limits, given } = task;
     const { elementsPerBeat, interface: form = "plain", rootFactor = 1, widenPorts } = given;
     const isOpen = elementsPerBeat === undefined && rootFactor === 1 && !widenPorts;
-    this.widths = isOpen ? widthsWithin(space.graph, task.pins, form) : { rungs: [elementsPerBeat] };
-    this.trials = new Trials(target, limits, task.onPlan);
-    this.ledger = new Ledger(task.effort, task.shouldStop);
+    const busPins = busPinsFor(space.graph, given);
+    this.isOffChip = busPins > 0;
+    this.plansBefore = earlier?.plansBefore ?? 0;
+    this.widths = isOpen ? widthsWithin(space.graph, task.pins - busPins, form) : { rungs: [elementsPerBeat] };
+    this.trials = earlier?.trials ?? new Trials(target, limits, task.onPlan);
+    this.ledger = earlier?.ledger ?? new Ledger(task.effort, task.shouldStop);
     this.basis = basisOf(space, this.trials);
   }
 
@@ -75,7 +89,7 @@ export class Explorer {
   }
 
   get liveData(): LiveData | undefined {
-    return this.basis.liveData;
+    return this.task.mayUseExternal || this.isOffChip ? undefined : this.basis.liveData;
   }
 
   /** Whether there is work enough to price the factors' every plan. Only a search can tell. */
@@ -219,11 +233,30 @@ export class Explorer {
   }
 
   private get allowance(): Allowance {
-    return this.ledger.allowance(this.plansBefore);
+    const whole = this.ledger.allowance(this.plansBefore);
+    return this.isOffChip ? whole.part(OFF_CHIP) : whole;
+  }
+
+  /** Searches again with the arrays off the chip that seem best there, if that may help. */
+  private leaveChip(leaders: Leaders, proof: Proof): Proof {
+    const { task } = this;
+    if (!task.mayUseExternal) return proof;
+    const fields =
+      mayGainOffChip(leaders, task.target) && offChipFields(this.first.trial, this.trials, leaders, this.allowance);
+    const given = fields && layoutFieldsOf({ ...task.given, ...fields });
+    const other = given && new Explorer({ ...task, given, mayUseExternal: false }, this).explore(leaders);
+    return {
+      bound: Math.min(proof.bound, other ? other.bound : Infinity),
+      outside: [...new Set([...proof.outside, ...(other ? other.outside : []), "external" as const])],
+    };
   }
 
   /** Finds the best leaders that the effort allows. */
   explore(leaders: Leaders): Proof {
+    return this.leaveChip(leaders, this.exploreAsGiven(leaders));
+  }
+
+  private exploreAsGiven(leaders: Leaders): Proof {
     const { allowance } = this;
     const searched = this.eachWidth(leaders, allowance, (search) => {
       if (leaders.axes) return search.pareto(leaders, allowance);
@@ -260,7 +293,7 @@ export class Explorer {
     const [end] = ends.sort((a, b) => goal.compare(a.best.figures, b.best.figures));
     const own = end ? [] : this.moveAcross(leaders, [...searched.keys()], allowance);
     const proof = this.prove(leaders, [...searched.values(), ...own], allowance, false);
-    return { ...proof, ...(end ?? { best: leaders.best }) };
+    return { ...(end ? proof : this.leaveChip(leaders, proof)), ...(end ?? { best: leaders.best }) };
   }
 
   /** A bound on the plans that a search is likely to end among, from floors alone. */

@@ -41,6 +41,7 @@ export const SearchSchema = Closed(
     style: Type.Optional(StyleSchema),
     fixed: Type.Optional(FactorsSchema),
     ...LayoutProperties,
+    external: Type.Optional(Type.Boolean({ description: "Lets the search put arrays off the chip." })),
     fill: Type.Optional(Fill("The part of a `device`'s area to keep within, if a plan can (the target's).")),
     trade: Type.Optional(
       Type.Array(OneOf(["blockRams", "dsps"], "A kind of block."), {

@@ -91,6 +91,7 @@ export class Seeker {
       clockNs,
       given,
       dsps,
+      mayUseExternal: search.external ?? false,
       pins: room.pins,
       limits,
       effort,

@@ -59,8 +59,10 @@ export const shapeOfBus = (wordWidth: number, words: number): BusShape => {
   return { dataWidth, addressWidth: Math.ceil(Math.log2(Math.max(PAGE_BYTES, (words * dataWidth) / 8))) };
 };
 
-/** No burst crosses a multiple of so many words, so none crosses a page. */
-export const burstBorder = ({ dataWidth }: BusShape): number => Math.min(LONGEST_BURST, (8 * PAGE_BYTES) / dataWidth);
+/** No burst crosses a multiple of so many words. */
+export const pageOf = ({ dataWidth }: BusShape): number => (8 * PAGE_BYTES) / dataWidth;
+
+export const longestBurstOf = (shape: BusShape): number => Math.min(LONGEST_BURST, pageOf(shape));
 
 /** The master's own cycles around a burst, and two to spare for a memory that takes an address late. */
 const AROUND_A_BURST = 6;

@@ -8,7 +8,7 @@ import { type Cell, drive } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, allOf, any, anyOf, not } from "../control/flags.js";
 import { equal, select } from "../logic.js";
-import { fixedValue, type Net, wordsOf } from "../netlist.js";
+import { fixedValue, type Net } from "../netlist.js";
 import { type CacheShape, shapeOfCache } from "./cache-shape.js";
 import { Engine } from "./engine.js";
 import type { Claim, Grant } from "./master.js";
@@ -73,11 +73,14 @@ export class Cache {
       address: field(builder, address, 0, bits),
       isDue: engine.wire("due"),
     });
-    const reads = use.fetches.map((fetch) => {
-      const { address, enable } = fetch.cell as Cell<"fetch">;
-      return access(address, all(builder, enable, bitOf(builder, address, counterBits(wordsOf(fetch)))));
+    const reads = use.fetches.map(({ cell }) => {
+      const { address, enable } = cell as Cell<"fetch">;
+      const asked = engine.known("read_address", address);
+      return access(asked, all(builder, enable, bitOf(builder, asked, bits)));
     });
-    return this.isWritten ? [...reads, access(sure(memory.address), sure(memory.enable))] : reads;
+    if (!this.isWritten) return reads;
+    const isWriting = bitOf(builder, engine.known("writing", sure(memory.enable)), 0);
+    return [...reads, access(engine.known("write_address", sure(memory.address)), isWriting)];
   }
 
   private get isWritten(): boolean {

@@ -1,10 +1,10 @@
 import { GLUE_ZONE } from "../../model/analysis/zones.js";
-import type { Range } from "../../model/values/numbers.js";
+import { hull, type Range } from "../../model/values/numbers.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { all, any, flipFlop, not } from "../control/flags.js";
 import { countOn, type Naming, tally } from "../control/tally.js";
-import type { Net, Scope } from "../netlist.js";
+import { isConstant, type Net, type Scope } from "../netlist.js";
 
 /** Builds named nets in one of the control units that serve the external memory. */
 export class Engine {
@@ -51,6 +51,12 @@ export class Engine {
   register(role: string, next: Net, enable: Net | undefined): Net {
     const cell = { kind: "register", use: "state", next, enable } as const;
     return this.signal(role, () => this.builder.fresh(cell, next.count, next.range));
+  }
+
+  /** Data that an engine goes by. It has at least two bits, since a flag is no vector. */
+  known(role: string, value: Net): Net {
+    const range = hull(value.range, { lo: 0n, hi: 2n });
+    return isConstant(value) ? value : this.signal(role, () => this.builder.fresh({ kind: "known", value }, 1, range));
   }
 
   /** A count up to two: whether it is at least one, and whether it is two. */

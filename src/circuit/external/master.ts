@@ -1,7 +1,8 @@
 import { GLUE_ZONE } from "../../model/analysis/zones.js";
+import { times } from "../../model/support/collections.js";
 import { BIT, counterBits, rangeOf } from "../../model/values/numbers.js";
 import { concat } from "../arrays.js";
-import { field, shiftLeft, splice } from "../bits.js";
+import { bitOf, field, shiftLeft, splice } from "../bits.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
@@ -9,7 +10,7 @@ import { all, any, not } from "../control/flags.js";
 import { equal, invert, less, nonzero, select } from "../logic.js";
 import { mux } from "../mux.js";
 import type { Net } from "../netlist.js";
-import { type BusInput, type BusOutput, type BusShape, burstBorder, widthOnBus } from "./bus.js";
+import { type BusInput, type BusOutput, type BusShape, longestBurstOf, pageOf, widthOnBus } from "./bus.js";
 import { Engine } from "./engine.js";
 
 /** What the master tells a client. */
@@ -92,7 +93,7 @@ export function buildMaster(
   const address = engine.register("address", ofClaims("address"), starts);
   const opens = engine.flag("opens", () => starts);
 
-  const lengthBits = counterBits(burstBorder(shape));
+  const lengthBits = counterBits(longestBurstOf(shape));
   const length = engine.signal("length", () => {
     const most = number(2 ** lengthBits - 1);
     const capped = claims.map(({ following }) =>
@@ -105,7 +106,8 @@ export function buildMaster(
       rangeOf(format),
     );
     const toBorder = field(builder, invert(builder, field(builder, address, 0, lengthBits), format), 0, lengthBits);
-    const cut = select(builder, less(builder, toBorder, beats), toBorder, beats);
+    const upper = times(counterBits(pageOf(shape)) - lengthBits, (bit) => bitOf(builder, address, lengthBits + bit));
+    const cut = select(builder, all(builder, ...upper, less(builder, toBorder, beats)), toBorder, beats);
     connect(beats, "register", { next: select(builder, opens, cut, chosen("own_following", capped)) });
     return beats;
   });

@@ -112,7 +112,11 @@ export class Movers {
       (outer, { last }, level) => select(builder, last, outer, stepAt(level)),
       stepAt(levels.length),
     );
-    const base = wrapScalar(builder, this.staged.valueAtEnd(mover.base), format);
+    const base = wrapScalar(
+      builder,
+      this.stock(mover).engine.known("base", this.staged.valueAtEnd(mover.base)),
+      format,
+    );
     const loads = fixedValue(base) === undefined ? begins : undefined;
     const cell = {
       kind: "register",

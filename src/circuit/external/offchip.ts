@@ -47,7 +47,6 @@ export interface Mover extends Buffer {
 /** A unit whose runs each start some movers. */
 export interface Anchor {
   readonly begins: Net;
-  readonly hasBegun: Net;
   readonly ends: Net;
   /** Its wait before each run. */
   readonly lead: Resting;

@@ -4,7 +4,7 @@ import { at, maxOf, sumOf, sure, times } from "../../model/support/collections.j
 import { greatestDivisor } from "../../model/values/numbers.js";
 import type { Draft } from "../draft.js";
 import { Turns } from "../storage/turns.js";
-import { type BusShape, burstBorder, burstCycles, shapeOfBus } from "./bus.js";
+import { type BusShape, burstCycles, longestBurstOf, pageOf, shapeOfBus } from "./bus.js";
 import { pathTo } from "./nests.js";
 import type { Mover, OffChip } from "./offchip.js";
 import { type Extent, repetitionsOf } from "./tiles.js";
@@ -30,25 +30,30 @@ export function tilesPerStep({ anchor, unit, runs, outer }: Mover): number {
   return anchor ? (sizeOf(outer) * repetitionsOf(anchor)) / anchor.repeat : repetitionsOf(unit) / runs;
 }
 
-/** The most bursts that any tile of a mover takes. */
-function burstsOf({ outer, extents, origin, grain }: Mover, border: number): number {
+/** The most times that the rows of any one tile cross from a page to the next. */
+function crossingsOf({ outer, extents, origin, grain }: Mover, page: number): number {
   const { count: length } = at(extents, extents.length - 1);
-  let rows = new Map([[modulo(origin, border), 1]]);
-  for (const { count, stride } of extents.slice(0, -1)) {
-    const next = new Map<number, number>();
-    for (const [start, many] of rows) {
-      for (let turn = 0; turn < count; turn++) {
-        const own = (start + turn * stride) % border;
-        next.set(own, many + (next.get(own) ?? 0));
-      }
-    }
-    rows = next;
+  const starts = extents
+    .slice(0, -1)
+    .reduce((all, { count, stride }) => all.flatMap((start) => times(count, (row) => start + row * stride)), [origin]);
+  // For each shift of the tile, how many more rows are cut than for the shift before.
+  const changes = new Int32Array(2 * page);
+  const rest = (length - 1) % page;
+  for (const start of starts) {
+    const first = modulo(-start - rest, page);
+    changes[first] = at(changes, first) + 1;
+    changes[first + rest] = at(changes, first + rest) - 1;
   }
+  let sum = 0;
+  const cut = changes.map((change) => {
+    sum += change;
+    return sum;
+  });
   const strides = outer.filter(({ count }) => count > 1).map(({ stride }) => Math.abs(stride));
-  const step = [grain, ...strides].reduce(greatestDivisor, border);
-  return maxOf(
-    times(border / step, (turn) => turn * step),
-    (shift) => sumOf(rows, ([start, many]) => many * Math.ceil((((start + shift) % border) + length) / border)),
+  const step = [grain, ...strides].reduce(greatestDivisor, page);
+  const shifts = times(page / step, (turn) => turn * step);
+  return (
+    starts.length * Math.floor((length - 1) / page) + maxOf(shifts, (shift) => at(cut, shift) + at(cut, shift + page))
   );
 }
 
@@ -69,12 +74,13 @@ export class BusTimes {
     private readonly offChip: OffChip,
   ) {
     const { memoryLatency } = draft.design.layout;
-    const border = burstBorder(busOf(offChip));
+    const shape = busOf(offChip);
     this.turns = new Turns(draft.builder.meter);
     this.clients = offChip.movers.length + offChip.caches.length;
     for (const mover of offChip.movers) {
-      const bursts = burstsOf(mover, border);
-      const longest = Math.min(border, at(mover.extents, mover.extents.length - 1).count);
+      const { count: length } = at(mover.extents, mover.extents.length - 1);
+      const longest = Math.min(longestBurstOf(shape), length);
+      const bursts = (tileWordsOf(mover) / length) * Math.ceil(length / longest) + crossingsOf(mover, pageOf(shape));
       const cycles = bursts * burstCycles(memoryLatency, 0) + tileWordsOf(mover);
       this.loads.set(mover, { bursts, cycles, longestBurst: burstCycles(memoryLatency, longest) });
     }

@@ -1,5 +1,6 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { at, maxOf, sumOf, times } from "../../model/support/collections.js";
+import type { Meter } from "../../model/support/meter.js";
 import { digitsFor } from "../storage/banks.js";
 import { fixedIndex } from "../storage/indices.js";
 import { burstCycles, LONGEST_BURST } from "./bus.js";
@@ -37,6 +38,9 @@ export interface Tiling {
   readonly outer: readonly Extent[];
   readonly inner: readonly Loop[];
   readonly box: Box;
+  /** About how long its loops then take in a step, and the words of a tile in all the copies of its buffer. */
+  readonly cycles: number;
+  readonly words: number;
 }
 
 /** Accesses of one unit that differ only by their constants. */
@@ -55,8 +59,10 @@ export interface Terms {
 }
 
 const MOST_PITCHES = 5;
-/** A tile is taken if no larger one is quicker by more than this. */
-const NEARLY = 1.06;
+/** What a cycle on the bus counts for, which others may want, and a buffer of the largest size, as parts of the time. */
+const [BUS_WEIGHT, BUFFER_WEIGHT] = [0.25, 0.25];
+/** The reads of a sliding window each need a copy of their buffer. More than these mostly find banks. */
+const MOST_COPIES = 4;
 
 export const repetitionsOf = (unit: Unit): number => pathTo(unit).reduce((count, { repeat }) => count * repeat, 1);
 
@@ -128,7 +134,12 @@ function lengthsOf({ count }: Loop, isOutermost: boolean, most: number): number[
   return isOutermost ? [...lengths, count] : lengths;
 }
 
-function* tilingsOf({ isWrite, constants, nests }: Sweep, { tileWords }: Terms): Generator<Tiling> {
+export const costOf = (tilings: readonly Tiling[], tileWords: number): number =>
+  sumOf(tilings, ({ cycles }) => cycles) * (1 + (BUFFER_WEIGHT * sumOf(tilings, ({ words }) => words)) / tileWords);
+
+type Cut = Omit<Tiling, "cycles">;
+
+function* cutsOf({ isWrite, constants, nests }: Sweep, tileWords: number, meter: Meter): Generator<Cut> {
   const isRagged = ({ unit, stride }: Loop): boolean => unit.repeat % stride !== 0;
   for (const { loops, steady } of nests) {
     const subsets = subsetsOf(pitchesOf(loops, constants));
@@ -143,33 +154,34 @@ function* tilingsOf({ isWrite, constants, nests }: Sweep, { tileWords }: Terms):
           { count: Math.ceil(loop.count / length), stride: loop.factor * length },
         ];
         const runs = Math.min(loop.unit.repeat, length * loop.stride);
+        meter.spend("turn", subsets.length * (inner.length + constants.length));
         for (const pitches of subsets) {
           const box = boxAt(pitches, inner, constants);
-          if (box.size <= Math.max(tileWords, constants.length) && (!isWrite || box.size === accesses))
-            yield { anchor: at(loops, 0).unit, steady, unit: loop.unit, runs, outer, inner, box };
+          const words = box.size * (box.size < accesses ? Math.min(MOST_COPIES, constants.length) : 1);
+          if (words <= Math.max(tileWords, constants.length) && (!isWrite || box.size === accesses))
+            yield { anchor: at(loops, 0).unit, steady, unit: loop.unit, runs, outer, inner, box, words };
         }
       }
     }
   }
 }
 
-/** The smallest tile that is nearly as quick as any. */
-export function tilingFor(sweep: Sweep, terms: Terms): Tiling | undefined {
+/** The tile that costs least. Undefined if none is small enough. */
+export function tilingFor(sweep: Sweep, { tileWords, latency, sharers }: Terms, meter: Meter): Tiling | undefined {
   const [outermost] = sweep.nests[0]?.loops ?? [];
   if (!outermost) return undefined;
   const startsOf = (unit: Unit): number => repetitionsOf(unit) / unit.repeat;
   const work = outermost.unit.cycles * startsOf(outermost.unit);
-  const rated = [...tilingsOf(sweep, terms)].map((tiling) => {
-    const { anchor, unit, runs, box } = tiling;
-    const bus = busCyclesOf(box, terms.latency);
-    const rest = runs < anchor.repeat || unit !== anchor ? (terms.sharers * bus) / runs - unit.cycles / unit.repeat : 0;
-    return { tiling, bus, cycles: work + startsOf(anchor) * bus + repetitionsOf(unit) * Math.max(0, Math.ceil(rest)) };
+  const tilings = [...cutsOf(sweep, tileWords, meter)].map((cut): Tiling => {
+    const { anchor, unit, runs, box } = cut;
+    const bus = busCyclesOf(box, latency);
+    const rest =
+      runs < anchor.repeat || unit !== anchor ? (bus + (sharers - 1) * box.size) / runs - unit.cycles / unit.repeat : 0;
+    const waits = startsOf(anchor) * bus + repetitionsOf(unit) * Math.max(0, Math.ceil(rest));
+    const cycles = work + waits + (BUS_WEIGHT * bus * repetitionsOf(unit)) / runs;
+    return { ...cut, cycles };
   });
-  const isSound = ({ tiling: { box, inner } }: (typeof rated)[number]): boolean =>
-    !sweep.isWrite || isFilled(box, inner);
-  const quickest = rated.sort((a, b) => a.cycles - b.cycles).find(isSound);
-  return rated
-    .filter(({ cycles }) => quickest && cycles <= NEARLY * quickest.cycles)
-    .sort((a, b) => a.tiling.box.size - b.tiling.box.size || a.cycles - b.cycles || a.bus - b.bus)
-    .find(isSound)?.tiling;
+  return tilings
+    .sort((a, b) => costOf([a], tileWords) - costOf([b], tileWords))
+    .find(({ box, inner }) => !sweep.isWrite || isFilled(box, inner));
 }

@@ -25,6 +25,7 @@ export function serveExternal(draft: Draft): Draft {
     );
     return own.length > 0 ? [{ cached, fetches: own }] : [];
   });
+  if (uses.length + offChip.movers.length === 0) return { ...draft, offChip: undefined };
   builder.scope = builder.top;
   builder.tag = { node: undefined, label: "goes", zone: GLUE_ZONE };
   const goes = uses.length > 0 ? builder.named("goes", () => builder.wire()) : builder.constant(1n);
@@ -46,7 +47,11 @@ export function serveExternal(draft: Draft): Draft {
           cache.claim(grant),
     ),
   ]);
-  const served = { ...draft, bus: { shape, outputs } };
+  const served = {
+    ...draft,
+    offChip: { ...offChip, caches: uses.map(({ cached }) => cached) },
+    bus: { shape, outputs },
+  };
   if (caches.length === 0) return served;
 
   builder.tag = goes.tag;

@@ -10,6 +10,7 @@ import {
   BORROWS,
   FENCED,
   FOLLOWING,
+  KNOWN_BITS,
   LESS,
   LESS_THAN,
   MINUS,
@@ -185,6 +186,9 @@ class CellWriter extends NetWriter {
         break;
       case "fence":
         this.drive(call(FENCED, [this.value(cell.value)]));
+        break;
+      case "known":
+        this.drive(call(KNOWN_BITS, [this.value(cell.value)]));
         break;
       case "view":
         this.view(cell);

@@ -22,7 +22,7 @@ import {
 } from "../rtl/expressions.js";
 import { product, quotient, sum } from "../rtl/integers.js";
 import { loop, orderedLoop } from "../rtl/loops.js";
-import { assign } from "../rtl/statements.js";
+import { assign, when } from "../rtl/statements.js";
 import { type Action, type Expression, type Name, type Routine, type VectorKind, widthOf } from "../rtl/syntax.js";
 
 // Arithmetic that is spelled out, because synthesis would make something larger of the plain operators.
@@ -140,6 +140,20 @@ export const FENCED: Routine = {
   define(operands) {
     const lhs = at(operands, 0);
     return { variables: [], actions: [], result: { value: all(lhs, any(lhs, not(lhs))) } };
+  },
+};
+
+export const KNOWN_BITS: Routine = {
+  ...FENCED,
+  name: "known_bits",
+  purpose: "lhs itself, at no cost. In a simulation, an unknown bit becomes 0, so that it cannot reach the control.",
+  define(operands) {
+    const lhs = at(operands, 0);
+    const cleaned = named("cleaned", lhs.type);
+    const each = orderedLoop(widthOf(lhs), (place) => [
+      when(bit(lhs, place), [assign(bit(cleaned, place), HIGH)], [assign(bit(cleaned, place), LOW)]),
+    ]);
+    return { variables: [cleaned], actions: [each], result: { value: cleaned } };
   },
 };
 

@@ -2,7 +2,7 @@ import type { Cost } from "../../estimate/area.js";
 import type { Figures } from "../../estimate/estimate.js";
 import type { Priced } from "../../estimate/price.js";
 import { factsOf } from "../../model/analysis/design.js";
-import { isPlain } from "../../model/analysis/layout.js";
+import { asksForExternal, isPlain } from "../../model/analysis/layout.js";
 import { COMMON_ZONE } from "../../model/analysis/zones.js";
 import type { Graph } from "../../model/graph/graph.js";
 import { at, remember, sumOf } from "../../model/support/collections.js";
@@ -63,6 +63,7 @@ export class Floors {
   readonly tables: Tables | undefined;
   /** About how much work one box takes, in gates. */
   readonly workPerBox: number;
+  private readonly isOffChip: boolean;
   private readonly cycles: CycleFloor | PacedFloor;
   private readonly skeleton: AreaFloor | undefined;
   private readonly untabled: number[];
@@ -77,6 +78,7 @@ export class Floors {
     const { graph, style, dimensions } = space;
     const facts = factsOf(graph);
     this.space = space;
+    this.isOffChip = asksForExternal(layout);
     this.isLoose = !isPlain(graph, layout);
     this.cycles = this.isLoose ? new PacedFloor(space, layout) : new CycleFloor(graph, style);
     if (sharpening && this.cycles instanceof CycleFloor) {
@@ -175,10 +177,12 @@ export class Floors {
       }
     }
     const { target } = trial.setting;
-    const held = Math.max(
-      basis.liveData ? areaToHold(basis.liveData, target, ramBitsIn(target, goal), trial.pins) : 0,
-      basis.traffic.areaToFeed(trial, lo, goal),
-    );
+    const held = this.isOffChip
+      ? 0
+      : Math.max(
+          basis.liveData ? areaToHold(basis.liveData, target, ramBitsIn(target, goal), trial.pins) : 0,
+          basis.traffic.areaToFeed(trial, lo, goal),
+        );
     const cost = { total: Math.max(total, held), weighted: Math.max(weighted, held) };
     const periodNs = this.periodFrom(Math.max(pathNs, basis.operators.pathNs(trial, lo, hi, cost.total)));
     const floor = figuresFrom(cost, this.tables ? cycles : counts, periodNs, trial.layout.rootFactor);

@@ -1,4 +1,4 @@
-import { mayAddCycles } from "../../model/analysis/layout.js";
+import { asksForExternal, mayAddCycles } from "../../model/analysis/layout.js";
 import { Neighbourhood } from "../../model/analysis/neighbourhood.js";
 import { scheduleOf } from "../../model/analysis/schedule.js";
 import { unlessTooLarge } from "../../model/support/limits.js";
@@ -87,7 +87,8 @@ export class Attempts {
     const { space, layout } = trial;
     const missed = goal.missedTimes(figures);
     // A design whose memories add cycles is a pipeline already, so a clock changes nothing about its ports.
-    const isFree = goal.constraints.clockNs === undefined && goal.limitsRate && mayAddCycles(space.graph, layout);
+    const hasReason = asksForExternal(layout) || (goal.limitsRate && mayAddCycles(space.graph, layout));
+    const isFree = goal.constraints.clockNs === undefined && hasReason;
     if (!isFree || missed.length === 0 || missed.some(([name]) => !name.endsWith("Ns"))) return undefined;
     const clockNs =
       Math.floor(100 * figures.periodNs * Math.min(...missed.map(([name, limit]) => limit / figures[name]))) / 100;
