@@ -24,7 +24,7 @@ import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import { randomChain } from "../random/chains.js";
 import type { Profile } from "../random/draft.js";
 import { everydayKernel } from "../random/everyday.js";
-import { withExternal } from "../random/external.js";
+import { randomFrames, withExternal } from "../random/external.js";
 import { AWKWARD, LONG, randomGraph, randomPlan } from "../random/graphs.js";
 import { randomKernel } from "../random/kernels.js";
 import { randomProgram } from "../random/programs.js";
@@ -92,6 +92,17 @@ export function drawRateTrial(seed: number): Trial {
 /** A trial with arrays off the chip. */
 export function drawExternalTrial(seed: number): Trial {
   const random = new Random(~seed ^ 0x7e7e7e);
+  if (seed % 2 === 0) {
+    const graph = randomFrames(seed);
+    const choices = RATE_CHOICES.filter((choice) => choice !== "decisions" && random.chance(0.15));
+    const plan = withChoices(random, graph, { elementsPerBeat: 1, ...randomStoragePlan(random, graph) }, choices);
+    return {
+      seed,
+      graph,
+      target: random.pick(["ice40", "ice40", "ecp5", "xc4000"]),
+      plan: withExternal(random, graph, plan, 10),
+    };
+  }
   const { graph, plan, target } = random.pick([drawStorageTrial, drawStorageTrial, drawRateTrial, drawDeviceTrial])(
     seed,
   );
@@ -143,7 +154,13 @@ export function drawDeviceTrial(
 
 export function stimulusOf({ seed, graph, plan }: Trial): { inputs: Record<string, Numbers[]>; steps: number } {
   // Links fill up only after a few steps.
-  const steps = (plan.rootFactor ?? 1) * (graph.nodes.some(({ depth = 1 }) => depth > 5) ? 40 : plan.overlap ? 8 : 5);
+  const steps =
+    (plan.rootFactor ?? 1) *
+    (graph.nodes.some(({ depth = 1, frontier }) => depth > 5 && !(frontier && plan.memoryLatency))
+      ? 40
+      : plan.overlap
+        ? 8
+        : 5);
   const streams = seededStimulus(graphOf(graph), steps, seed).inputs;
   return { inputs: Object.fromEntries([...streams].map(([{ id }, values]) => [id, values.map(toJson)])), steps };
 }

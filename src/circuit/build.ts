@@ -147,6 +147,7 @@ class DraftBuilder {
       offChip,
       bus: undefined,
       leads: new Map(),
+      gaps: new Map(),
       settling: new Map(),
       rests: new Map(),
       stages: undefined,

@@ -45,6 +45,8 @@ const layoutRows = (plan: Estimate["plan"]): [string, string][] =>
   Object.entries({
     "per beat": plan.elementsPerBeat,
     storage: plan.storage,
+    "memory latency": plan.memoryLatency,
+    "tile words": plan.tileWords,
     interface: plan.interface,
     "root factor": plan.rootFactor,
     "widen ports": plan.widenPorts,
@@ -66,6 +68,9 @@ const pathText = (path: Estimate["criticalPath"]): string =>
     .map(({ node, cell }) => node ?? `(${cell})`)
     .filter((name, position, all) => name !== all[position - 1])
     .join(" > ");
+
+const externalText = ({ bytes, bytesPerStep, exact }: NonNullable<Estimate["external"]>): string =>
+  `${bytes} bytes; ${bytesPerStep} moved in a step${exact ? "" : " at most. With a cache, the cycles are upper bounds too"}`;
 
 function describeMemories({ memories }: Estimate): string {
   if (memories.length === 0) return "";
@@ -113,6 +118,7 @@ export function describeEstimate(estimate: Estimate, ...more: [string, string][]
     ...(estimate.slowLoops
       ? [["slow loops", estimate.slowLoops.map(({ node, restCycles }) => `${node} +${restCycles}`).join(", ")]]
       : []),
+    ...(estimate.external ? [["external", externalText(estimate.external)]] : []),
     ["path", `${criticalPathNs} ns: ${pathText(estimate.criticalPath)}`],
     ...more,
   ]);

@@ -32,7 +32,7 @@ const WORDS_IN_USE = wordSet(`
 const INNER_WORDS = wordSet(`
   lhs rhs lhs_bits rhs_bits so_far was packed_items resized_items nth first_nth unused whole repeated choose image
   cut_each pad_each extend_each all_ones nth_bit mailbox semaphore less_than takes_borrow plus_product fenced_bits
-  known_bits cleaned
+  known_bits
 `);
 
 const LONGEST_NAME = 64;

@@ -165,6 +165,17 @@ export const VhdlSchema = Closed({
   ),
   clock: Type.String({ description: "The name of the clock's port." }),
   reset: Closed({ name: Type.String(), activeLow: Type.Boolean() }),
+  bus: Type.Optional(
+    Closed(
+      {
+        prefix: Type.String({ description: "Before the name of each AXI4 signal." }),
+        dataWidth: Type.Integer(),
+        addressWidth: Type.Integer(),
+        error: Type.String({ description: "The output that is high from an error response until the next reset." }),
+      },
+      "The AXI4 master, if any array is external.",
+    ),
+  ),
   entities: Type.Array(
     Closed({ name: Type.String(), inputs: Type.Array(EntityPort), outputs: Type.Array(EntityPort) }),
     {

@@ -1,4 +1,5 @@
 import type { Circuit } from "../circuit/netlist.js";
+import { BUS_PREFIX, nameOnBus } from "../codegen/design/bus.js";
 import { bitsOfPort } from "../codegen/design/shared-modules.js";
 import { writeFiles } from "../codegen/files.js";
 import { LANGUAGES, type LanguageName } from "../codegen/languages.js";
@@ -40,7 +41,8 @@ function writeHdl(
     inputs: inputs.map(describePort),
     outputs: outputs.map(describePort),
   }));
-  return { top, files, ports: [...pins.channels], clock: pins.clock, reset: { ...pins.reset }, entities };
+  const bus = pins.bus && { bus: { prefix: BUS_PREFIX, ...pins.bus, error: nameOnBus("error") } };
+  return { top, files, ports: [...pins.channels], clock: pins.clock, reset: { ...pins.reset }, ...bus, entities };
 }
 
 export function hdlRequest(job: Job, language: LanguageName): Vhdl {

@@ -3,7 +3,7 @@ import { type Estimate, estimateOf } from "../estimate/estimate.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Design } from "../model/analysis/design.js";
-import { refuseIfWrong, warning } from "../model/support/diagnostic.js";
+import { pointerStep, quote, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { Meter } from "../model/support/meter.js";
 import { factorsById } from "../transform/factors.js";
 import { layoutFieldsOf } from "../transform/layout.js";
@@ -37,6 +37,24 @@ export function requestedDesign(job: Job): Design {
   return unfolded(job);
 }
 
+/** Warns of the nodes that were to be external, and that have nothing there. */
+export function warnIfOnChip({ warnings, request }: Job, { circuit }: Priced): void {
+  const external = new Set(circuit.external?.arrays.flatMap(({ nodes }) => nodes));
+  const pointer = request.search?.storage === undefined ? "/plan/storage" : "/search/storage";
+  for (const [node, storage] of circuit.design.layout.storageOf) {
+    if (storage !== "external" || external.has(node)) continue;
+    const [cause, hint] =
+      node.kind === "const"
+        ? ["the external memory starts empty", "Make it an input."]
+        : [
+            "this plan keeps it in no memory",
+            'It may flow straight through. If a whole port needs it, set "elementsPerBeat".',
+          ];
+    const message = `${quote(node.id)} is not external, because ${cause}.`;
+    warnings.push(warning("ignored", pointer + pointerStep(node.id), message, { node: node.id, hint }));
+  }
+}
+
 export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
   const { graph, request, target, limits } = job;
   const { style = "lanes", clockNs } = request.plan ?? {};
@@ -55,6 +73,7 @@ export function priceRequest(job: Job): { priced: Priced; estimate: Estimate } {
   const { device, unknown } = namedDevice(request);
   if (unknown) job.warnings.push({ ...unknown, severity: "warning" });
   const estimate = estimateFor(job, priced, plan, { device });
+  warnIfOnChip(job, priced);
   warnIfNoDevice(job, estimate);
   if (device && !holds(device, needsIn(estimate))) warnOfOverflow(job, estimate, device);
   else warnIfTight(job, estimate, { device });

@@ -7,6 +7,7 @@ import { sure } from "../model/support/collections.js";
 import { warning } from "../model/support/diagnostic.js";
 import type { Optimum, Pareto } from "./answers.js";
 import type { Job } from "./job.js";
+import { warnIfOnChip } from "./pricing.js";
 import { refuseGoal } from "./refusal.js";
 import { warnIfNoDevice, warnIfTight } from "./room.js";
 import { estimateAt, fittingOf, planOf, Seeker } from "./seeker.js";
@@ -30,6 +31,7 @@ export function optimizeRequest(job: Job): { priced: Priced; optimum: Optimum } 
   if (!best) refuseGoal(job, seeker, proof);
   warnIfStopped(job);
   const { priced, estimate } = estimateAt(job, best);
+  warnIfOnChip(job, priced);
   warnIfNoDevice(job, estimate, search.fixed ?? {});
   warnIfTight(job, estimate, fittingOf(job));
   const trace = moves?.().map((move) => ({

@@ -93,7 +93,7 @@ export class ExternalArrays {
     this.lowering.builder.tag = store.tag;
     const routes = routesFor(this.lowering, store, { ...setting, tileWords });
     const left = routes.filter(({ tiling }) => !tiling);
-    const cache = { capacity: 2 * tileWords, pitch: pitchOf(left) };
+    const cache = { capacity: 2 * tileWords, pitch: pitchOf(store, left) };
     // A cache that is only read is emptied when a writer has finished, and the writer of a link never does.
     if (!store.epochs || left.some(({ served }) => "writes" in served || store.form === "link"))
       return [{ ...store, cache }];

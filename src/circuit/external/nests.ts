@@ -19,6 +19,8 @@ export interface Addend {
   readonly factor: number;
   /** Undefined if the net is no digit of a counter. */
   readonly digit: Digit | undefined;
+  /** For a position that could not be taken apart, the sum that it is. */
+  readonly inner?: Linear;
 }
 
 /** An index, with the arithmetic behind its terms undone as far as that is a sum. */
@@ -153,7 +155,9 @@ export class Nest {
       const whole = this.linearOfNet(position, depth + 1);
       const [lowest, highest] = boundsOfSum(whole);
       // Where it lies outside the array, any element will do. But the memory must reach that far.
-      return highest - lowest <= 2 ** (net.width + 1) ? whole : own;
+      return highest - lowest <= 2 ** (net.width + 1)
+        ? whole
+        : { constant: 0, addends: [{ ...at(own.addends, 0), inner: whole }] };
     }
     const parts = this.partsOf(net, depth);
     if (!parts) return own;

@@ -1,6 +1,6 @@
 import type { Unit } from "../../model/analysis/schedule.js";
-import { type Rest, timingOf } from "../../model/analysis/timing.js";
-import { at, maxOf, sumOf, sure, times } from "../../model/support/collections.js";
+import { type Gap, type Rest, timingOf } from "../../model/analysis/timing.js";
+import { at, groupBy, maxOf, sumOf, sure, times } from "../../model/support/collections.js";
 import { greatestDivisor } from "../../model/values/numbers.js";
 import type { Draft } from "../draft.js";
 import { Turns } from "../storage/turns.js";
@@ -148,23 +148,27 @@ export class BusTimes {
   }
 }
 
-/** The waits before runs, and the rests that keep each unit from getting ahead of its tiles. */
+/** The waits that keep each unit from getting ahead of its tiles. `slow` are the rests of its loops. */
 export function paceForTiles(
   draft: Draft,
   offChip: OffChip,
-  given: ReadonlyMap<Unit, Rest>,
+  slow: ReadonlyMap<Unit, Rest>,
   isAfter: (unit: Unit) => boolean,
-): Pick<Draft, "leads" | "rests"> {
+): Pick<Draft, "leads" | "rests" | "gaps"> {
   const bus = new BusTimes(draft, offChip);
   const leads = new Map([...offChip.anchors.keys()].map((anchor) => [anchor, bus.leadOf(anchor)]));
-  const rests = new Map(given);
+  const waits = { leads, rests: new Map(slow), gaps: new Map<Unit, Gap>() };
   const following = offChip.movers.filter(({ anchor, outer }) => !anchor || sizeOf(outer) > 1);
-  // A unit comes after its parent, so what the inner ones rest is counted for the outer.
-  for (const mover of following.toSorted((a, b) => b.unit.index - a.unit.index)) {
-    const { unit, runs } = mover;
-    const { intervalOf } = timingOf(draft.schedule, { settling: draft.settling, rests, leads }, undefined);
-    const missing = Math.ceil(bus.tileCycles(mover) / runs) - intervalOf(unit);
-    if (missing > 0) rests.set(unit, { cycles: missing + (rests.get(unit)?.cycles ?? 0), isAfter: isAfter(unit) });
+  // A unit comes after its parent, so what the inner ones wait is counted for the outer.
+  for (const [unit, movers] of [...groupBy(following, (mover) => mover.unit)].sort(([a], [b]) => b.index - a.index)) {
+    const interval = timingOf(draft.schedule, { ...draft, ...waits }, undefined).intervalOf(unit);
+    const missing = (mover: Mover): number => bus.tileCycles(mover) - mover.runs * interval;
+    const rest = maxOf(movers, (mover) => Math.ceil(missing(mover) / mover.runs));
+    const { runs } = at(movers, 0);
+    // One wait for each tile is shorter than whole cycles in each repetition. But a delay's tiles know no steps.
+    const mayGap = !slow.has(unit) && movers.every((mover) => mover.anchor && mover.runs === runs);
+    if (rest > 0 && mayGap) waits.gaps.set(unit, { runs, cycles: maxOf(movers, missing) });
+    else if (rest > 0) waits.rests.set(unit, { cycles: rest + (slow.get(unit)?.cycles ?? 0), isAfter: isAfter(unit) });
   }
-  return { leads, rests };
+  return waits;
 }

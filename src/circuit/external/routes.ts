@@ -4,7 +4,7 @@ import { at, groupBy, maxOf, sure } from "../../model/support/collections.js";
 import type { Lowering } from "../lowering.js";
 import type { Read, Store, Write } from "../storage/store.js";
 import type { Served } from "./buffers.js";
-import { type Linear, Nest, pathTo } from "./nests.js";
+import { type Addend, type Linear, Nest, pathTo } from "./nests.js";
 import { costOf, type Sweep, type Tiling, tilingFor } from "./tiles.js";
 
 // Decides how each access to an external array is served: by a mover if it follows counters, and else by a cache.
@@ -97,9 +97,14 @@ export function routesFor(lowering: Lowering, store: Store, setting: Setting): R
   return costAt(routes) < costAt(plain) ? routes : plain;
 }
 
-/** The length of the rows, if data decides which is read. */
-export function pitchOf(routes: readonly Route[]): number | undefined {
-  const free = routes.flatMap(({ linear }) => linear.addends.filter(({ digit }) => !digit));
-  const pitch = maxOf(free, ({ factor, net }) => (net.width > 1 ? Math.abs(factor) : 0));
-  return pitch > 1 ? pitch : undefined;
+/** The length of the rows, if data decides which is read. That of a flat array shows in how its positions are computed. */
+export function pitchOf({ holders }: Store, routes: readonly Route[]): number | undefined {
+  const isFree = ({ digit, net }: Addend): boolean => !digit && net.width > 1;
+  const free = routes.flatMap(({ linear }) => linear.addends.filter(isFree));
+  const { value } = at(holders, 0);
+  const row = countOf(value) / (value.shape[0] ?? 1);
+  if (row > 1) return free.some(({ net, factor }) => Math.abs(factor) * Number(net.range.hi) >= row) ? row : undefined;
+  const terms = free.flatMap((addend) => addend.inner?.addends.filter(isFree) ?? [addend]);
+  const pitch = maxOf(terms, ({ factor }) => Math.abs(factor));
+  return pitch > 1 && pitch < countOf(value) ? pitch : undefined;
 }

@@ -177,7 +177,7 @@ export function tilingFor(sweep: Sweep, { tileWords, latency, sharers }: Terms, 
     const bus = busCyclesOf(box, latency);
     const rest =
       runs < anchor.repeat || unit !== anchor ? (bus + (sharers - 1) * box.size) / runs - unit.cycles / unit.repeat : 0;
-    const waits = startsOf(anchor) * bus + repetitionsOf(unit) * Math.max(0, Math.ceil(rest));
+    const waits = startsOf(anchor) * bus + repetitionsOf(unit) * Math.max(0, rest);
     const cycles = work + waits + (BUS_WEIGHT * bus * repetitionsOf(unit)) / runs;
     return { ...cut, cycles };
   });

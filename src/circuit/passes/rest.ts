@@ -38,7 +38,7 @@ export function restUnits(draft: Draft): Draft {
     for (const unit of writers)
       slow.set(unit, { cycles: Math.max(cycles, slow.get(unit)?.cycles ?? 0), isAfter: isAfter(unit) });
   }
-  const { rests, leads } = offChip ? paceForTiles(draft, offChip, slow, isAfter) : { rests: slow, leads: draft.leads };
+  const paced = { ...draft, rests: slow, ...(offChip && paceForTiles(draft, offChip, slow, isAfter)) };
   const close = (unit: Unit, resting: Resting, rest: Rest | undefined): void => {
     builder.tag = resting.rested.tag;
     const source = rest
@@ -46,11 +46,16 @@ export function restUnits(draft: Draft): Draft {
       : builder.constant(1n);
     connect(resting.rested, "wire", { source });
   };
-  for (const [unit, { resting }] of wires) if (resting) close(unit, resting, rests.get(unit));
-  for (const [unit, { lead }] of offChip?.anchors ?? []) {
-    const { copyOf } = sure(stages).staged;
-    const own = { isDue: copyOf(lead.isDue), rested: copyOf(lead.rested), moves: copyOf(lead.moves) };
-    close(unit, own, { cycles: sure(leads.get(unit)), isAfter: false });
+  const copyOf = (net: Net): Net => sure(stages).staged.copyOf(net);
+  for (const [unit, { resting }] of wires) {
+    const gap = paced.gaps.get(unit);
+    const mover = gap && offChip?.movers.find((own) => own.unit === unit && own.anchor && own.runs === gap.runs);
+    if (resting && mover) close(unit, { ...resting, moves: copyOf(mover.ends) }, { ...gap, isAfter: false });
+    else if (resting) close(unit, resting, paced.rests.get(unit));
   }
-  return { ...draft, rests, leads };
+  for (const [unit, { lead }] of offChip?.anchors ?? []) {
+    const own = { isDue: copyOf(lead.isDue), rested: copyOf(lead.rested), moves: copyOf(lead.moves) };
+    close(unit, own, { cycles: sure(paced.leads.get(unit)), isAfter: false });
+  }
+  return paced;
 }

@@ -149,11 +149,11 @@ export const KNOWN_BITS: Routine = {
   purpose: "lhs itself, at no cost. In a simulation, an unknown bit becomes 0, so that it cannot reach the control.",
   define(operands) {
     const lhs = at(operands, 0);
-    const cleaned = named("cleaned", lhs.type);
+    const cleaned = named("lhs_bits", lhs.type);
     const each = orderedLoop(widthOf(lhs), (place) => [
-      when(bit(lhs, place), [assign(bit(cleaned, place), HIGH)], [assign(bit(cleaned, place), LOW)]),
+      when(bit(cleaned, place), [assign(bit(cleaned, place), HIGH)], [assign(bit(cleaned, place), LOW)]),
     ]);
-    return { variables: [cleaned], actions: [each], result: { value: cleaned } };
+    return { variables: [cleaned], actions: [assign(cleaned, lhs), each], result: { value: cleaned } };
   },
 };
 

@@ -10,6 +10,13 @@ export interface AddedCycles {
   readonly rests: ReadonlyMap<Unit, Rest>;
   /** Before each run, until its first tiles have come from the external memory. */
   readonly leads: ReadonlyMap<Unit, number>;
+  readonly gaps: ReadonlyMap<Unit, Gap>;
+}
+
+/** A unit waits for `cycles` before every `runs` repetitions, so that it does not get ahead of its tiles. */
+export interface Gap {
+  readonly runs: number;
+  readonly cycles: number;
 }
 
 export interface Rest {
@@ -50,11 +57,16 @@ function allOf(crew: Crew, ofMember: (id: string) => Pace): Pace {
 /** The cycles of a schedule, with what a pipeline has added. */
 export function timingOf(
   { root, units }: Schedule,
-  { settling, rests, leads }: AddedCycles,
+  { settling, rests, leads, gaps }: AddedCycles,
   crew: Crew | undefined,
 ): Timing {
   const starts = new Map<Unit, number>();
   const paces = new Map<Unit, Pace>();
+  /** In a unit's first so many repetitions. */
+  const gapsIn = (unit: Unit, repetitions: number): number => {
+    const { runs = 1, cycles = 0 } = gaps.get(unit) ?? {};
+    return cycles * Math.ceil(repetitions / runs);
+  };
   // A unit comes after its parent and after the siblings that it waits for.
   for (const unit of units.toReversed()) {
     const { cycles: rest = 0, isAfter = false } = rests.get(unit) ?? {};
@@ -65,7 +77,12 @@ export function timingOf(
       starts.set(child, start);
       finishes.set(
         child,
-        start + untilResults(child, child.repeat * sure(paces.get(child)).interval, settling.get(child) ?? 0),
+        start +
+          untilResults(
+            child,
+            child.repeat * sure(paces.get(child)).interval + gapsIn(child, child.repeat),
+            settling.get(child) ?? 0,
+          ),
       );
     }
     const latency = 1 + maxOf(finishes.values(), (finish) => finish, begin);
@@ -93,7 +110,8 @@ export function timingOf(
     let begin = move - latency;
     for (const [level, unit] of [...nest.entries()].reverse()) {
       const [pace, skipped] = [sure(paces.get(unit)), idle[level] ?? 0];
-      begin += sure(starts.get(unit)) + (unit.repeat - 1 - skipped) * pace.interval;
+      begin +=
+        sure(starts.get(unit)) + (unit.repeat - 1 - skipped) * pace.interval + gapsIn(unit, unit.repeat - skipped);
       // Otherwise it stays in its last repetition until its parent moves on.
       if (unit.finishes || skipped > 0) move = begin + pace.latency;
     }

@@ -45,7 +45,10 @@ const FIGURES: readonly Figure[] = [
     name: "Cycles",
     meaning: "From a step's first input to its last output",
     limits: ["cycles"],
-    show: ({ cycles }) => [number(cycles), "from input to output"],
+    show: ({ cycles, external }) => [
+      number(cycles),
+      external?.exact === false ? "at most, with a cache" : "from input to output",
+    ],
   },
   {
     name: "Period",

@@ -2,7 +2,7 @@ import { LAYOUT_ADVICE, LAYOUT_FIELDS } from "../state/layout.js";
 import { readClock } from "../state/limits.js";
 import type { Frontier } from "../state/reading.js";
 import type { Session } from "../state/session.js";
-import { bindSelect, showInField } from "../ui/controls.js";
+import { bindCheckbox, bindSelect, showInField } from "../ui/controls.js";
 import { byId, changeDetector, fill, html, setText } from "../ui/dom.js";
 import { Slider } from "./slider.js";
 
@@ -83,7 +83,7 @@ function mountClock(session: Session): void {
   });
 }
 
-const RATE_FIELDS = LAYOUT_FIELDS.filter((name) => name !== "elementsPerBeat" && name !== "storage");
+const RATE_FIELDS = LAYOUT_FIELDS.slice(LAYOUT_FIELDS.indexOf("rootFactor"));
 
 function mountLayout(session: Session): void {
   const fields = LAYOUT_FIELDS.map((name) => [name, byId(name, HTMLInputElement)] as const);
@@ -113,6 +113,7 @@ export function mountPlan(session: Session): void {
   mountTarget(session);
   bindSelect(session, "style", "style");
   bindSelect(session, "interface", "interface");
+  bindCheckbox(session, "external", "mayUseExternal");
   mountClock(session);
   mountLayout(session);
   mountSliders(session);

@@ -65,7 +65,7 @@ function pathTable(session: Session, { criticalPath, criticalPathNs }: Estimate)
   return table(["Node", "", "Cell", "Logic", "Wire", "Arrival"], rows, foot);
 }
 
-function memoryTable(session: Session, { memories, area }: Estimate): HTMLElement {
+function memoryTable(session: Session, { memories, area, external }: Estimate): HTMLElement {
   if (memories.length === 0) {
     const advice = "This plan has no memory. Storage “ram” puts arrays in RAM, and a port's too if it moves in beats.";
     return html("p", { class: "hint" }, advice);
@@ -78,7 +78,9 @@ function memoryTable(session: Session, { memories, area }: Estimate): HTMLElemen
     memory.sprams ? count(memory.sprams, "single-port RAM") : memory.kind,
     ...[memory.words, memory.width, memory.banks, memory.blockRams].map(number),
   ]);
-  const foot = ["Total", "", "", "", "", "", number(area.blockRams)];
+  const moved = external && `${external.exact ? "" : "at most "}${count(external.bytesPerStep, "byte")} a step`;
+  const total = external ? `Total; off the chip ${count(external.bytes, "byte")}, moving ${moved}` : "Total";
+  const foot = [total, "", "", "", "", "", number(area.blockRams)];
   return table(["Nodes", "", "Kind", "Words", "Width", "Banks", "Block RAMs"], rows, foot);
 }
 

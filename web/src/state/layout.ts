@@ -6,6 +6,8 @@ import type { Settings } from "./settings.js";
 export const LAYOUT_FIELDS = [
   "elementsPerBeat",
   "storage",
+  "memoryLatency",
+  "tileWords",
   "rootFactor",
   "widenPorts",
   "overlap",
@@ -20,7 +22,9 @@ export type Layout = Pick<Plan, LayoutField | "interface">;
 
 export const LAYOUT_ADVICE: Readonly<Record<LayoutField, string>> = {
   elementsPerBeat: "Write the numbers in a beat as a count, or for each port: 1, or A=2, B=1.",
-  storage: "Write the storage as auto, registers or ram, or for each node: A=ram, B=registers.",
+  storage: "Write the storage as auto, registers or ram, or for each node: A=ram, B=external.",
+  memoryLatency: "Write the external memory's latency as a count of cycles.",
+  tileWords: "Write the numbers in a tile as a count.",
   rootFactor: "Write the steps in a beat as a count.",
   widenPorts: "Write whether to widen ports as true or false.",
   overlap: "Write the overlap as true, false, or the interval to aim at in cycles.",
@@ -62,7 +66,9 @@ export const readLayout = ({
   ...texts
 }: Settings): Layout => ({
   elementsPerBeat: readCount(elementsPerBeat) ?? readList(elementsPerBeat, readCount),
-  storage: readWord("auto", "registers", "ram")(storage) ?? readList(storage, readWord("registers", "ram")),
+  storage: readWord("auto", "registers", "ram")(storage) ?? readList(storage, readWord("registers", "ram", "external")),
+  memoryLatency: readCount(texts.memoryLatency),
+  tileWords: readCount(texts.tileWords),
   interface: form === "plain" ? undefined : form,
   rootFactor: readCount(texts.rootFactor),
   widenPorts: readTruth(texts.widenPorts),

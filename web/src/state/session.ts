@@ -255,7 +255,13 @@ export class Session {
     ) => ({
       target,
       constraints: { clockNs, ...limits },
-      search: { style, fixed: fixedUnder(more), strategy: how, ...more },
+      search: {
+        style,
+        fixed: fixedUnder(more),
+        strategy: how,
+        external: this.settings.mayUseExternal || undefined,
+        ...more,
+      },
     });
     const isLimited = Object.keys(constraints).length > 0;
     const isWanted = faults.size === 0 && (isLimited || followsSearch);

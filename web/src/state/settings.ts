@@ -55,6 +55,10 @@ export interface Settings {
   readonly clock: string;
   readonly elementsPerBeat: string;
   readonly storage: string;
+  readonly memoryLatency: string;
+  readonly tileWords: string;
+  /** Whether the search may put arrays off the chip. */
+  readonly mayUseExternal: boolean;
   readonly rootFactor: string;
   readonly widenPorts: string;
   readonly overlap: string;
@@ -121,6 +125,9 @@ export const BLANK_GRAPH = {
   clock: "",
   elementsPerBeat: "",
   storage: "",
+  memoryLatency: "",
+  tileWords: "",
+  mayUseExternal: false,
   rootFactor: "",
   widenPorts: "",
   overlap: "",
