@@ -1,4 +1,5 @@
 import { FAMILIES } from "../flow/families.js";
+import { reportExternal } from "./external.js";
 import { reportFamily, reportNewest } from "./families.js";
 import { reportMemories } from "./memories.js";
 import { reportPlainRtl } from "./plain-rtl.js";
@@ -13,6 +14,7 @@ const PARTS = new Map<string, () => Promise<void>>([
   ["plain", reportPlainRtl],
   ["memories", reportMemories],
   ["rates", reportRates],
+  ["external", reportExternal],
   ["newest", reportNewest],
 ]);
 

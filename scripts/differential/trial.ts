@@ -18,7 +18,7 @@ import { seededStimulus } from "../../src/model/simulation/stimulus.js";
 import { at, sure } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import { type Numbers, nestAll, toJson } from "../../src/model/values/data.js";
-import { analyse, checkNetlist, elementsOf, lint, type PortValues, runBench, runIcarus } from "../flow/simulators.js";
+import { analyse, type Counts, checkNetlist, elementsOf, lint, type PortValues, runBench, runIcarus } from "../flow/simulators.js";
 import { inWorkspace, type Workspace } from "../flow/workspace.js";
 import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import { randomChain } from "../random/chains.js";
@@ -221,6 +221,7 @@ export async function runTrial(trial: Trial): Promise<Vhdl> {
   const { cycles, interval } = sure(design.estimate);
   const values = regrouped({ ...withSpareBits(trial, inputs), ...outputs }, rewritten.unfolded);
   const isTimed = !graphOf(graph).nodes.some(conditionOf);
+  const checkCounts = (counts: Counts): void => deepStrictEqual([counts.cycles, counts.interval], [cycles, interval]);
   const checkExport = async (workspace: Workspace): Promise<void> => {
     await workspace.exportVerilog();
     await checkNetlist(workspace, plan.clockNs !== undefined);
@@ -232,12 +233,12 @@ export async function runTrial(trial: Trial): Promise<Vhdl> {
     if (isTimed) deepStrictEqual(counts, { cycles, interval });
   };
   await inWorkspace(design, async (workspace) => {
-    deepStrictEqual(await runBench(workspace, seed % 2 ? "93" : "08"), { cycles, interval });
+    checkCounts(await runBench(workspace, seed % 2 ? "93" : "08"));
     await analyse(workspace, seed % 2 ? "08" : "93");
     await checkExport(workspace);
   });
   await inWorkspace(verilog(request), async (workspace) => {
-    deepStrictEqual(await runBench(workspace, "icarus"), { cycles, interval });
+    checkCounts(await runBench(workspace, "icarus"));
     await lint(workspace);
     await checkExport(workspace);
   });

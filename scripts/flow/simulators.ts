@@ -7,6 +7,8 @@ export type PortValues = Readonly<Record<string, readonly Numbers[]>>;
 export interface Counts {
   readonly cycles: number;
   readonly interval: number;
+  /** Where those are upper bounds: what all the steps took. */
+  readonly taken?: number;
 }
 
 /** Runs a design's own script, as a user would, for a standard of VHDL or a simulator of Verilog. It throws unless the bench passes. */
@@ -17,7 +19,8 @@ export async function runBench(
   const script = sure(workspace.sources.files.find(({ role }) => role === "script"));
   const printed = await workspace.run("sh", [script.name], { env: { ...process.env, STD: choice, SIMULATOR: choice } });
   const [, cycles, interval] = sure(/^PASS: steps=\d+ cycles=(\d+) interval=(\d+)/.exec(printed));
-  return { cycles: Number(cycles), interval: Number(interval) };
+  const [, taken] = /the steps took (\d+)/.exec(printed) ?? [];
+  return { cycles: Number(cycles), interval: Number(interval), ...(taken && { taken: Number(taken) }) };
 }
 
 export async function analyse(workspace: Workspace, standard: "93" | "08"): Promise<void> {

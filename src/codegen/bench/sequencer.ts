@@ -49,12 +49,11 @@ export function sequencer(prefix: string, isExact = true): Module {
     assign(mark, sum(CLEARING, 1)),
   ];
   const [relation, instead] = isExact ? (["=", "instead of "] as const) : (["<=", "instead of at most "] as const);
-  const longest = integer("longest");
+  const taken = integer("taken");
   const measure = when(
     compare(seen, "=", 0),
     [
       check(compare(elapsed, relation, CYCLES), "a step took ", elapsed, ` cycles ${instead}`, CYCLES),
-      ...(isExact ? [] : [when(compare(elapsed, ">", longest), [assign(longest, elapsed)])]),
     ],
     [check(compare(elapsed, relation, INTERVAL), "the interval was ", elapsed, ` ${instead}`, INTERVAL)],
   );
@@ -64,6 +63,7 @@ export function sequencer(prefix: string, isExact = true): Module {
     // Nothing shows the end of a step whose last beat was withheld, so it counts as ended once that is due.
     when(all(compare(stepsDone, ">", seen), any(isTimed, all(hasBegun, compare(elapsed, ">=", due)))), [
       when(measures, [measure]),
+      ...(isExact ? [] : [when(compare(current, "=", 0), [assign(taken, sum(taken, elapsed))])]),
       assign(seen, sum(seen, 1)),
       assign(mark, edges),
     ]),
@@ -72,7 +72,7 @@ export function sequencer(prefix: string, isExact = true): Module {
     compare(sum(current, 1), "<", PASSES),
     [assign(current, sum(current, 1)), assign(isRunning, LOW)],
     [
-      { kind: "report", message: isExact ? counts : [...counts, " at most; the first step took ", longest] },
+      { kind: "report", message: isExact ? counts : [...counts, " at most; the steps took ", taken] },
       assign(hasPassed, HIGH),
     ],
   );
@@ -120,7 +120,7 @@ export function sequencer(prefix: string, isExact = true): Module {
         isRunning,
         hasBegun,
         hasPassed,
-        ...(isExact ? [] : [longest]),
+        ...(isExact ? [] : [taken]),
       ),
       ...signals(elapsed, due),
     ],
