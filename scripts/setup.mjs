@@ -27,6 +27,7 @@ const TOOLS = {
   python3: "python3",
 };
 const BUILT = "dist/.built";
+const BUNDLER = "scripts/bundle.mjs";
 
 /** @type {(text: string) => void} */
 const say = (text) => void process.stderr.write(`defactor: ${text}\n`);
@@ -58,10 +59,12 @@ function build() {
   const sources = ["src", "web"].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((file) => join(folder, String(file))),
   );
-  if ([...sources, "src", "web", "package-lock.json"].every((path) => changedAt(path) <= changedAt(BUILT))) return;
+  const inputs = [...sources, "src", "web", "package-lock.json", BUNDLER];
+  if (inputs.every((path) => changedAt(path) <= changedAt(BUILT))) return;
   say("building.");
   rmSync("dist", { recursive: true, force: true });
   run("node", "node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json");
+  run("node", BUNDLER);
   run("node", "node_modules/vite/bin/vite.js", "build", "web", "--logLevel", "warn");
   // The grammar's package has an install script and native builds, which users are spared.
   copyFileSync("node_modules/tree-sitter-c/tree-sitter-c.wasm", "dist/formats/c/text/tree-sitter-c.wasm");
