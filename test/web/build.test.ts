@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { COMMAND } from "../../scripts/service.js";
 import { eventually, useWorkbench } from "./workbench.js";
 
-const { open } = useWorkbench();
+const { openWithoutChart } = useWorkbench();
 
 test("a build's result opens with its floorplan, its graph and its plan", async () => {
   const folder = mkdtempSync(join(tmpdir(), "defactor-test-"));
@@ -16,7 +16,7 @@ test("a build's result opens with its floorplan, its graph and its plan", async 
     execFileSync(process.execPath, [COMMAND, "build", "examples/c/crc32.c", ...flags, "--out", folder]),
   );
   const { placed, estimate } = JSON.parse(stdout);
-  const bench = await open();
+  const bench = await openWithoutChart();
   const { page } = bench;
   const cells = () => page.locator("#build tr", { hasText: "Logic cells" }).locator("td").allTextContents();
   const expected = ["Logic cells", String(estimate.area.total), String(placed.logicCells)];

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { eventually, useWorkbench } from "./workbench.js";
 
-const { open } = useWorkbench();
+const { openWithoutChart } = useWorkbench();
 
 test("C is dropped with its header, its faults are marked, and its floats show their errors", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const { page } = bench;
   const rows = () => page.locator("#outputs tbody tr").allTextContents();
   const source = '// Scales a sample.\n#include "gain.h"\nfloat scale(float x) { return x * GAIN; }\n';

@@ -7,12 +7,12 @@ import { startService } from "../support/service.js";
 import { filterBank } from "./graphs.js";
 import { eventually, example, exampleText, useWorkbench, type Workbench } from "./workbench.js";
 
-const { open, visit, ask } = useWorkbench();
+const { open, openWithoutChart, visit, ask } = useWorkbench();
 const mvp = example("mvp");
 const priced = (factors: Record<string, number>) => ask<Estimate>("estimate", { graph: mvp, plan: { factors } });
 
 test("a late answer never overwrites a newer one, nor a search a plan chosen since", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const estimate = await bench.hold("estimate");
   await bench.slider("rows").fill("2");
   await estimate.arrived;
@@ -32,7 +32,7 @@ test("a late answer never overwrites a newer one, nor a search a plan chosen sin
 });
 
 test("long work shows its progress, can be cancelled, and can be run again", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const search = await bench.hold("optimize");
   await bench.enter("Cycles", "6");
   await bench.page.getByRole("progressbar").waitFor();
@@ -164,7 +164,7 @@ function flawsOf({ page }: Workbench): Promise<string[]> {
 }
 
 test("drawings fit their pane without overlaps, up to 500 nodes", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   // Without the chart, no search runs.
   await bench.tab("Area");
   for (const name of ["mvp", "sobel", "deriche", "lms"]) {

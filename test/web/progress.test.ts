@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import type { Estimate, Optimum } from "../../src/index.js";
 import { eventually, example, useWorkbench, type Workbench } from "./workbench.js";
 
-const { open, ask } = useWorkbench();
+const { open, openWithoutChart, ask } = useWorkbench();
 const mvp = example("mvp");
 const priced = (plan: object, target = "xc4000") => ask<Estimate>("estimate", { graph: mvp, target, plan });
 const leaderOf = ({ plan, area, cycles, latencyNs }: Estimate) => {
@@ -30,7 +30,7 @@ async function nextStream({ page }: Workbench, route: string) {
 }
 
 test("a search shows its best plan and its gap, and Stop ends it with that plan", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const arrival = await nextStream(bench, "optimize");
   await bench.enter("Cycles", "18");
   const stream = await arrival();
@@ -59,7 +59,7 @@ test("a search shows its best plan and its gap, and Stop ends it with that plan"
 });
 
 test("a stream's last event is shown: a proof with what it leaves out, a refusal, or a time-out with the best so far", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const optimum = await ask<Optimum>("optimize", { graph: mvp, constraints: { cycles: 6 } });
   const search = async (cycles: string) => {
     const arrival = await nextStream(bench, "optimize");

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import type { Vhdl } from "../../src/index.js";
 import { eventually, useWorkbench } from "./workbench.js";
 
-const { open, ask } = useWorkbench();
+const { openWithoutChart, ask } = useWorkbench();
 
 const SCALE = `{"name": "scale", "nodes": [
   {"id": "x", "kind": "input", "type": "s8"},
@@ -13,7 +13,7 @@ const SCALE = `{"name": "scale", "nodes": [
 ]}`;
 
 test("a dropped CSV file is simulated, its faults are marked, and it goes into the bench", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const { page } = bench;
   const outputs = () => page.locator("#outputs tbody td:last-child").allTextContents();
   const saved = async (button: string): Promise<string> => {

@@ -9,7 +9,7 @@ import type { Estimate, GraphDocument, Optimum, Pareto, Problem, Vhdl } from "..
 import { LARGE_CASES } from "../support/cases.js";
 import { eventually, example, exampleText, useWorkbench, type Workbench } from "./workbench.js";
 
-const { open, ask } = useWorkbench();
+const { open, openWithoutChart, ask } = useWorkbench();
 const run = promisify(execFile);
 const mvp = example("mvp");
 
@@ -122,7 +122,7 @@ test("a clock and an interval give the smallest pipelined design", async () => {
 });
 
 test("beats and storage reach the estimate, the tables and the curl line", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.page.getByLabel("Target").selectOption("ice40");
   await bench.enter("Per beat", "B=2, C=1");
   await bench.page.getByRole("combobox", { name: "Storage" }).fill("ram");
@@ -153,7 +153,7 @@ test("beats and storage reach the estimate, the tables and the curl line", async
 });
 
 test("a limit on pins has the search fill in the beats, and it keeps those that are typed", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const field = bench.page.getByLabel("Per beat", { exact: true });
   await bench.enter("Pins", "30");
   await bench.shows((await ask<Optimum>("optimize", { graph: mvp, constraints: { pins: 30 } })).estimate);
@@ -171,7 +171,7 @@ test("a limit on pins has the search fill in the beats, and it keeps those that 
 });
 
 test("a rate and a clock have the search fill in the choices of rates, and choose them again", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.page.getByLabel("Target").selectOption("ice40");
   await bench.pick("sobel");
   await bench.enter("Clock", "74.25MHz");
@@ -190,7 +190,7 @@ test("a rate and a clock have the search fill in the choices of rates, and choos
 });
 
 test("each resource is shown against the device, and a limit on DSP blocks moves products into logic", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.page.getByLabel("Target").selectOption("ice40up");
   await bench.type(exampleText("lms.json"));
   await bench.enter("Cycles", "4");
@@ -214,7 +214,7 @@ test("each resource is shown against the device, and a limit on DSP blocks moves
 });
 
 test("a frontier that holds ports gets a slider once they may be widened", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.pick("line-filter");
   await bench.page.locator("#rates summary").click();
   await bench.page.getByLabel("Widen ports").fill("true");
@@ -226,7 +226,7 @@ test("a frontier that holds ports gets a slider once they may be widened", async
 });
 
 test("each large example is drawn and priced", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.tab("Memories");
   await bench.page.getByLabel("Target").selectOption("ice40");
   for (const { name, graph } of LARGE_CASES) {
@@ -241,7 +241,7 @@ test("each large example is drawn and priced", async () => {
 });
 
 test("a broken graph shows the place in the text and in the drawing", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   const text = exampleText("mvp.json");
   const line = 1 + text.split("\n").findIndex((row) => row.includes('"id": "product"'));
   await bench.type(text.replace('["a", "b"]', '["a", "bb"]'));
@@ -271,7 +271,7 @@ test("a broken graph shows the place in the text and in the drawing", async () =
 });
 
 test("dropped SynDEx files are drawn and priced, and convert to JSON", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   for (const name of ["energy.syn", "fir.sdx"]) {
     const source = exampleText(`syndex/${name}`);
     await bench.drop({ [name]: source });
@@ -296,7 +296,7 @@ test("dropped SynDEx files are drawn and priced, and convert to JSON", async () 
 });
 
 test("the VHDL is shown file by file, its zip passes its bench, and the curl line fetches the same zip", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.slider("cols").fill("4");
   await bench.tab("VHDL");
   const { files } = await ask<Vhdl>("vhdl", { graph: mvp, plan: { factors: { cols: 4 } } });
@@ -321,7 +321,7 @@ test("the VHDL is shown file by file, its zip passes its bench, and the curl lin
 });
 
 test("the Verilog has the chosen name and interface, in the page, the zip and the curl line", async () => {
-  const bench = await open();
+  const bench = await openWithoutChart();
   await bench.page.getByLabel("Interface").selectOption("axi");
   await bench.tab("Verilog");
   await bench.enter("Name", "my product");

@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { type Browser, type BrowserContext, chromium, type Page, type Route } from "playwright-core";
+import { type Browser, chromium, type Page, type Route } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import type { Estimate, GraphDocument } from "../../src/index.js";
+import { IS_THOROUGH } from "../support/cases.js";
 import { startService } from "../support/service.js";
 
 /** Only a failing test waits this long. */
@@ -181,26 +182,38 @@ export class Workbench {
   }
 }
 
-/** Starts a service and a browser for the tests of a file. A test fails if its pages have any complaint. */
+/** Without a GPU, drawing the bar's motion takes the processor from the search that the page waits for. */
+function stillProgressBar(): void {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("progress { appearance: none }");
+  document.adoptedStyleSheets = [sheet];
+}
+
+/** Starts a service and a browser for the tests of a file. A test fails if its page has any complaint. */
 export function useWorkbench() {
   let browser: Browser;
-  let context: BrowserContext;
+  let page: Page;
   let service: Awaited<ReturnType<typeof startService>>;
   const benches: Workbench[] = [];
   beforeAll(async () => {
     const executablePath = findChromium();
     service = await startService();
     browser = await chromium.launch({ executablePath, args: QUIET });
-    // The pages share a cache, for speed, but no page sees what an earlier one stored.
-    context = await browser.newContext({ viewport: { width: 1366, height: 768 } });
-    await context.addInitScript(() => location.protocol === "http:" && localStorage.clear());
+    // The tests share a tab, which keeps its compiled code, but none sees what an earlier one stored.
+    page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
+    await page.addInitScript(() => location.protocol === "http:" && localStorage.clear());
+    await page.addInitScript(stillProgressBar);
   });
   afterEach(async () => {
-    const closing = benches.splice(0);
-    const complaints = closing.flatMap(({ complaints, excused }) =>
-      complaints.filter((complaint) => !excused.some((one) => one.test(complaint))),
-    );
-    for (const { page } of closing) await page.close();
+    const complaints = benches
+      .splice(0)
+      .flatMap(({ complaints, excused }) =>
+        complaints.filter((complaint) => !excused.some((one) => one.test(complaint))),
+      );
+    page.removeAllListeners();
+    await page.goto("about:blank");
+    await page.unrouteAll({ behavior: "ignoreErrors" });
+    await page.mouse.move(0, 0);
     expect(complaints).toEqual([]);
   });
   afterAll(async () => {
@@ -208,20 +221,29 @@ export function useWorkbench() {
     await service?.stop();
   });
 
-  const visit = async (url: string): Promise<Workbench> => {
-    const bench = new Workbench(await context.newPage(), url);
+  const visit = async (url: string, settings?: object): Promise<Workbench> => {
+    const bench = new Workbench(page, url);
     benches.push(bench);
-    await bench.page.goto(url);
+    // Only for this load, since a reload must find what the page has stored.
+    const storing = await page.addInitScript((text) => {
+      sessionStorage.clear();
+      if (text) sessionStorage.setItem(`defactor ${location.pathname}`, text);
+    }, JSON.stringify(settings));
+    await page.goto(url);
+    await storing.dispose();
+    return bench;
+  };
+  const openWith = async (settings?: object): Promise<Workbench> => {
+    const bench = await visit(`${service.url}/`, settings);
+    await bench.opened("mvp.json");
     return bench;
   };
   return {
     visit,
     /** A new visitor's page, once mvp is drawn and priced. */
-    async open(): Promise<Workbench> {
-      const bench = await visit(`${service.url}/`);
-      await bench.opened("mvp.json");
-      return bench;
-    },
+    open: () => openWith(),
+    /** The same with a table in place of the chart, which searches again at every change. A thorough run keeps it. */
+    openWithoutChart: () => openWith(IS_THOROUGH ? undefined : { costView: "area" }),
     /** What the service itself says, to compare the page with. */
     async ask<Answer>(route: string, body: object): Promise<Answer> {
       const response = await fetch(`${service.url}/v1/${route}`, { method: "POST", body: JSON.stringify(body) });
