@@ -1,7 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { SlowFirst } from "./test/support/sequencer.js";
 
 const dist = fileURLToPath(new URL("dist/", import.meta.url));
+const support = (name: string) => JSON.stringify(fileURLToPath(new URL(`test/support/${name}`, import.meta.url)));
 const MOCKING = ["test/api/listen.test.ts"];
 
 export default defineConfig({
@@ -25,9 +27,14 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: "100%",
+    sequence: { sequencer: SlowFirst },
     // A search makes much short-lived garbage, and takes a tenth less time with more room for it.
     execArgv: ["--max-semi-space-size=64"],
-    // Verilator compiles its own library for every bench, and optimizing that takes longer than the bench runs.
-    env: { MAKEFLAGS: "OPT_GLOBAL=-O0" },
+    env: {
+      // Optimizing Verilator's own library takes longer than the benches run.
+      MAKEFLAGS: "OPT_GLOBAL=-O0",
+      OBJCACHE: `sh ${support("compile-once.sh")}`,
+      NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ""} --require ${support("compiler.cjs")}`,
+    },
   },
 });
