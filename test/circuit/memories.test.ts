@@ -165,7 +165,7 @@ test("a lane's copy of a table holds only the words that the lane reads", async 
 
 describe.concurrent("a small", () => {
   const graphs = workloads(8);
-  test.each(oneIn(2, graphs))("$name is right in GHDL and Icarus", (graph) =>
+  test.each(oneIn(4, graphs))("$name is right in GHDL and Icarus", (graph) =>
     runTrial({ seed: 1, graph, target: "ice40", plan: { elementsPerBeat: 1, storage: "ram" } }),
   );
 

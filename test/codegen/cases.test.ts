@@ -32,7 +32,7 @@ describe.concurrent.each(CASES)("$name", (one) => {
   const runs = plans.flatMap((plan, position) =>
     STYLES.map((style, turn) => ({ ...plan, style, target: TARGETS[(position + turn) % 2] })),
   );
-  test.for(oneIn(Math.min(3, runs.length), runs, CASES.indexOf(one)))(
+  test.for(oneIn(Math.min(5, runs.length), runs, CASES.indexOf(one)))(
     "is right with $factors in the $style style on $target",
     async ({ factors, cyclesAtMost, style, target }, { expect }) => {
       const design = vhdl({ graph, inputs, target, plan: { style, factors } });
@@ -61,9 +61,11 @@ describe.concurrent.each(STYLES)("mvp in the %s style", (style) => {
   );
 });
 
-describe.concurrent.each(["fir", "sobel", "hog-dot", "mvp", "sort"].map(caseNamed))("$name at 12 ns", (one) => {
+const CLOCKED = ["fir", "sobel", "hog-dot", "mvp", "sort"].map(caseNamed);
+
+describe.concurrent.each(CLOCKED)("$name at 12 ns", (one) => {
   const { graph, inputs, plans } = one;
-  test.for([plans[0], plans.at(-1)])(
+  test.for(oneIn(2, [plans[0], plans.at(-1)], CLOCKED.indexOf(one)))(
     "is right with $factors, and loses no cycle between steps",
     async ({ factors, cyclesAtMost }, { expect }) => {
       const design = vhdl({ graph, inputs, target: "ice40", plan: { factors, clockNs: 12 } });

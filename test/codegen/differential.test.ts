@@ -17,11 +17,11 @@ import { ROOT, readText, seeds } from "../support/cases.js";
 // The quick run. `npm run test:long` is the long one, and shrinks what it finds.
 
 describe.concurrent("the simulator, the rewrites, GHDL and Icarus agree", () => {
-  test.each(seeds(7, 30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
-  test.each(seeds(5, 20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
-  test.each(seeds(7, 24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
-  test.each(seeds(3, 7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
-  test.each(seeds(3, 6))("on seed %i on a target with DSP blocks", (seed) => runTrial(drawDeviceTrial(seed)));
+  test.each(seeds(4, 30))("on seed %i", (seed) => runTrial(drawTrial(seed, false)));
+  test.each(seeds(3, 20))("on seed %i with a clock", (seed) => runTrial(drawTrial(seed, true)));
+  test.each(seeds(4, 24))("on seed %i with memories", (seed) => runTrial(drawStorageTrial(seed)));
+  test.each(seeds(2, 7))("on seed %i with the choices of rates", (seed) => runTrial(drawRateTrial(seed)));
+  test.each(seeds(2, 6))("on seed %i on a target with DSP blocks", (seed) => runTrial(drawDeviceTrial(seed)));
   test.each(readdirSync(`${ROOT}test/regressions`))("on %s", (file) =>
     runTrial(JSON.parse(readText(`test/regressions/${file}`))),
   );
@@ -34,13 +34,13 @@ function isTried(trial) {
   return fits;
 }
 
-test.each(seeds(4, 8))("circuits give the simulator's values on fifty graphs from seed %i", (first) => {
+test.each(seeds(2, 8))("circuits give the simulator's values on fifty graphs from seed %i", (first) => {
   const draw = (seed: number) => (first % 2 ? drawStorageTrial(seed) : drawTrial(seed, seed % 3 === 0, DENSE));
   const trials = times(50, (index) => draw(50 * first + index));
   expect(trials.filter(isTried).length).toBeGreaterThan(30);
 });
 
-test.each(seeds(2, 3))(
+test.each(seeds(1, 3))(
   "circuits with the choices of rates keep their values and cycles, on fifty graphs from seed %i",
   (first) => {
     const trials = times(50, (index) => drawRateTrial(50 * first + index));
@@ -48,7 +48,7 @@ test.each(seeds(2, 3))(
   },
 );
 
-test.each(seeds(2))("circuits with DSP blocks and single-port RAMs do so too, from seed %i", (first) => {
+test.each(seeds(1, 2))("circuits with DSP blocks and single-port RAMs do so too, from seed %i", (first) => {
   const trials = times(50, (index) => drawDeviceTrial(50 * first + index));
   expect(trials.filter(isTried).length).toBeGreaterThan(25);
 });

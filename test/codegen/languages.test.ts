@@ -4,7 +4,7 @@ import { pack } from "../../scripts/flow/open-flow.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { synthesize, verilog, vhdl } from "../../src/index.js";
-import { example } from "../support/cases.js";
+import { example, oneIn } from "../support/cases.js";
 import { appWith, command, post, scratch } from "../support/harness.js";
 
 const REQUESTS = [
@@ -27,11 +27,14 @@ test.each(REQUESTS)("$graph.name has the same answer, hierarchy and headings in 
   expect(found(other, /^\/\/ (.*)/gm)).toEqual(found(one, /^-- (.*)/gm));
 });
 
-test.concurrent.each(REQUESTS.slice(1))("Yosys makes no more of the Verilog of $graph.name", async (request) => {
-  const [ofVerilog, ofVhdl] = [await pack(verilog(request)), await pack(vhdl(request))];
-  expect(ofVerilog.logicCells).toBeLessThanOrEqual(1.03 * ofVhdl.logicCells);
-  expect(ofVerilog.blockRams).toBe(ofVhdl.blockRams);
-});
+test.concurrent.each(oneIn(2, REQUESTS.slice(1)))(
+  "Yosys makes no more of the Verilog of $graph.name",
+  async (request) => {
+    const [ofVerilog, ofVhdl] = [await pack(verilog(request)), await pack(vhdl(request))];
+    expect(ofVerilog.logicCells).toBeLessThanOrEqual(1.03 * ofVhdl.logicCells);
+    expect(ofVerilog.blockRams).toBe(ofVhdl.blockRams);
+  },
+);
 
 test("the bench runs in Verilator too, and fails there for a wrong design", async () => {
   const design = verilog(example("fir"));

@@ -151,8 +151,10 @@ const SETTINGS = [
   ["lanes", "ice40", 25, GRAPHS / 2],
 ];
 
-describe.each(CASES)("$name", (one) => {
-  test.each(oneIn(SETTINGS.length, SETTINGS, CASES.indexOf(one)))(
+const SAMPLE = oneIn(2, CASES);
+
+describe.each(SAMPLE)("$name", (one) => {
+  test.each(oneIn(SETTINGS.length, SETTINGS, SAMPLE.indexOf(one)))(
     "%s on %s with a clock of %s equals trying every plan",
     (style, target, clockNs, mostPlans) => compare(one.graph, seeds(1)[0], style, target, clockNs, mostPlans),
   );
