@@ -38,7 +38,7 @@ export interface Initializer {
 
 export const isString = ({ type }: Syntax): boolean => type === "string_literal" || type === "concatenated_string";
 
-export const charactersOf = (string: Syntax): bigint[] => [...string.words().flatMap(bytesOf), 0n];
+const charactersOf = (string: Syntax): bigint[] => [...string.words().flatMap(bytesOf), 0n];
 
 const countIn = (type: Type): number =>
   type.kind === "array" ? type.length : type.kind === "struct" ? type.members.size : 1;
