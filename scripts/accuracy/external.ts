@@ -8,7 +8,8 @@ import { check, printTable } from "./report.js";
 
 // The figures of docs/external.md.
 
-const example = (name: string): string => readFileSync(new URL(`../../examples/external/${name}`, import.meta.url), "utf8");
+const example = (name: string): string =>
+  readFileSync(new URL(`../../examples/external/${name}`, import.meta.url), "utf8");
 
 export const dericheOf = (side: number): GraphDocument =>
   JSON.parse(example("deriche512.json").replace(/\b51[12]\b/g, (length) => String(side + Number(length) - 512)));
@@ -40,20 +41,35 @@ export function directMapped(side: number, words: number, line: number, degrees:
 }
 
 /** The same over some angles, for the length of line that does best on them. */
-export function bestDirectMapped(side: number, words: number, angles: readonly number[]): { line: number; cycles: number } {
-  const totals = [4, 8, 16, 32, 64].map((line) => ({ line, cycles: sumOf(angles, (angle) => directMapped(side, words, line, angle)) }));
+export function bestDirectMapped(
+  side: number,
+  words: number,
+  angles: readonly number[],
+): { line: number; cycles: number } {
+  const totals = [4, 8, 16, 32, 64].map((line) => ({
+    line,
+    cycles: sumOf(angles, (angle) => directMapped(side, words, line, angle)),
+  }));
   return sure(totals.sort((a, b) => a.cycles - b.cycles)[0]);
 }
 
 /** What the generated bench measures for a frame at each angle, in all, and the words of the design's cache. */
-export async function rotate(side: number, angles: readonly number[], plan: Plan = {}): Promise<{ cycles: number; words: number }> {
+export async function rotate(
+  side: number,
+  angles: readonly number[],
+  plan: Plan = {},
+): Promise<{ cycles: number; words: number }> {
   const image = times(side, (y) => times(side, (x) => (7 * x + 13 * y + x * y) % 256));
   const turns = angles.map(turnOf);
   const design = verilog({
     source: `#define N ${side}\n${example("rotate.c")}`,
     target: "ice40",
     plan: { elementsPerBeat: 1, storage: { image: "external" }, memoryLatency: LATENCY, ...plan },
-    inputs: { image: angles.map(() => image), sine: turns.map(({ sine }) => sine), cosine: turns.map(({ cosine }) => cosine) },
+    inputs: {
+      image: angles.map(() => image),
+      sine: turns.map(({ sine }) => sine),
+      cosine: turns.map(({ cosine }) => cosine),
+    },
   });
   const caches = sure(design.estimate).memories.filter(({ kind }) => kind === "cache");
   const { taken } = await inWorkspace(design, (workspace) => runBench(workspace, "verilator"));
@@ -84,13 +100,30 @@ async function reportRotation(side: number, plan: Plan): Promise<void> {
 
 async function reportDeriche(): Promise<void> {
   const search = { external: true };
-  const large = synthesize({ graph: dericheOf(512), constraints: { device: "LFE5U-25F", intervalNs: 40e6 }, search, language: "verilog" });
-  const small = synthesize({ graph: dericheOf(128), constraints: { device: "HX8K" }, search, language: "verilog", steps: 1 });
+  const large = synthesize({
+    graph: dericheOf(512),
+    constraints: { device: "LFE5U-25F", intervalNs: 40e6 },
+    search,
+    language: "verilog",
+  });
+  const small = synthesize({
+    graph: dericheOf(128),
+    constraints: { device: "HX8K" },
+    search,
+    language: "verilog",
+    steps: 1,
+  });
   const inVhdl = vhdl({ graph: dericheOf(128), target: "ice40", plan: small.plan, steps: 1 });
   const [packed, placed] = [await pack(large, "ecp5"), await placeWithPins(small)];
   await inParallel([small, inVhdl], (design) => inWorkspace(design, runBench));
-  const row = ({ estimate: { area, interval, periodNs, intervalNs, external } }: typeof large) =>
-    [area.total, area.blockRams, interval, periodNs, (intervalNs / 1e6).toFixed(2), sure(external).bytesPerStep];
+  const row = ({ estimate: { area, interval, periodNs, intervalNs, external } }: typeof large) => [
+    area.total,
+    area.blockRams,
+    interval,
+    periodNs,
+    (intervalNs / 1e6).toFixed(2),
+    sure(external).bytesPerStep,
+  ];
   printTable(
     "Deriche's filter",
     ["Frame", "Estimated area", "Block RAMs", "Interval", "Period", "ms a frame", "Bytes a frame", "By the open flow"],

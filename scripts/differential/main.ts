@@ -2,7 +2,15 @@ import { parseArgs } from "node:util";
 import { times } from "../../src/model/support/collections.js";
 import { inParallel } from "../flow/workspace.js";
 import { reportFailure } from "./shrink.js";
-import { drawDeviceTrial, drawRateTrial, drawStorageTrial, drawTrial, runTrial, type Trial } from "./trial.js";
+import {
+  drawDeviceTrial,
+  drawExternalTrial,
+  drawRateTrial,
+  drawStorageTrial,
+  drawTrial,
+  runTrial,
+  type Trial,
+} from "./trial.js";
 
 // The long differential run, through GHDL, Yosys and Icarus.
 
@@ -14,6 +22,7 @@ const { values } = parseArgs({
     stored: { type: "string", default: "1000" },
     rates: { type: "string", default: "1000" },
     devices: { type: "string", default: "500" },
+    external: { type: "string", default: "200" },
     failures: { type: "string", default: "3" },
   },
 });
@@ -23,6 +32,7 @@ const kinds: [count: number, what: string, draw: (seed: number) => Trial][] = [
   [Number(values.stored), "with memories", drawStorageTrial],
   [Number(values.rates), "with the choices of rates", drawRateTrial],
   [Number(values.devices), "on targets with DSP blocks", drawDeviceTrial],
+  [Number(values.external), "with external arrays", drawExternalTrial],
 ];
 const first = Number(values.seed);
 const draws = kinds.flatMap(([count, , draw]) => times(count, () => draw));

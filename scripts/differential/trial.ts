@@ -18,7 +18,16 @@ import { seededStimulus } from "../../src/model/simulation/stimulus.js";
 import { at, sure } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
 import { type Numbers, nestAll, toJson } from "../../src/model/values/data.js";
-import { analyse, type Counts, checkNetlist, elementsOf, lint, type PortValues, runBench, runIcarus } from "../flow/simulators.js";
+import {
+  analyse,
+  type Counts,
+  checkNetlist,
+  elementsOf,
+  lint,
+  type PortValues,
+  runBench,
+  runIcarus,
+} from "../flow/simulators.js";
 import { inWorkspace, type Workspace } from "../flow/workspace.js";
 import { randomArrayGraph, randomStoragePlan } from "../random/arrays.js";
 import { randomChain } from "../random/chains.js";

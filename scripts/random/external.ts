@@ -77,7 +77,8 @@ const STAGES: readonly Stage[] = [
 export function randomFrames(seed: number): GraphDocument {
   const random = new Random(seed);
   return buildGraph("frames", (tools) => {
-    let frame = tools.input("x", `u8[${random.between(3, 9)}][${random.between(3, 9)}]`);
+    const side = (): number => (seed % 3 === 0 ? random.pick([4, 8, 12]) : random.between(3, 9));
+    let frame = tools.input("x", `u8[${side()}][${side()}]`);
     for (let left = random.between(1, 2); left > 0; left--)
       frame = random.pick(STAGES)(tools, random.pick(VIEWS)(tools, frame, random), random);
     tools.output("y", random.pick(VIEWS)(tools, frame, random));

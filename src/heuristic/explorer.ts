@@ -241,6 +241,7 @@ export class Explorer {
   private leaveChip(leaders: Leaders, proof: Proof): Proof {
     const { task } = this;
     if (!task.mayUseExternal) return proof;
+    this.renew();
     const fields =
       mayGainOffChip(leaders, task.target) && offChipFields(this.first.trial, this.trials, leaders, this.allowance);
     const given = fields && layoutFieldsOf({ ...task.given, ...fields });

@@ -25,7 +25,10 @@ describe("Deriche's filter", () => {
     expect(found.area.blockRams).toBeLessThanOrEqual(56);
     expect(found.external).toMatchObject({ bytes: 2 * 512 * 512 * 2, exact: true });
     expect(outsideProof).toContain("external");
-    expect(estimate({ graph: request.graph, target: "ecp5", plan })).toMatchObject({ area: found.area, cycles: found.cycles });
+    expect(estimate({ graph: request.graph, target: "ecp5", plan })).toMatchObject({
+      area: found.area,
+      cycles: found.cycles,
+    });
   });
 
   test("fits the HX8K at 128 by 128", () => {
@@ -35,7 +38,12 @@ describe("Deriche's filter", () => {
 
   test.concurrent.each([vhdl, verilog])("passes its bench with slow and erratic memories, by %o", async (write) => {
     const graph = dericheOf(IS_THOROUGH ? 32 : 10);
-    const design = write({ graph, target: "ice40", plan: planFor(FRAMES, { memoryLatency: 3, tileWords: 40 }), steps: 2 });
+    const design = write({
+      graph,
+      target: "ice40",
+      plan: planFor(FRAMES, { memoryLatency: 3, tileWords: 40 }),
+      steps: 2,
+    });
     const { cycles, interval } = design.estimate;
     expect(await inWorkspace(design, runBench)).toEqual({ cycles, interval });
   });
@@ -54,14 +62,20 @@ describe.concurrent("random graphs with external arrays", () => {
     const { external, interval } = estimate({ graph, target, plan: { ...plan, clockNs: undefined } });
     return external && interval < (external.exact ? 600 : 4000);
   };
-  const chosen = seeds(IS_THOROUGH ? 200 : 16).filter(small).slice(0, IS_THOROUGH ? 200 : 3);
+  const chosen = seeds(IS_THOROUGH ? 200 : 16)
+    .filter(small)
+    .slice(0, IS_THOROUGH ? 200 : 3);
 
   test("are drawn", () => expect(chosen.length).toBeGreaterThan(1));
   test.each(chosen)("pass their benches in both languages, on seed %i", (seed) => runTrial(drawExternalTrial(seed)));
 });
 
 test.each([
-  ["rows that cross pages", buildGraph("wide", ({ input, output }) => output("y", input("x", "u600[5][13]").reverse())), "x"],
+  [
+    "rows that cross pages",
+    buildGraph("wide", ({ input, output }) => output("y", input("x", "u600[5][13]").reverse())),
+    "x",
+  ],
   ["a short last tile", transposing(7, 5), "x"],
 ])("an AXI4 memory written apart from the bench's finds no fault with %s", (_, graph, id) => {
   const plan = planFor({ [id]: "external" }, { memoryLatency: 2, tileWords: 14 });
@@ -70,12 +84,20 @@ test.each([
 });
 
 describe("a bench fails", () => {
-  const design = () => verilog({ graph: transposing(4, 5), target: "ice40", plan: planFor({ x: "external" }, { memoryLatency: 2 }), steps: 2 });
+  const design = () =>
+    verilog({
+      graph: transposing(4, 5),
+      target: "ice40",
+      plan: planFor({ x: "external" }, { memoryLatency: 2 }),
+      steps: 2,
+    });
   const broken = (port: string, value: string) => {
     const { files, ...rest } = design();
     const driver = new RegExp(`assign ${port} = [^;]*;`);
     expect(files.some(({ content }) => driver.test(content))).toBe(true);
-    const changed = files.map((file) => (file.role === "design" ? { ...file, content: file.content.replace(driver, `assign ${port} = ${value};`) } : file));
+    const changed = files.map((file) =>
+      file.role === "design" ? { ...file, content: file.content.replace(driver, `assign ${port} = ${value};`) } : file,
+    );
     return inWorkspace({ ...rest, files: changed }, runBench);
   };
 
@@ -88,20 +110,30 @@ describe("a bench fails", () => {
 
 describe("an estimate", () => {
   test("gives the bytes, the traffic and the buffers, and a column takes far less than a burst for each number", () => {
-    const { external, memories, interval, pins } = estimate({ graph: transposing(64, 64), target: "ice40", plan: planFor({ x: "external" }) });
+    const { external, memories, interval, pins } = estimate({
+      graph: transposing(64, 64),
+      target: "ice40",
+      plan: planFor({ x: "external" }),
+    });
     expect(external).toEqual({ bytes: 64 * 64 * 2, bytesPerStep: 2 * 64 * 64 * 2, exact: true });
     expect(kindsOf({ memories })).toEqual(["external", "buffer", "buffer"]);
     expect(interval).toBeLessThan((64 * 64 * 16) / 3);
-    expect(pins).toBeGreaterThan(estimate({ graph: transposing(64, 64), target: "ice40", plan: planFor("auto") }).pins + 80);
+    expect(pins).toBeGreaterThan(
+      estimate({ graph: transposing(64, 64), target: "ice40", plan: planFor("auto") }).pins + 80,
+    );
   });
 
   test("takes longer for a slower memory", () => {
-    const [quick, slow] = [4, 60].map((memoryLatency) => estimate({ graph: transposing(32, 32), plan: planFor({ x: "external" }, { memoryLatency }) }));
+    const [quick, slow] = [4, 60].map((memoryLatency) =>
+      estimate({ graph: transposing(32, 32), plan: planFor({ x: "external" }, { memoryLatency }) }),
+    );
     expect(slow.cycles).toBeGreaterThan(2 * quick.cycles);
   });
 
   test("of a deep delay is exact, and that of an array that is changed in place is a bound", () => {
-    const graph = buildGraph("echo", ({ input, output }) => output("y", input("x", "u8").delay({ depth: 100_000 }).named("past")));
+    const graph = buildGraph("echo", ({ input, output }) =>
+      output("y", input("x", "u8").delay({ depth: 100_000 }).named("past")),
+    );
     const line = estimate({ graph, target: "ice40", plan: { storage: { past: "external" } } });
     expect(line).toMatchObject({ external: { bytesPerStep: 2, exact: true }, area: { blockRams: 2 } });
     const bins = example("histogram").nodes.find(({ kind }) => kind === "iterate").id;
@@ -110,8 +142,14 @@ describe("an estimate", () => {
   });
 
   test("warns of an array that stays on the chip, and has no master then", () => {
-    const { diagnostics, bus, estimate: priced } = verilog({ graph: transposing(3, 3), plan: { storage: { x: "external" } } });
-    expect(diagnostics).toMatchObject([{ code: "ignored", pointer: "/plan/storage/x", hint: expect.stringContaining("elementsPerBeat") }]);
+    const {
+      diagnostics,
+      bus,
+      estimate: priced,
+    } = verilog({ graph: transposing(3, 3), plan: { storage: { x: "external" } } });
+    expect(diagnostics).toMatchObject([
+      { code: "ignored", pointer: "/plan/storage/x", hint: expect.stringContaining("elementsPerBeat") },
+    ]);
     expect([bus, priced.external]).toEqual([undefined, undefined]);
   });
 });
@@ -124,7 +162,16 @@ test("a search leaves on the chip what fits there, and keeps the master's pins w
 });
 
 test("the command names the master's traffic", () => {
-  const flags = ["--target", "ice40", "--elements-per-beat", "1", "--storage", "image=external", "--memory-latency", "8"];
+  const flags = [
+    "--target",
+    "ice40",
+    "--elements-per-beat",
+    "1",
+    "--storage",
+    "image=external",
+    "--memory-latency",
+    "8",
+  ];
   const { stdout } = command(["estimate", "examples/external/rotate.c", ...flags]);
   expect(stdout).toMatch(/external +16384 bytes; \d+ moved in a step at most/);
 });

@@ -16,7 +16,7 @@ import { Buffers, type Kept, type Served } from "./buffers.js";
 import { LONGEST_BURST, WIDEST_WORD } from "./bus.js";
 import { boundsOfSum, pathTo } from "./nests.js";
 import type { Cached, Mover, OffChip } from "./offchip.js";
-import { pitchOf, routesFor, type Setting } from "./routes.js";
+import { placingOf, type Setting } from "./routes.js";
 import type { Tiling } from "./tiles.js";
 
 /** A buffer takes about this many blocks, unless the plan says otherwise. */
@@ -87,21 +87,18 @@ export class ExternalArrays {
   }
 
   /** Gives movers to the accesses that can have them. Gives what is left for a cache, if anything is. */
-  private serve(store: Store, setting: Omit<Setting, "tileWords">): Store[] {
-    const { width } = formatOf(store.range);
-    const tileWords = this.tileWordsOf(store.size, width);
-    this.lowering.builder.tag = store.tag;
-    const routes = routesFor(this.lowering, store, { ...setting, tileWords });
-    const left = routes.filter(({ tiling }) => !tiling);
-    const cache = { capacity: 2 * tileWords, pitch: pitchOf(store, left) };
-    // A cache that is only read is emptied when a writer has finished, and the writer of a link never does.
-    if (!store.epochs || left.some(({ served }) => "writes" in served || store.form === "link"))
-      return [{ ...store, cache }];
+  private serve(given: Store, setting: Omit<Setting, "tileWords">): Store[] {
+    const { width } = formatOf(given.range);
+    const tileWords = this.tileWordsOf(given.size, width);
+    this.lowering.builder.tag = given.tag;
+    const { store, routes, grid } = placingOf(this.lowering, given, { ...setting, tileWords });
+    const cache = { capacity: 2 * tileWords, grid };
+    if (routes.length === 0) return [{ ...store, cache }];
     const reaches = routes.flatMap(({ tiling }) => (tiling ? [reachOf(tiling)] : []));
     const [lowest, highest] = [-maxOf(reaches, ([low]) => -low), maxOf(reaches, ([, high]) => high)];
     const array = this.allot(store, store.size, width, lowest, highest);
     for (const { served, tiling } of routes) if (tiling) this.move(store, served, tiling, array);
-    const reads = left.flatMap(({ served }) => ("reads" in served ? served.reads : []));
+    const reads = routes.flatMap(({ served, tiling }) => (!tiling && "reads" in served ? served.reads : []));
     const keyed = new Map(reads.map((read, position) => [`${position}`, read]));
     return reads.length > 0 ? [{ ...store, reads: keyed, writes: [], cache: { ...cache, array } }] : [];
   }
@@ -131,9 +128,9 @@ export class ExternalArrays {
 
   /** Notes the memory that stands for the cache of a store, or of one of its banks. */
   cache(store: Store, memory: Net, words: number, ports: Pick<Cached, "readers" | "writers">): void {
-    const { array = this.allot(store, words, memory.count * memory.width), capacity, pitch } = sure(store.cache);
+    const { array = this.allot(store, words, memory.count * memory.width), capacity, grid } = sure(store.cache);
     this.words = roundedUp(this.words);
-    const own = { capacity: capacity / memory.count, pitch: words === store.size ? pitch : undefined };
+    const own = { capacity: capacity / memory.count, grid: words === store.size ? grid : undefined };
     this.caches.push({ array, memory, ...own, ...ports });
   }
 

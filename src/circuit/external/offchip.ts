@@ -2,6 +2,7 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import type { Counter } from "../builder.js";
 import type { Resting } from "../control/units.js";
 import type { ExternalArray, Net, Scope } from "../netlist.js";
+import type { Grid } from "../storage/store.js";
 import type { Extent } from "./tiles.js";
 
 // What lowering leaves for the passes that time and build the way to the external memory. Its nets are those of the
@@ -56,8 +57,7 @@ export interface Anchor {
 export interface Cached {
   readonly array: ExternalArray;
   readonly memory: Net;
-  /** The words from one row to the next, if data decides the row. */
-  readonly pitch: number | undefined;
+  readonly grid: Grid | undefined;
   /** The words that the cache may hold. */
   readonly capacity: number;
   /** For each port. */

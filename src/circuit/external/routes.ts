@@ -2,8 +2,9 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, groupBy, maxOf, sure } from "../../model/support/collections.js";
 import type { Lowering } from "../lowering.js";
-import type { Read, Store, Write } from "../storage/store.js";
+import type { Grid, Read, Store, Write } from "../storage/store.js";
 import type { Served } from "./buffers.js";
+import { inSquares, turned } from "./layouts.js";
 import { type Addend, type Linear, Nest, pathTo } from "./nests.js";
 import { costOf, type Sweep, type Tiling, tilingFor } from "./tiles.js";
 
@@ -61,44 +62,49 @@ function routesOf(lowering: Lowering, store: Store, { tileWords, fences, sharers
   });
 }
 
-/** The same store with its array's columns for rows. */
-function turned({ views }: Lowering, store: Store): Store | undefined {
-  const { value } = at(store.holders, 0);
-  const [[rows = 1, columns = 1], size] = [value.shape, countOf(value)];
-  if (rows === 1 || columns === 1 || store.size % size !== 0) return undefined;
-  const rest = size / rows / columns;
-  const axes = [
-    { count: store.size / size, stride: size },
-    { count: rows, stride: rest },
-    { count: columns, stride: rows * rest },
-    { count: rest, stride: 1 },
-  ];
-  const moved = <Access extends Read | Write>(access: Access): Access => ({
-    ...access,
-    index: views.indices.through(access.index, 0, axes),
-  });
-  return {
-    ...store,
-    reads: new Map([...store.reads].map(([key, read]) => [key, moved(read)])),
-    writes: store.writes.map(moved),
-  };
+/** Whether the movers can go on as they are, beside a cache that is only read. That is emptied when a writer finishes, and a link's never does. */
+const leavesOnlyReads = ({ epochs, form }: Store, routes: readonly Route[]): boolean =>
+  epochs !== undefined && routes.every(({ served, tiling }) => tiling || ("reads" in served && form !== "link"));
+
+/** How an array lies in the memory, and how its accesses get there. */
+export interface Placing {
+  /** With the places in the memory for its indices. */
+  readonly store: Store;
+  /** None if a cache serves all the accesses. */
+  readonly routes: readonly Route[];
+  readonly grid: Grid | undefined;
 }
 
-/** Where one side goes along the rows and another down the columns, the array lies the way that costs less. */
-export function routesFor(lowering: Lowering, store: Store, setting: Setting): Route[] {
-  const costAt = (routes: readonly Route[]): number => {
+/**
+ * An array that a cache reads by rows and columns lies tile by tile. One that is gone through both along its rows and
+ * down its columns lies the way round that costs less.
+ */
+export function placingOf(lowering: Lowering, store: Store, setting: Setting): Placing {
+  const { indices } = lowering.views;
+  const placed = (own: Store, grid?: Grid): Placing => ({ store: own, routes: routesOf(lowering, own, setting), grid });
+  const costAt = ({ routes }: Placing): number => {
     const tilings = routes.flatMap(({ tiling }) => tiling ?? []);
     return tilings.length < routes.length ? Infinity : costOf(tilings, setting.tileWords);
   };
-  const plain = routesOf(lowering, store, setting);
-  const hasRows = costAt(plain) < Infinity && plain.some(({ tiling }) => sure(tiling).box.extents.length > 1);
-  const other = hasRows ? turned(lowering, store) : undefined;
-  const routes = other ? routesOf(lowering, other, setting) : plain;
-  return costAt(routes) < costAt(plain) ? routes : plain;
+  const plain = placed(store);
+  if (costAt(plain) < Infinity) {
+    const other = plain.routes.some(({ tiling }) => sure(tiling).box.extents.length > 1) && turned(indices, store);
+    const turnedOne = other ? placed(other) : plain;
+    return costAt(turnedOne) < costAt(plain) ? turnedOne : plain;
+  }
+  const pitch = pitchOf(
+    store,
+    plain.routes.filter(({ tiling }) => !tiling),
+  );
+  const grid = pitch === undefined ? undefined : { pitch };
+  if (!leavesOnlyReads(store, plain.routes)) return { store, routes: [], grid };
+  const squared = pitch === undefined ? undefined : inSquares(indices, store, pitch, 2 * setting.tileWords);
+  const tiled = squared && placed(squared.store, squared.grid);
+  return tiled && leavesOnlyReads(store, tiled.routes) ? tiled : { ...plain, grid };
 }
 
 /** The length of the rows, if data decides which is read. That of a flat array shows in how its positions are computed. */
-export function pitchOf({ holders }: Store, routes: readonly Route[]): number | undefined {
+function pitchOf({ holders }: Store, routes: readonly Route[]): number | undefined {
   const isFree = ({ digit, net }: Addend): boolean => !digit && net.width > 1;
   const free = routes.flatMap(({ linear }) => linear.addends.filter(isFree));
   const { value } = at(holders, 0);

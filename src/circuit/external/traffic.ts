@@ -3,10 +3,10 @@ import type { Timing } from "../../model/analysis/timing.js";
 import { sumOf } from "../../model/support/collections.js";
 import type { Draft } from "../draft.js";
 import type { External } from "../netlist.js";
-import { burstCycles } from "./bus.js";
+import { burstCycles, longestBurstOf } from "./bus.js";
 import { shapeOfCache } from "./cache-shape.js";
 import type { Cached, OffChip } from "./offchip.js";
-import { BusTimes, tilesPerStep, tileWordsOf } from "./pacing.js";
+import { BusTimes, busOf, tilesPerStep, tileWordsOf } from "./pacing.js";
 import { repetitionsOf } from "./tiles.js";
 
 // What a step moves, and for how long its caches can hold it up at worst: when every access misses.
@@ -42,7 +42,10 @@ export function trafficOf(draft: Draft, offChip: OffChip, { intervalOf }: Timing
       tagBits.length === 0 ? Math.min(count, slots * sweeps) : count * (writers.length > 0 ? 2 : 1);
     const stallsOf = (count: number): number =>
       count * AROUND_A_MISS +
-      bursts(count) * (burstCycles(design.layout.memoryLatency, line) + bus.clients) +
+      bursts(count) *
+        (line +
+          Math.ceil(line / longestBurstOf(busOf(offChip))) *
+            (burstCycles(design.layout.memoryLatency, 0) + bus.clients)) +
       sweeps * (slots + AROUND_A_MISS);
     return {
       wordsPerStep: bursts(accesses) * line,

@@ -27,6 +27,14 @@ export interface Write {
   readonly slot: number;
 }
 
+/** How an array lies in the external memory, where data decides which of its rows is read. */
+export interface Grid {
+  /** The words from one row to the next, or from one row of tiles. */
+  readonly pitch: number;
+  /** If it lies tile by tile, their side. */
+  readonly side?: number;
+}
+
 export interface Store {
   readonly kind: Memory["kind"];
   /** The user's nodes that it is kept for. */
@@ -54,7 +62,7 @@ export interface Store {
   /** For a buffer of an external array: the mover that has one of its ports, and the enable of that port. */
   readonly mover?: { readonly scope: Scope; readonly isWrite: boolean; readonly enable: Net };
   /** For the accesses of an external array that need a cache. It has a place already if movers write it. */
-  readonly cache?: { readonly capacity: number; readonly pitch: number | undefined; readonly array?: ExternalArray };
+  readonly cache?: { readonly capacity: number; readonly grid: Grid | undefined; readonly array?: ExternalArray };
   /** How its holder keeps it. */
   readonly form: Keeping["form"];
   readonly reads: Map<string, Read>;

@@ -91,7 +91,12 @@ export function memoryModule(name: string, { shape, words, latency }: MemoryMode
       ]),
       ...parts.map((part, position) => assign(kept[position] ?? part, part)),
     ];
-    return { kept, waits, actions, waiting: assign(waits, all(valid, not(on(`${channel}ready`)), not(rst))) };
+    return {
+      kept,
+      waits,
+      actions,
+      waiting: assign(waits, all(valid, not(channel === "aw" ? takesWrite : takesRead), not(rst))),
+    };
   });
   const dataWaits = named("w_waits");
   const beat: Action[] = [

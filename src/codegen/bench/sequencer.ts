@@ -52,9 +52,7 @@ export function sequencer(prefix: string, isExact = true): Module {
   const taken = integer("taken");
   const measure = when(
     compare(seen, "=", 0),
-    [
-      check(compare(elapsed, relation, CYCLES), "a step took ", elapsed, ` cycles ${instead}`, CYCLES),
-    ],
+    [check(compare(elapsed, relation, CYCLES), "a step took ", elapsed, ` cycles ${instead}`, CYCLES)],
     [check(compare(elapsed, relation, INTERVAL), "the interval was ", elapsed, ` ${instead}`, INTERVAL)],
   );
   const counts = ["PASS: steps=", STEPS, " cycles=", CYCLES, " interval=", INTERVAL];
