@@ -308,6 +308,11 @@ const externalRowOf = ({ nodes, words, width }: ExternalArray): Estimate["memori
   blockRams: 0,
 });
 
+export const memoriesIn = ({ external, memories }: Circuit, target: Target): Estimate["memories"] => [
+  ...(external?.arrays ?? []).map(externalRowOf),
+  ...flatMapped(memories, (memory) => memoriesOf(memory, target)),
+];
+
 function trafficIn({ shape, words, wordsPerStep, stalls }: External, { rootFactor }: Layout): Estimate["external"] {
   const bytes = shape.dataWidth / 8;
   return { bytes: words * bytes, bytesPerStep: Math.ceil((wordsPerStep * bytes) / rootFactor), exact: stalls === 0 };
@@ -353,10 +358,7 @@ export function estimateOf(
     ...times,
     device: deviceFor(target, needsOf(all, pins), fitting)?.name ?? null,
     pins,
-    memories: [
-      ...(circuit.external?.arrays ?? []).map(externalRowOf),
-      ...flatMapped(circuit.memories, (memory) => memoriesOf(memory, target)),
-    ],
+    memories: memoriesIn(circuit, target),
     ...(circuit.external && { external: trafficIn(circuit.external, circuit.design.layout) }),
     criticalPath: paths[0]?.path ?? [],
     breakdown: breakdownOf(circuit, exact.shares, target.area.fixed, plan, area),

@@ -10,7 +10,7 @@ import { type Allowance, DEFAULT_EFFORT, Ledger } from "./effort.js";
 import type { Goal } from "./goal.js";
 import type { Move } from "./greedy.js";
 import { type Axes, Leaders } from "./leaders.js";
-import { busPinsFor, mayGainOffChip, offChipFields } from "./off-chip.js";
+import { bestOffChip, busPinsFor, mayGainOffChip } from "./off-chip.js";
 import { boundOf, type Outcome } from "./outcome.js";
 import { Search } from "./search.js";
 import { isFolded, type Space } from "./space.js";
@@ -25,6 +25,8 @@ const [VARYING, PROVING] = [0.2, 0.04];
 
 /** And for all of a search with external arrays, where the bus leaves little to gain by unfolding. */
 const OFF_CHIP = 0.15;
+/** And for staying on the chip, where that takes so many times the block RAMs that there are. */
+const [HOPELESS, OVERFULL] = [0.01, 2];
 
 export interface Task {
   readonly space: Space;
@@ -104,6 +106,10 @@ export class Explorer {
   private trialAt(elementsPerBeat: LayoutFields["elementsPerBeat"]): Trial {
     const { given, space, clockNs, dsps } = this.task;
     return this.trials.of({ fields: given, space, clockNs }, { elementsPerBeat, dsps });
+  }
+
+  private get narrowest(): Trial {
+    return this.trialAt(this.widths.rungs[0]);
   }
 
   private searchOf(trial: Trial, goal: Goal, allowance: Allowance): Search {
@@ -242,9 +248,10 @@ export class Explorer {
     const { task } = this;
     if (!task.mayUseExternal) return proof;
     this.renew();
-    const fields =
-      mayGainOffChip(leaders, task.target) && offChipFields(this.first.trial, this.trials, leaders, this.allowance);
-    const given = fields && layoutFieldsOf({ ...task.given, ...fields });
+    const found =
+      mayGainOffChip(leaders, task.target) && bestOffChip(this.first.trial, this.trials, leaders.goal, this.allowance);
+    const { storage, tileWords } = found ? found.trial.fields : {};
+    const given = found && layoutFieldsOf({ ...task.given, storage, tileWords });
     const other = given && new Explorer({ ...task, given, mayUseExternal: false }, this).explore(leaders);
     return {
       bound: Math.min(proof.bound, other ? other.bound : Infinity),
@@ -254,11 +261,26 @@ export class Explorer {
 
   /** Finds the best leaders that the effort allows. */
   explore(leaders: Leaders): Proof {
-    return this.leaveChip(leaders, this.exploreAsGiven(leaders));
+    const { allowance, task } = this;
+    const folded = task.mayUseExternal ? this.narrowest.price(task.space.whole.lo, allowance) : undefined;
+    const isHopeless = folded && folded.figures.blockRams > OVERFULL * (1 + leaders.goal.room.blockRams);
+    return this.leaveChip(leaders, this.exploreAsGiven(leaders, isHopeless ? allowance.part(HOPELESS) : allowance));
   }
 
-  private exploreAsGiven(leaders: Leaders): Proof {
-    const { allowance } = this;
+  /** A plan that would meet a goal if arrays could leave the chip. It takes none of this search's effort. */
+  planOffChip(goal: Goal): Found | undefined {
+    const { target, limits, shouldStop } = this.task;
+    const trials = new Trials(target, limits, () => {});
+    const found = bestOffChip(
+      trials.of(this.narrowest),
+      trials,
+      goal,
+      new Ledger(DEFAULT_EFFORT, shouldStop).allowance(0),
+    );
+    return found && goal.accepts(found) ? found : undefined;
+  }
+
+  private exploreAsGiven(leaders: Leaders, allowance: Allowance): Proof {
     const searched = this.eachWidth(leaders, allowance, (search) => {
       if (leaders.axes) return search.pareto(leaders, allowance);
       // The greedy moves come first, so the exact search is never worse than they are.

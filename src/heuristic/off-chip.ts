@@ -1,7 +1,7 @@
 import { usualTileWords } from "../circuit/external/arrays.js";
 import { pinsOfBus, shapeOfBus } from "../circuit/external/bus.js";
-import { type Circuit, wordsOf } from "../circuit/netlist.js";
 import { isWeighted } from "../estimate/area.js";
+import { type Estimate, memoriesIn } from "../estimate/estimate.js";
 import { fabricOf } from "../estimate/fabric.js";
 import type { Target } from "../estimate/target.js";
 import { factsOf } from "../model/analysis/design.js";
@@ -10,6 +10,7 @@ import { at, maxOf, sumOf } from "../model/support/collections.js";
 import { formatOf } from "../model/values/numbers.js";
 import { type LayoutFields, numbersKeptBy } from "../transform/layout.js";
 import type { Allowance } from "./effort.js";
+import type { Goal } from "./goal.js";
 import type { Leaders } from "./leaders.js";
 import type { Found, Trial } from "./trial.js";
 import type { Trials } from "./trials.js";
@@ -30,10 +31,12 @@ const externalIn = (graph: Graph, { storage }: LayoutFields): GraphNode[] =>
     ? graph.nodes.filter(({ id }) => Object.hasOwn(storage, id) && storage[id] === "external")
     : [];
 
+const widthOf = (graph: Graph, { index }: GraphNode): number => formatOf(at(factsOf(graph).ranges, index)).width;
+
 /** About how many pins the master will take from the ports. */
 export function busPinsFor(graph: Graph, fields: LayoutFields): number {
   const nodes = externalIn(graph, fields);
-  const width = maxOf(nodes, ({ index }) => formatOf(at(factsOf(graph).ranges, index)).width);
+  const width = maxOf(nodes, (node) => widthOf(graph, node));
   return nodes.length > 0 ? pinsOfBus(shapeOfBus(width, 2 * sumOf(nodes, numbersKeptBy))) : 0;
 }
 
@@ -49,31 +52,37 @@ export function otherTiles({ layout, setting }: Trial): LayoutFields[] {
 export const mayGainOffChip = ({ best, goal, axes }: Leaders, target: Target): boolean =>
   !best || (!axes && goal.objective === "area" && isWeighted(target) && best.figures.blockRams >= FEWEST_BLOCKS);
 
-/** The arrays that lie whole in a circuit's RAMs, the largest first. Of one that flows through, only rows do. */
-export function largestArraysIn({ memories }: Circuit): GraphNode[] {
-  const numbers = new Map<GraphNode, number>();
-  for (const { kind, nodes, banks } of memories) {
-    const held = sumOf(banks, (bank) => wordsOf(bank) * bank.count);
-    for (const node of kind === "ram" || kind === "ring" ? nodes : [])
-      if (numbersKeptBy(node) >= FEWEST_NUMBERS && numbersKeptBy(node) <= 2 * held)
-        numbers.set(node, numbersKeptBy(node));
-  }
-  return [...numbers].sort(([a, many], [b, more]) => more - many || a.index - b.index).map(([node]) => node);
+/** The ids of the arrays that lie whole in RAM, the largest first. Of one that flows through, only rows do. */
+export function largestArraysIn(graph: Graph, memories: Estimate["memories"]): string[] {
+  const bits = new Map<string, number>();
+  for (const { kind, nodes, words, width, banks } of memories)
+    for (const id of kind === "ram" || kind === "ring" ? nodes : [])
+      bits.set(id, (bits.get(id) ?? 0) + words * width * banks);
+  // Bits that nothing reads are not kept.
+  const isWhole = (node: GraphNode): boolean =>
+    numbersKeptBy(node) * widthOf(graph, node) <= 4 * (bits.get(node.id) ?? 0);
+  return graph.nodes
+    .filter((node) => numbersKeptBy(node) >= FEWEST_NUMBERS && isWhole(node))
+    .sort((a, b) => numbersKeptBy(b) - numbersKeptBy(a))
+    .map(({ id }) => id);
 }
 
-/** The fields under which the least unfolded plan comes nearest to the goal, with some arrays off the chip. */
-export function offChipFields(
-  onChip: Trial,
-  trials: Trials,
-  { goal }: Leaders,
-  allowance: Allowance,
-): LayoutFields | undefined {
+/** A plan's `storage` with some more arrays off the chip. */
+export const storageWith = (storage: LayoutFields["storage"], ids: readonly string[]): LayoutFields["storage"] => ({
+  ...(typeof storage === "object" && storage),
+  ...Object.fromEntries(ids.map((id) => [id, "external"] as const)),
+});
+
+/** The least unfolded plan that comes nearest to the goal with some arrays off the chip. */
+export function bestOffChip(onChip: Trial, trials: Trials, goal: Goal, allowance: Allowance): Found | undefined {
   const picks = onChip.space.whole.lo;
   const { storage = "auto", tileWords } = onChip.fields;
   const given = typeof storage === "object" ? storage : {};
   const priced = storage === "auto" || typeof storage === "object" ? onChip.inspect(picks, allowance) : undefined;
   if (!priced) return undefined;
-  const arrays = largestArraysIn(priced.circuit).filter(({ id }) => !Object.hasOwn(given, id));
+  const arrays = largestArraysIn(onChip.space.graph, memoriesIn(priced.circuit, trials.target)).filter(
+    (id) => !Object.hasOwn(given, id),
+  );
   const attempts = new Attempts(trials, goal, allowance, priced.criticalPathNs, undefined);
   const isBetter = (found: Found | undefined, than: Found | undefined): found is Found =>
     found !== undefined && (!than || goal.rank(found.figures, than.figures) < 0);
@@ -82,8 +91,7 @@ export function offChipFields(
 
   let best: Found | undefined;
   for (let count = 1; count < 2 * arrays.length && !attempts.isSpent; count += count < MOVED_SINGLY ? 1 : count) {
-    const moved = arrays.slice(0, count).map(({ id }) => [id, "external"] as const);
-    const found = attempt(trials.of(onChip, { storage: { ...given, ...Object.fromEntries(moved) } }));
+    const found = attempt(trials.of(onChip, { storage: storageWith(given, arrays.slice(0, count)) }));
     if (isBetter(found, best)) best = found;
     else if (best && goal.fits(best.figures)) break;
     if (count >= arrays.length) break;
@@ -94,5 +102,5 @@ export function offChipFields(
     for (const found of otherTiles(from.trial).map((tiles) => attempt(trials.of(variant, tiles))))
       if (isBetter(found, best)) best = found;
   }
-  return best && { storage: best.trial.fields.storage, tileWords: best.trial.fields.tileWords };
+  return best;
 }

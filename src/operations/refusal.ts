@@ -3,6 +3,7 @@ import type { Proof } from "../heuristic/explorer.js";
 import { Goal } from "../heuristic/goal.js";
 import type { Found } from "../heuristic/trial.js";
 import { sure } from "../model/support/collections.js";
+import { quote } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import type { Job } from "./job.js";
@@ -11,6 +12,7 @@ import { estimateFor, withClock } from "./pricing.js";
 import { InfeasibleError } from "./problem.js";
 import { askFor, type Probe, remedies } from "./remedies.js";
 import { estimateAt, fittingOf, planOf, Seeker } from "./seeker.js";
+import { listed } from "./wording.js";
 
 // The answer to a search that has found no plan.
 
@@ -39,6 +41,14 @@ function probeOf(job: Job, tried: Seeker): Probe {
     work += explorer.ledger.work;
     return leaders.best !== undefined;
   };
+}
+
+/** A sentence to follow the other remedies, if external memory was seen to help. */
+function externalAdvice({ request }: Job, { explorer, goal }: Seeker, best: Found): string {
+  const isFull = !request.search?.external && !goal.fits(best.figures);
+  const storage = isFull ? unlessTooLarge(() => explorer.planOffChip(goal))?.trial.fields.storage : undefined;
+  const ids = Object.entries(storage ?? {}).flatMap(([id, kind]) => (kind === "external" ? [quote(id)] : []));
+  return ids.length > 0 ? ` Or set "external" to true: a plan then meets them, with ${listed(ids)} off the chip.` : "";
 }
 
 export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
@@ -72,7 +82,7 @@ export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
       isBestProven && proof.bound === Infinity,
     );
     const diagnostics = [
-      verdict(own, best.figures, estimate, proof, isBestProven, hint),
+      verdict(own, best.figures, estimate, proof, isBestProven, hint + externalAdvice(job, seeker, best)),
       ...excessData,
       ...obstacles(explorer.task.space, own, best.figures, estimate),
     ];

@@ -3,6 +3,7 @@ import { type Estimate, figuresOf, pinsOf } from "../estimate/estimate.js";
 import { priceDesign } from "../estimate/price.js";
 import type { Device } from "../estimate/target.js";
 import { leastPins } from "../heuristic/beats.js";
+import { largestArraysIn, storageWith } from "../heuristic/off-chip.js";
 import type { Plan } from "../model/graph/document.js";
 import { isPort } from "../model/graph/graph.js";
 import { maxOf, sumOf } from "../model/support/collections.js";
@@ -59,6 +60,8 @@ function changesTo({ graph, target }: Job, estimate: Estimate, folded: Record<st
   if ((area.dsps ?? 0) > mostDsps) layouts.push({ dsps: mostDsps });
   if (area.blockRams > mostRams) layouts.push({ storage: sparingStorage(estimate, mostRams) });
   else if (arrays.length > 0 && plan.storage !== "ram") layouts.push({ storage: "ram" });
+  const large = largestArraysIn(graph, estimate.memories).slice(0, MOST_NAMED);
+  if (area.blockRams > mostRams && large.length > 0) layouts.unshift({ storage: storageWith(plan.storage, large) });
   // A whole port takes its value in one cycle, which no RAM can.
   if (plan.elementsPerBeat !== 1 && arrays.some(isPort) && !widensPorts(plan))
     layouts.push({ storage: "ram", elementsPerBeat: 1 });
@@ -77,7 +80,9 @@ function needsUnder(job: Job, plan: Plan): Needs | undefined {
     readLayout(graph, plan, "/plan"),
   );
   const figures = figuresOf(priceDesign(design, target, plan.clockNs, new Meter(limits)), plan.clockNs);
-  return figures.criticalPathNs <= figures.periodNs ? needsOf(figures, pinsOf(graph.nodes, design.layout)) : undefined;
+  return figures.criticalPathNs <= figures.periodNs
+    ? needsOf(figures, figures.busPins + pinsOf(graph.nodes, design.layout))
+    : undefined;
 }
 
 function roomAdvice(job: Job, estimate: Estimate, fixed: Record<string, number> | undefined): string {

@@ -5,7 +5,7 @@ import { drawExternalTrial, runTrial } from "../../scripts/differential/trial.js
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
 import { buildGraph, estimate, optimize, verilog, vhdl } from "../../src/index.js";
-import { example, IS_THOROUGH, seeds } from "../support/cases.js";
+import { example, IS_THOROUGH, seeds, thrownBy } from "../support/cases.js";
 import { command } from "../support/harness.js";
 
 const FRAMES = { "rows/results": "external", "columns/results": "external" } as const;
@@ -159,6 +159,22 @@ test("a search leaves on the chip what fits there, and keeps the master's pins w
   expect(optimize({ ...request, constraints: { device: "HX8K" } }).estimate.external).toBeUndefined();
   const { estimate: found } = optimize({ ...request, constraints: { blockRams: 4, pins: 150, area: 1000 } });
   expect([found.external.exact, found.area.blockRams <= 4, found.pins <= 150]).toEqual([true, true, true]);
+});
+
+test("a frame that no device holds is told that external memory would help, and it does", () => {
+  const request = { graph: transposing(256, 256), target: "ice40" };
+  const { diagnostics } = thrownBy(() =>
+    optimize({ ...request, constraints: { device: "HX8K" }, search: { effort: 4 } }),
+  );
+  expect(diagnostics[0].hint).toContain('Or set "external" to true: a plan then meets them, with "x"');
+  const { hint } = estimate({ ...request, plan: { elementsPerBeat: 1 } }).diagnostics.find(
+    ({ code }) => code === "no-device",
+  );
+  const [, storage, device] = /^Set "storage" to (.*): it then fits (\w+)/.exec(hint);
+  expect(estimate({ ...request, plan: planFor(JSON.parse(storage)) })).toMatchObject({
+    device,
+    external: { exact: true },
+  });
 });
 
 test("the command names the master's traffic", () => {
