@@ -1,12 +1,10 @@
 import type { Target } from "../estimate/target.js";
 import { designOf } from "../model/analysis/design.js";
-import { asksForExternal } from "../model/analysis/layout.js";
 import { costlyKind } from "../model/analysis/sharing.js";
 import { type Graph, type GraphNode, isPort, type Region } from "../model/graph/graph.js";
 import { maxOf, times } from "../model/support/collections.js";
 import { holdsArray, isIterative, type LayoutFields, MOST_USES, numbersKeptBy } from "../transform/layout.js";
 import { rowsOf } from "../transform/operators/serial.js";
-import { otherTiles } from "./off-chip.js";
 import type { Found, Trial } from "./trial.js";
 
 // The choices of a plan beside its factors and its ports, as far as a request leaves them open and they can matter.
@@ -133,8 +131,6 @@ const DSPS: Choice = {
   near: ({ figures: { dsps } }) => each("dsps", dsps > 0 ? [...new Set([dsps - 1, dsps >> 1, 0])] : []),
 };
 
-const TILES: Choice = { name: "tileWords", loosest: {}, all: () => undefined, near: ({ trial }) => otherTiles(trial) };
-
 const SLOW_LOOPS: Choice = {
   name: "slowLoops",
   loosest: { slowLoops: true },
@@ -176,7 +172,6 @@ export function choicesFor(
       : []),
     ...(isOpen("overlap") && (mayChain || !isOpen("share")) ? overlapChoices(mayCut, costly.length > 0, interval) : []),
     ...(isOpen("share") ? [shareChoice(uses)] : []),
-    ...(isOpen("tileWords") && asksForExternal(trial.layout) ? [TILES] : []),
     ...(isOpen("slowLoops") && hasLoops ? [SLOW_LOOPS] : []),
     ...(isOpen("bitsPerCycle") && live.some(isIterative)
       ? bitsChoices(maxOf(costly, (node) => rowsOf(design, node)))

@@ -71,7 +71,7 @@ export class Explorer {
   /** It goes on with the plans and the work of `earlier`. */
   constructor(
     readonly task: Task,
-    earlier?: Explorer,
+    private readonly earlier?: Explorer,
   ) {
     const { space, target, limits, given } = task;
     const { elementsPerBeat, interface: form = "plain", rootFactor = 1, widenPorts } = given;
@@ -243,20 +243,25 @@ export class Explorer {
     return this.isOffChip ? whole.part(OFF_CHIP) : whole;
   }
 
-  /** Searches again with the arrays off the chip that seem best there, if that may help. */
+  /** Searches again with the external arrays and the tiles that seem best, if that may help. */
   private leaveChip(leaders: Leaders, proof: Proof): Proof {
-    const { task } = this;
-    if (!task.mayUseExternal) return proof;
-    this.renew();
-    const found =
-      mayGainOffChip(leaders, task.target) && bestOffChip(this.first.trial, this.trials, leaders.goal, this.allowance);
-    const { storage, tileWords } = found ? found.trial.fields : {};
-    const given = found && layoutFieldsOf({ ...task.given, storage, tileWords });
-    const other = given && new Explorer({ ...task, given, mayUseExternal: false }, this).explore(leaders);
-    return {
-      bound: Math.min(proof.bound, other ? other.bound : Infinity),
-      outside: [...new Set([...proof.outside, ...(other ? other.outside : []), "external" as const])],
-    };
+    const { task, isOffChip } = this;
+    const { mayUseExternal, given } = task;
+    const outside = new Set(proof.outside);
+    let { bound } = proof;
+    const mayRetile = isOffChip && given.tileWords === undefined && !this.earlier;
+    if ((mayUseExternal && mayGainOffChip(leaders, task.target)) || (mayRetile && !leaders.best)) {
+      this.renew();
+      const found = bestOffChip(this.narrowest, mayUseExternal, this.trials, leaders.goal, this.allowance);
+      const { storage, tileWords } = found?.trial.fields ?? {};
+      const changed = { ...task, given: layoutFieldsOf({ ...given, storage, tileWords }), mayUseExternal: false };
+      const other = found && new Explorer(changed, this).explore(leaders);
+      bound = Math.min(bound, other?.bound ?? Infinity);
+      for (const name of other?.outside ?? []) outside.add(name);
+    }
+    if (mayUseExternal) outside.add("external");
+    else if (mayRetile) outside.add("tileWords");
+    return { bound, outside: [...outside] };
   }
 
   /** Finds the best leaders that the effort allows. */
@@ -273,6 +278,7 @@ export class Explorer {
     const trials = new Trials(target, limits, () => {});
     const found = bestOffChip(
       trials.of(this.narrowest),
+      true,
       trials,
       goal,
       new Ledger(DEFAULT_EFFORT, shouldStop).allowance(0),

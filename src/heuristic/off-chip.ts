@@ -5,6 +5,7 @@ import { type Estimate, memoriesIn } from "../estimate/estimate.js";
 import { fabricOf } from "../estimate/fabric.js";
 import type { Target } from "../estimate/target.js";
 import { factsOf } from "../model/analysis/design.js";
+import { asksForExternal } from "../model/analysis/layout.js";
 import type { Graph, GraphNode } from "../model/graph/graph.js";
 import { at, maxOf, sumOf } from "../model/support/collections.js";
 import { formatOf } from "../model/values/numbers.js";
@@ -40,12 +41,11 @@ export function busPinsFor(graph: Graph, fields: LayoutFields): number {
   return nodes.length > 0 ? pinsOfBus(shapeOfBus(width, 2 * sumOf(nodes, numbersKeptBy))) : 0;
 }
 
-/** Tiles twice and half as large as a plan's. */
-export function otherTiles({ layout, setting }: Trial): LayoutFields[] {
+/** Tiles shrink only to fit, since small ones waste the bus for everyone on it. */
+function otherTile({ trial: { layout, setting }, figures }: Found, goal: Goal): number | undefined {
   const words = layout.tileWords ?? usualTileWords(fabricOf(setting.target), 16);
-  return [words >> 1, 2 * words]
-    .filter((own) => own >= SMALLEST_TILE && own <= LARGEST_TILE)
-    .map((tileWords) => ({ tileWords }));
+  const other = goal.fits(figures) ? 2 * words : words >> 1;
+  return other >= SMALLEST_TILE && other <= LARGEST_TILE ? other : undefined;
 }
 
 /** Whether a plan with arrays off the chip could take the lead. It is never the faster. */
@@ -73,34 +73,44 @@ export const storageWith = (storage: LayoutFields["storage"], ids: readonly stri
   ...Object.fromEntries(ids.map((id) => [id, "external"] as const)),
 });
 
-/** The least unfolded plan that comes nearest to the goal with some arrays off the chip. */
-export function bestOffChip(onChip: Trial, trials: Trials, goal: Goal, allowance: Allowance): Found | undefined {
-  const picks = onChip.space.whole.lo;
-  const { storage = "auto", tileWords } = onChip.fields;
-  const given = typeof storage === "object" ? storage : {};
-  const priced = storage === "auto" || typeof storage === "object" ? onChip.inspect(picks, allowance) : undefined;
+/** The least unfolded plan with external arrays that comes nearest to a goal. Unless it `mayMove` more, only its tiles change. */
+export function bestOffChip(
+  start: Trial,
+  mayMove: boolean,
+  trials: Trials,
+  goal: Goal,
+  allowance: Allowance,
+): Found | undefined {
+  const { space, fields, layout, clockNs } = start;
+  const priced =
+    typeof fields.storage !== "string" || fields.storage === "auto"
+      ? start.inspect(space.whole.lo, allowance)
+      : undefined;
   if (!priced) return undefined;
-  const arrays = largestArraysIn(onChip.space.graph, memoriesIn(priced.circuit, trials.target)).filter(
-    (id) => !Object.hasOwn(given, id),
-  );
+  const given = new Set([...layout.storageOf.keys()].map(({ id }) => id));
+  const arrays = mayMove
+    ? largestArraysIn(space.graph, memoriesIn(priced.circuit, trials.target)).filter((id) => !given.has(id))
+    : [];
   const attempts = new Attempts(trials, goal, allowance, priced.criticalPathNs, undefined);
-  const isBetter = (found: Found | undefined, than: Found | undefined): found is Found =>
-    found !== undefined && (!than || goal.rank(found.figures, than.figures) < 0);
-  // A plan that is too slow is still priced, so that a refusal can say how near it came.
-  const attempt = (trial: Trial): Found | undefined => attempts.attempt(trial, picks) ?? trial.price(picks, allowance);
-
   let best: Found | undefined;
-  for (let count = 1; count < 2 * arrays.length && !attempts.isSpent; count += count < MOVED_SINGLY ? 1 : count) {
-    const found = attempt(trials.of(onChip, { storage: storageWith(given, arrays.slice(0, count)) }));
-    if (isBetter(found, best)) best = found;
-    else if (best && goal.fits(best.figures)) break;
-    if (count >= arrays.length) break;
+  /** Says whether that brought a better plan. One that is too slow is still priced, so that a refusal can say how near it came. */
+  const improves = (changes: LayoutFields): boolean => {
+    const trial = trials.of({ fields: best?.trial.fields ?? fields, space, clockNs }, changes);
+    const found = attempts.attempt(trial, space.whole.lo) ?? trial.price(space.whole.lo, allowance);
+    const isBetter = found !== undefined && (!best || goal.rank(found.figures, best.figures) < 0);
+    if (isBetter) best = found;
+    return isBetter;
+  };
+
+  if (asksForExternal(layout)) improves({});
+  for (let count = 0; count < arrays.length && !attempts.isSpent; ) {
+    count += count < MOVED_SINGLY ? 1 : count;
+    if (!improves({ storage: storageWith(fields.storage, arrays.slice(0, count)) }) && best && goal.fits(best.figures))
+      break;
   }
-  for (let from: Found | undefined; best && best !== from && tileWords === undefined; ) {
-    from = best;
-    const variant = { ...from.trial, clockNs: onChip.clockNs };
-    for (const found of otherTiles(from.trial).map((tiles) => attempt(trials.of(variant, tiles))))
-      if (isBetter(found, best)) best = found;
+  while (best && fields.tileWords === undefined) {
+    const tileWords = otherTile(best, goal);
+    if (tileWords === undefined || !improves({ tileWords })) break;
   }
   return best;
 }

@@ -78,10 +78,16 @@ function memoryTable(session: Session, { memories, area, external }: Estimate): 
     memory.sprams ? count(memory.sprams, "single-port RAM") : memory.kind,
     ...[memory.words, memory.width, memory.banks, memory.blockRams].map(number),
   ]);
-  const moved = external && `${external.exact ? "" : "at most "}${count(external.bytesPerStep, "byte")} a step`;
-  const total = external ? `Total; off the chip ${count(external.bytes, "byte")}, moving ${moved}` : "Total";
-  const foot = [total, "", "", "", "", "", number(area.blockRams)];
-  return table(["Nodes", "", "Kind", "Words", "Width", "Banks", "Block RAMs"], rows, foot);
+  const foot = ["Total", "", "", "", "", "", number(area.blockRams)];
+  const all = table(["Nodes", "", "Kind", "Words", "Width", "Banks", "Block RAMs"], rows, foot);
+  if (!external) return all;
+  const moved = `${external.exact ? "" : "at most "}${count(external.bytesPerStep, "byte")}`;
+  return html(
+    "div",
+    {},
+    all,
+    html("p", { class: "hint" }, `It keeps ${count(external.bytes, "byte")} off the chip, and moves ${moved} a step.`),
+  );
 }
 
 function portTable(session: Session, { ports, estimate }: Vhdl): HTMLElement {
