@@ -76,9 +76,9 @@ export async function rotate(
   return { cycles: sure(taken), words: Math.max(...caches.map(({ words }) => words)) };
 }
 
-async function reportRotation(side: number, plan: Plan): Promise<void> {
+async function reportRotation(side: number): Promise<void> {
   const angles = times(7, (turn) => 15 * turn);
-  const own = await inParallel(angles, (angle) => rotate(side, [angle], plan));
+  const own = await inParallel(angles, (angle) => rotate(side, [angle]));
   const { words } = sure(own[0]);
   const best = bestDirectMapped(side, words, angles);
   const total = sumOf(own, ({ cycles }) => cycles);
@@ -129,12 +129,12 @@ async function reportDeriche(): Promise<void> {
     ["Frame", "Estimated area", "Block RAMs", "Interval", "Period", "ms a frame", "Bytes a frame", "By the open flow"],
     [
       ["512 on LFE5U-25F", ...row(large), `${packed.luts} LUTs, ${packed.blockRams} blocks`],
-      ["128 on HX8K", ...row(small), `${placed.logicCells} cells, ${placed.periodNs} ns`],
+      ["128 on HX8K", ...row(small), `${placed.logicCells} cells, ${placed.periodNs.toFixed(1)} ns`],
     ],
   );
 }
 
 export async function reportExternal(): Promise<void> {
   await reportDeriche();
-  await reportRotation(128, {});
+  for (const side of [128, 256]) await reportRotation(side);
 }
