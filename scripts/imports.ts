@@ -5,7 +5,7 @@ import ts from "typescript";
 
 // Imports run one way, as docs/architecture.md says. This fails on any that does not.
 
-const CORE = ["model", "formats", "transform", "circuit", "estimate", "heuristic", "codegen"];
+const CORE = ["model", "formats", "transform", "circuit", "estimate", "heuristic", "partition", "codegen"];
 
 /** What each folder may import values from. Those that show answers may also import anyone's types. */
 const RULES = new Map<string, { values: readonly string[]; anyTypes?: true }>([
@@ -15,6 +15,7 @@ const RULES = new Map<string, { values: readonly string[]; anyTypes?: true }>([
   ["circuit", { values: ["model", "transform"] }],
   ["estimate", { values: ["model", "circuit"] }],
   ["heuristic", { values: ["model", "transform", "circuit", "estimate"] }],
+  ["partition", { values: ["model", "transform", "circuit", "estimate", "heuristic"] }],
   ["codegen", { values: ["model", "circuit"] }],
   ["operations", { values: CORE }],
   ["place", { values: ["model"] }],

@@ -23,6 +23,7 @@ export type {
   NeighbourhoodAnswer,
   Optimum,
   Pareto,
+  Partition,
   Problem,
   Simulation,
   Synthesis,
@@ -84,6 +85,8 @@ export const defactorize = operation("defactorize");
 export const optimize = search("optimize");
 /** The whole trade-off of area against latency. */
 export const pareto = search("pareto");
+/** The fewest parts that each fit `constraints.device`, and with `language` their HDL. Throws InfeasibleError if there are none. */
+export const partition = search("partition");
 /** The VHDL of `plan`, with its test bench. */
 export const vhdl = operation("vhdl");
 /** The Verilog of `plan`, with its test bench. */

@@ -52,6 +52,7 @@ export function answer(
     const result = performOn(name, decoded(body, encodings, limits.bodyBytes), {
       limits,
       settings,
+      wantsFiles: format === "zip",
       shouldStop,
       onProgress,
     });

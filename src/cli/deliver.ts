@@ -42,9 +42,10 @@ export function deliveryOf({ name, flags, options }: Wishes, format: Format): (a
       return format === "json" ? `${content}\n` : content;
     };
     if (takesFolder) {
-      const design = answer as Vhdl;
-      if (out !== undefined) writeDesign(out, design.files, flags.force ?? false);
-      print(isRaw ? raw() : describe<OperationName>(name, answer) + describeFiles(design, out));
+      const { files = [], entities = [] } = answer as Partial<Vhdl>;
+      if (out !== undefined) writeDesign(out, files, flags.force ?? false);
+      const printing = OPERATIONS[name].formats.includes("vhdl") || OPERATIONS[name].formats.includes("verilog");
+      print(isRaw ? raw() : describe<OperationName>(name, answer) + describeFiles({ files, entities }, out, printing));
       return;
     }
     const output = isRaw ? raw() : describe(name, answer);

@@ -26,6 +26,7 @@ const EXAMPLES: Readonly<Record<OperationName, string>> = {
   defactorize: "mvp.json --factor rows=2 --out unfolded.json",
   optimize: "fir.json --target ice40 --clock-ns 80MHz --interval 4",
   pareto: "mvp.json --device XC4013XL",
+  partition: "cascade.json --device HX1K --interval 1 --out build",
   vhdl: "mvp.json --factor cols=3 --out build",
   verilog: "mvp.json --factor cols=3 --interface axi --out build",
   import: "biquad.c --type float=s24.16 --out biquad.json",

@@ -16,7 +16,11 @@ function bestText({ plan, area, blockRams, dsps, latencyNs }: NonNullable<Progre
 }
 
 /** What matters most comes first, since the end may be cut. */
-export function progressText({ evaluated, best, gap, points }: Progress, seconds: number, columns: number): string {
+export function progressText(
+  { evaluated, best, gap, points, parts, wires = 0 }: Progress,
+  seconds: number,
+  columns: number,
+): string {
   const state = [
     `Searching ${seconds.toFixed(1)} s`,
     plural(evaluated, "plan"),
@@ -24,7 +28,8 @@ export function progressText({ evaluated, best, gap, points }: Progress, seconds
     gap !== undefined && `gap ${Math.ceil(gap * 1000 - 1e-9) / 10}%`,
     points?.length && plural(points.length, "point"),
   ];
-  const found = best ? `: ${bestText(best)}` : points?.length ? "" : ": none within the limits yet";
+  const split = parts && `: ${plural(parts, "part")}, ${plural(wires, "wire")}`;
+  const found = split ? split : best ? `: ${bestText(best)}` : points?.length ? "" : ": none within the limits yet";
   const letters = [...printable(state.filter(Boolean).join(", ") + found)];
   const room = Math.max(1, columns - SPARE_COLUMNS);
   return (letters.length > room ? [...letters.slice(0, room - 1), "…"] : letters).join("");

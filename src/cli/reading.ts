@@ -69,9 +69,15 @@ export class Reading {
       reference,
     }))
       if (path !== undefined) sides.push(readSideFile(field, path, limits.bodyBytes));
+    const wantsFiles = this.format === "zip" || (call.flags.out ?? "-") !== "-";
     return {
       bytes,
-      context: { limits, settings: [...sides, ...this.settings], file: sourceFile(call.file, limits.bodyBytes) },
+      context: {
+        limits,
+        wantsFiles,
+        settings: [...sides, ...this.settings],
+        file: sourceFile(call.file, limits.bodyBytes),
+      },
     };
   }
 

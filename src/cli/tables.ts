@@ -8,6 +8,8 @@ import {
   type OperationName,
   type Optimum,
   type Pareto,
+  type Partition,
+  plural,
   type Vhdl,
 } from "../operations/index.js";
 import { printable } from "./terminal.js";
@@ -180,8 +182,64 @@ function describePareto({ points, complete, outsideProof = [] }: Pareto): string
 const describeDesign = (answer: Vhdl): string =>
   (answer.estimate ? describeEstimate(answer.estimate) : "No estimate.\n") + describePorts(answer);
 
-export function describeFiles({ files, entities }: Vhdl, folder: string | undefined): string {
+function describePartition(partition: Partition): string {
+  const { parts, links, latencyNs, intervalNs, periodNs, cycles, interval, exact, waitingBytes } = partition;
+  const { area } = parts[0]?.estimate ?? {};
+  const most = exact === false ? "at most " : "";
+  const summary = waitingBytes
+    ? [
+        ["parts", `${plural(parts.length, "configuration")} of one device`],
+        ["a batch", `${latencyNs} ns, with the loads`],
+        ...(links.length > 0 ? [["waiting", `${listed(waitingBytes.map(String), "and then")} bytes`]] : []),
+      ]
+    : [
+        [
+          "parts",
+          `${plural(parts.length, "device")}, with ${plural(
+            links.reduce((all, { wires }) => all + wires, 0),
+            "wire",
+          )} between them`,
+        ],
+        ["latency", `${most}${latencyNs} ns = ${cycles} x ${periodNs} ns`],
+        ["interval", `${most}${intervalNs} ns = ${interval} x ${periodNs} ns`],
+      ];
+  const partRows = parts.map(({ estimate, plan }, place) => [
+    place,
+    estimate.area.total,
+    estimate.area.blockRams,
+    estimate.pins,
+    estimate.cycles,
+    estimate.interval,
+    estimate.periodNs,
+    choicesText(plan, "folded"),
+  ]);
+  const endText = ({ part, port }: Partition["links"][number]["from"]): string => `${part}: ${port}`;
+  const linkRows = links.map(({ from, to, wires, bytes }) => [
+    endText(from),
+    endText(to),
+    wires,
+    ...(bytes ? [bytes] : []),
+  ]);
+  return [
+    table(summary),
+    table([
+      ["part", area?.unit ?? "area", "block RAMs", "pins", "cycles", "interval", "period ns", "plan"],
+      ...partRows,
+    ]),
+    ...(links.length > 0
+      ? [table([["link from", "to", "wires", ...(waitingBytes ? ["bytes"] : [])], ...linkRows])]
+      : []),
+  ].join("\n");
+}
+
+/** `canPrint` is whether the design can be had as one text. */
+export function describeFiles(
+  { files, entities }: Pick<Vhdl, "files" | "entities">,
+  folder: string | undefined,
+  canPrint = true,
+): string {
   const supplied = entities.length > 0 ? `You supply: ${entities.map(({ name }) => name).join(", ")}\n` : "";
+  if (folder === undefined && !canPrint) return `\n${supplied}No file was written. Give --out FOLDER.\n`;
   if (folder === undefined)
     return `\n${supplied}No file was written. Give --out FOLDER, or --format ${files[0]?.name.endsWith(".v") ? "verilog" : "vhdl"} to print the design.\n`;
   return `\n${table(files.map(({ name, role }) => [role, join(folder, name)]))}${supplied}`;
@@ -240,6 +298,7 @@ const DESCRIPTIONS: { readonly [Name in OperationName]: (answer: Answers[Name]) 
       .map(([id, values]) => `${printable(id)}: ${values.map((value) => JSON.stringify(value)).join(" ")}\n`)
       .join("") + (errors ? describeErrors(errors) : ""),
   pareto: describePareto,
+  partition: describePartition,
   defactorize: ({ graph }) => graphText(graph),
   import: ({ graph }) => graphText(graph),
   export: (dot) => dot,

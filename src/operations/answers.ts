@@ -1,4 +1,4 @@
-import { type Static, Type } from "@sinclair/typebox";
+import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import { EstimateSchema, FrontierId, OrNull } from "../estimate/estimate.js";
 import { TargetSchema } from "../estimate/target.js";
 import { CHOICE_NAMES } from "../heuristic/choices.js";
@@ -114,6 +114,10 @@ export const ProgressSchema = Closed(
       Type.Number({ description: "The part of the objective of `best` that lies above `lowerBound`." }),
     ),
     points: Type.Optional(Type.Array(Leader, { description: "For `pareto`: the trade-off so far, by rising area." })),
+    parts: Type.Optional(
+      Type.Integer({ description: "For `partition`, in place of `best`: the fewest parts so far." }),
+    ),
+    wires: Type.Optional(Type.Integer({ description: "Those of all the links between these parts." })),
   },
   "How far a search has come. `best` meets the constraints, and is missing until a plan does.",
 );
@@ -177,6 +181,48 @@ export const VhdlSchema = Closed({
 
 export const SynthesisSchema = Closed({ ...VhdlSchema.properties, ...OptimumSchema.properties });
 
+const LinkEnd = Closed({
+  part: Type.Integer({ description: "Counted from 0." }),
+  port: Type.String({ description: "The id of a port in that part's graph." }),
+});
+const overDevices = <T extends TSchema>(make: (options: { description: string }) => T, text: string) =>
+  Type.Optional(make({ description: `Over devices: ${text}` }));
+
+export const PartitionSchema = Closed({
+  parts: Type.Array(Closed({ graph: GraphSchema, plan: EstimateSchema.properties.plan, estimate: EstimateSchema }), {
+    description: "Each is an ordinary graph and its plan. Its ports are yours, under their ids, and those of links.",
+  }),
+  links: Type.Array(
+    Closed({
+      from: LinkEnd,
+      to: LinkEnd,
+      wires: Type.Integer({ description: "The bits of tdata, with tvalid and tready." }),
+      bytes: Type.Optional(Type.Integer({ description: "Over configurations: its data in one batch." })),
+    }),
+    { description: "Each leads from an output to an input of a later part." },
+  ),
+  latencyNs: Type.Number({
+    description: "From a step's first input to its last output. Over configurations: for a batch, with every load.",
+  }),
+  intervalNs: Type.Number({ description: "Between steps. Over configurations: between batches." }),
+  periodNs: overDevices(Type.Number, "the clock that they share."),
+  cycles: overDevices(Type.Integer, "the latency in cycles."),
+  interval: overDevices(Type.Integer, "the cycles between steps."),
+  exact: overDevices(Type.Boolean, "false if the times are upper bounds, so that a step may come sooner."),
+  waitingBytes: Type.Optional(
+    Type.Array(Type.Integer(), {
+      description: "Over configurations: the data that waits after each load but the last.",
+    }),
+  ),
+  evaluated: OptimumSchema.properties.evaluated,
+  top: Type.Optional(
+    Type.String({ description: "With `language`: the name of what holds all the parts in the bench." }),
+  ),
+  files: Type.Optional(VhdlSchema.properties.files),
+  entities: Type.Optional(VhdlSchema.properties.entities),
+  ...warnings,
+});
+
 export const TargetsSchema = Closed({ targets: Type.Array(TargetSchema) });
 export const ExamplesSchema = Closed({
   examples: Type.Array(Closed({ name: Type.String(), description: Type.String() })),
@@ -204,6 +250,7 @@ export type Import = Static<typeof ImportSchema>;
 export type Optimum = Static<typeof OptimumSchema>;
 export type Progress = Static<typeof ProgressSchema>;
 export type Pareto = Static<typeof ParetoSchema>;
+export type Partition = Static<typeof PartitionSchema>;
 export type Vhdl = Static<typeof VhdlSchema>;
 export type Synthesis = Static<typeof SynthesisSchema>;
 export type Problem = Static<typeof ProblemSchema>;

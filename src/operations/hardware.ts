@@ -4,7 +4,7 @@ import { writeFiles } from "../codegen/files.js";
 import { LANGUAGES, type LanguageName } from "../codegen/languages.js";
 import { missingCosts } from "../estimate/operator-cost.js";
 import { circuitOf, type Priced } from "../estimate/price.js";
-import type { OperatorPort } from "../model/graph/graph.js";
+import type { Operator, OperatorPort } from "../model/graph/graph.js";
 import type { Stimulus } from "../model/simulation/stimulus.js";
 import { quote, warning } from "../model/support/diagnostic.js";
 import { Meter } from "../model/support/meter.js";
@@ -22,7 +22,14 @@ const describePort = (port: OperatorPort) => ({
   width: bitsOfPort(port),
 });
 
-function writeHdl(
+export const entitiesOf = (operators: readonly Operator[]): Vhdl["entities"] =>
+  operators.map(({ fields, inputs, outputs }) => ({
+    name: fields.name,
+    inputs: inputs.map(describePort),
+    outputs: outputs.map(describePort),
+  }));
+
+export function writeHdl(
   job: Job,
   { circuit, meter }: Pick<Priced, "circuit" | "meter">,
   stimulus: Stimulus | undefined,
@@ -35,11 +42,7 @@ function writeHdl(
   const hdl = writeFiles(circuit, vectors, LANGUAGES[language], format && periodNs ? { format, periodNs } : undefined);
   const { top, files, pins, operators } = hdl;
   job.warnings.push(...respellings(job, hdl));
-  const entities = operators.map(({ fields, inputs, outputs }) => ({
-    name: fields.name,
-    inputs: inputs.map(describePort),
-    outputs: outputs.map(describePort),
-  }));
+  const entities = entitiesOf(operators);
   return { top, files, ports: [...pins.channels], clock: pins.clock, reset: { ...pins.reset }, entities };
 }
 

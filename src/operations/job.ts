@@ -28,6 +28,8 @@ export interface Context {
   readonly onProgress?: ((report: () => Progress) => void) | undefined;
   /** Asked between plans. Once it is true, a search ends with the best that it has. */
   readonly shouldStop?: (() => boolean) | undefined;
+  /** Whether the answer goes into a zip or a folder, for the operation that has HDL only on request. */
+  readonly wantsFiles?: boolean;
   /** Only the command has these: the service never reads a path that a request names. */
   readonly file?: {
     readonly name: string | undefined;

@@ -6,6 +6,7 @@ import { describeNodes, drawNeighbourhood, exportDot, unfolded } from "./graphs.
 import { hdlRequest, synthesizeRequest } from "./hardware.js";
 import { type Context, type Job, runJob } from "./job.js";
 import type { Topic } from "./options.js";
+import { partitionRequest } from "./partitioning.js";
 import { priceRequest } from "./pricing.js";
 import { optimizeRequest, paretoRequest } from "./searching.js";
 import { simulateRequest } from "./simulation.js";
@@ -65,6 +66,7 @@ export interface Answers {
   defactorize: answers.Defactorization;
   optimize: answers.Optimum;
   pareto: answers.Pareto;
+  partition: answers.Partition;
   vhdl: answers.Vhdl;
   verilog: answers.Vhdl;
   import: answers.Import;
@@ -129,6 +131,13 @@ export const OPERATIONS: { readonly [Name in OperationName]: Operation<Answers[N
     formats: ["json"],
     schema: answers.ParetoSchema,
     run: answering(paretoRequest),
+  },
+  partition: {
+    summary: "Split a graph over the fewest devices, or over configurations of one",
+    topics: ["target", "search", "partition", "language", "name", "timing", "steps", "source"],
+    formats: ["json", "zip"],
+    schema: answers.PartitionSchema,
+    run: answering(partitionRequest),
   },
   vhdl: {
     summary: "Write the VHDL of a plan, with its test bench",

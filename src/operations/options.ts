@@ -10,7 +10,7 @@ import { listed } from "./wording.js";
 // The options of a query and the flags of the command. Each is another way to write one field of a request.
 
 export type Topic =
-  "source" | "target" | "plan" | "search" | "trade" | "timing" | "steps" | "expand" | "name" | "language";
+  "source" | "target" | "plan" | "search" | "trade" | "timing" | "steps" | "expand" | "name" | "language" | "partition";
 
 export interface Option {
   readonly topics: readonly Topic[];
@@ -74,6 +74,9 @@ export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
   ["effort", { topics: ["search"], value: "count", description: "how many plans the search may price (20000)", field: "search.effort" }],
   ["trade", { topics: ["trade"], value: "blocks", isList: true, description: "trade these too: blockRams, dsps, or both with a comma between", field: "search.trade" }],
   ["fill", { topics: ["search"], value: "part", description: "the part of a device's area to keep within, if a plan can (the target's)", field: "search.fill" }],
+  ["over", { topics: ["partition"], value: "what", description: "devices (the default), or configurations of one device", field: "over" }],
+  ["batch", { topics: ["partition"], value: "count", description: "the steps that each configuration computes before the next is loaded", field: "batch" }],
+  ["reloadNs", { topics: ["partition"], value: "time", description: "the time that it takes to load a configuration, such as 2ms", field: "reloadNs" }],
   ["language", { topics: ["language"], value: "language", description: "vhdl (the default) or verilog", field: "language" }],
   ["name", { topics: ["name"], value: "name", description: "replaces the graph's name, and so the top's", field: "name" }],
   ["paths", { topics: ["timing"], value: "count", description: "list this many worst paths", field: "paths" }],

@@ -7,6 +7,7 @@ import { unlessTooLarge } from "../model/support/limits.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import type { Job } from "./job.js";
 import { caveatOf, obstacles, tooMuchData, verdict } from "./obstacles.js";
+import { partitionAdvice } from "./partition-task.js";
 import { estimateFor, withClock } from "./pricing.js";
 import { InfeasibleError } from "./problem.js";
 import { askFor, type Probe, remedies } from "./remedies.js";
@@ -63,14 +64,10 @@ export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
   if (best) {
     const { estimate } = estimateAt(job, best);
     const own = goal.withPins(estimate.pins);
-    const hint = remedies(
-      job,
-      own,
-      best.figures,
-      estimate,
-      probeOf(job, seeker),
-      isBestProven && proof.bound === Infinity,
-    );
+    const isProven = isBestProven && proof.bound === Infinity;
+    const hint =
+      remedies(job, own, best.figures, estimate, probeOf(job, seeker), isProven) +
+      (goal.device ? partitionAdvice(job, goal.device) : "");
     const diagnostics = [
       verdict(own, best.figures, estimate, proof, isBestProven, hint),
       ...excessData,

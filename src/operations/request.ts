@@ -61,7 +61,9 @@ export const RequestSchema = Closed(
     ),
     ...SourceProperties,
     name: Type.Optional(Type.String({ minLength: 1, description: "Replaces the graph's name, and so the top's." })),
-    language: Type.Optional(OneOf(LANGUAGE_NAMES, "What `synthesize` writes (vhdl).")),
+    language: Type.Optional(
+      OneOf(LANGUAGE_NAMES, "What `synthesize` writes (vhdl). With it, `partition` has files in its JSON too."),
+    ),
     target: Type.Optional(
       Type.Union([
         OneOf(TARGET_NAMES, `The family of FPGAs: that of the device, or else ${DEFAULT_TARGET.name}.`),
@@ -71,6 +73,22 @@ export const RequestSchema = Closed(
     plan: Type.Optional(PlanSchema),
     constraints: Type.Optional(ConstraintsSchema),
     search: Type.Optional(SearchSchema),
+    over: Type.Optional(
+      OneOf(
+        ["devices", "configurations"],
+        "For `partition`: a device for each part (the default), or one that is loaded with each in turn.",
+      ),
+    ),
+    batch: Type.Optional(
+      Type.Integer({
+        minimum: 1,
+        maximum: 2 ** 40,
+        description: "The steps that each configuration computes before the next is loaded.",
+      }),
+    ),
+    reloadNs: Type.Optional(
+      Type.Number({ minimum: 0, maximum: 1e15, description: "The time that it takes to load a configuration." }),
+    ),
     inputs: Type.Optional(InputsSchema),
     reals: Type.Optional(Type.Boolean({ description: "The values of ports with a `fraction` are real numbers." })),
     reference: Type.Optional(

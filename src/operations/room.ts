@@ -13,6 +13,7 @@ import { defactorize } from "../transform/defactorize.js";
 import { holdsArray, readLayout } from "../transform/layout.js";
 import { factorsOf } from "./graphs.js";
 import type { Job } from "./job.js";
+import { partitionAdvice } from "./partition-task.js";
 import { blocksText, listed, settingsText } from "./wording.js";
 
 // What to say of a design that no device holds, or only just. An option is advised only once it has been seen to help.
@@ -117,7 +118,7 @@ export function warnIfTight(job: Job, estimate: Estimate, fitting: Fitting): voi
   job.warnings.push(warning("tight-fit", fitting.device ? "/constraints/device" : "/target", message, { hint }));
 }
 
-const needsText = (needs: Needs | Device, unit: string): string =>
+export const needsText = (needs: Needs | Device, unit: string): string =>
   listed([`${needs.area} ${unit}`, ...blocksText(needs), `${needs.pins} pins`]);
 
 /** For a plan that was given, and that the device which was named does not hold. */
@@ -143,5 +144,10 @@ export function warnIfNoDevice(job: Job, estimate: Estimate, fixed?: Record<stri
           `No ${target.name} device holds ${needsText(needsIn(estimate), area.unit)}.`,
           roomAdvice(job, estimate, fixed),
         ];
-  warnings.push(warning("no-device", "/target", message, { hint }));
+  // Where an option helps, a partition would have one part.
+  const isStuck = hint.endsWith(SMALLER_GRAPH) || hint.endsWith(FEWER_PINS);
+  const largest = target.devices.toSorted((a, b) => a.area - b.area || a.pins - b.pins).at(-1) ?? widest;
+  warnings.push(
+    warning("no-device", "/target", message, { hint: hint + (isStuck ? partitionAdvice(job, largest) : "") }),
+  );
 }

@@ -19,6 +19,10 @@ export interface Subject extends Timing {
   readonly rootFactor: number;
   readonly top: string;
   readonly pins: Pins;
+  /** What is asked of `cycles` and `interval`, if not that they are met exactly. */
+  readonly times?: "at most" | "unchecked" | undefined;
+  /** Whether some output depends on no input at all, and so may run on. */
+  readonly runsOn?: boolean;
 }
 
 export interface Bench {
@@ -149,7 +153,7 @@ class BenchBuilder {
       [steps, (one) => one.steps],
       [linger, (one) => one.linger],
       [dirtying, (one) => one.steps === 0],
-      [measures, (one) => one.inputs === "eager" && one.outputs === "eager"],
+      [measures, (one) => one.inputs === "eager" && one.outputs === "eager" && this.subject.times !== "unchecked"],
       [inputPace, (one) => PACES.indexOf(one.inputs)],
       [outputPace, (one) => PACES.indexOf(one.outputs)],
     ];
@@ -222,7 +226,8 @@ class BenchBuilder {
   channel(traffic: Traffic, number: number, file: string | undefined): Piece {
     const { channel, beats, valueBeats, stepBeats, ends } = traffic;
     // A stream that needs no input may run ahead into the next step, but cannot finish it.
-    const most = (count: number): number => (this.inputs.length > 0 ? count + stepBeats - 1 : LARGEST_INTEGER);
+    const most = (count: number): number =>
+      this.inputs.length > 0 && !this.subject.runsOn ? count + stepBeats - 1 : LARGEST_INTEGER;
     const { data, valid, ready, last, width, direction } = channel;
     const [value, position] = [named(`value_${number}`, bits(width)), integer(`position_${number}`)];
     const [moves, taken] = [movesOf(number), integer(`taken_${number}`)];
@@ -301,6 +306,11 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     declarations: pieces.flatMap(({ declarations }) => declarations),
     body: pieces.flatMap(({ body }) => body),
   };
-  const parts = [pacer, ...(hasInputs ? [source] : []), sink, sequencer].map((part) => part(prefix));
-  return { name: bench.name, modules: [...parts, bench], data, cycles: cyclesOf(programme.passes, subject) };
+  const parts = [pacer, ...(hasInputs ? [source] : []), sink].map((part) => part(prefix));
+  return {
+    name: bench.name,
+    modules: [...parts, sequencer(prefix, subject.times === "at most"), bench],
+    data,
+    cycles: cyclesOf(programme.passes, subject),
+  };
 }

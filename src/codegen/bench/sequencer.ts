@@ -17,7 +17,7 @@ import type { Module } from "../rtl/syntax.js";
 /** The first pass's inputs come so many cycles late, which must not change the count. */
 const LATE = 3;
 
-export function sequencer(prefix: string): Module {
+export function sequencer(prefix: string, maySaveCycles = false): Module {
   const [STEPS, CYCLES, INTERVAL] = [parameter("STEPS"), parameter("CYCLES"), parameter("INTERVAL")];
   const [CLEARING, PATIENCE] = [parameter("CLEARING"), parameter("PATIENCE")];
   const [INPUTS, PASSES] = [parameter("INPUTS"), parameter("PASSES")];
@@ -47,10 +47,11 @@ export function sequencer(prefix: string): Module {
     assign(hasBegun, asFlag(compare(INPUTS, "=", 0))),
     assign(mark, sum(CLEARING, 1)),
   ];
+  const relation = maySaveCycles ? "<=" : "=";
   const measure = when(
     compare(seen, "=", 0),
-    [check(compare(elapsed, "=", CYCLES), "a step took ", elapsed, " cycles instead of ", CYCLES)],
-    [check(compare(elapsed, "=", INTERVAL), "the interval was ", elapsed, " instead of ", INTERVAL)],
+    [check(compare(elapsed, relation, CYCLES), "a step took ", elapsed, " cycles instead of ", CYCLES)],
+    [check(compare(elapsed, relation, INTERVAL), "the interval was ", elapsed, " instead of ", INTERVAL)],
   );
   const countSteps = [
     check(compare(quiet, "<=", PATIENCE), "the design hangs in step ", stepsDone),
@@ -82,7 +83,7 @@ export function sequencer(prefix: string): Module {
     name: `${prefix}sequencer`,
     heading: [
       comment(
-        "Makes PASSES passes. Each is a reset, `pass_steps` steps, and `linger` cycles more. If it `measures`, the steps must take exactly CYCLES and INTERVAL.",
+        `Makes PASSES passes. Each is a reset, \`pass_steps\` steps, and \`linger\` cycles more. If it \`measures\`, the steps must take ${maySaveCycles ? "at most" : "exactly"} CYCLES and INTERVAL.`,
       ),
     ],
     parameters: [STEPS, CYCLES, INTERVAL, CLEARING, PATIENCE, INPUTS, PASSES],

@@ -46,6 +46,7 @@ export const STATUS_OF_CODE = {
   "no-device": 422,
   "tight-fit": 422,
   stopped: 422,
+  "delays-restart": 422,
   "no-testbench": 422,
   "short-testbench": 422,
   "import-invalid": 422,

@@ -1,0 +1,161 @@
+import { usableArea } from "../estimate/devices.js";
+import { priceDesign } from "../estimate/price.js";
+import { DEFAULT_EFFORT, Ledger } from "../heuristic/effort.js";
+import { graphOf } from "../model/check/check.js";
+import type { GraphDocument } from "../model/graph/document.js";
+import { nodePointer } from "../model/graph/graph.js";
+import { runsPerStep } from "../model/simulation/simulate.js";
+import { at, sumOf, sure, times } from "../model/support/collections.js";
+import { fault, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
+import { Meter } from "../model/support/meter.js";
+import { elementsIn } from "../model/values/value-type.js";
+import type { Assembly, PlacedLink } from "../partition/assembly.js";
+import { Partitioner } from "../partition/search.js";
+import type { Reloading, Task } from "../partition/task.js";
+import type { Partition, Progress } from "./answers.js";
+import { unfolded } from "./graphs.js";
+import type { Job } from "./job.js";
+import { type BuiltPart, partitionFiles, partNameOf } from "./partition-files.js";
+import { refusePartition } from "./partition-refusal.js";
+import { taskOf } from "./partition-task.js";
+import { estimateFor } from "./pricing.js";
+import { estimateAt, fittingOf, planOf, Seeker } from "./seeker.js";
+import { givenStimulus } from "./vectors.js";
+import { listed } from "./wording.js";
+
+const LOAD_FIELDS = ["batch", "reloadNs"] as const;
+const HINTS = {
+  batch: "Give the steps that each configuration computes before the next is loaded.",
+  reloadNs: "Give the time that it takes to load the device, such as 2ms.",
+};
+
+function reloadingOf({ request, warnings }: Job): Reloading | undefined {
+  const { over, batch, reloadNs } = request;
+  if (over !== "configurations") {
+    for (const name of LOAD_FIELDS.filter((one) => request[one] !== undefined)) {
+      const message = `"${name}" is ignored, because each part has a device of its own.`;
+      warnings.push(warning("ignored", `/${name}`, message, { hint: 'Set "over" to "configurations".' }));
+    }
+    return undefined;
+  }
+  refuseIfWrong(
+    LOAD_FIELDS.filter((name) => request[name] === undefined).map((name) =>
+      fault("missing-key", "", `The key "${name}" is missing, which a partition over configurations needs.`, {
+        hint: HINTS[name],
+      }),
+    ),
+  );
+  return { batch: sure(batch), reloadNs: sure(reloadNs) };
+}
+
+function readTask(job: Job): Task {
+  const reloading = reloadingOf(job);
+  // This checks all that a search's request has.
+  const { device } = new Seeker(job).goal;
+  if (!device) {
+    const hint = 'Name the device that is to hold each part, such as "HX1K".';
+    refuse("missing-key", job.request.constraints ? "/constraints" : "", 'A partition needs "constraints.device".', {
+      hint,
+    });
+  }
+  const task = { ...taskOf(job, device), reloading };
+  const { rootFactor = 1, widenPorts } = task.given;
+  if (reloading && (rootFactor > 1 || widenPorts))
+    refuse("conflicting-options", "/over", "Ports cannot be widened in a partition over configurations.", {
+      hint: 'Leave out "rootFactor" and "widenPorts".',
+    });
+  return task;
+}
+
+/** Searches the part of the device that leaves room for placement, and all of it only if that finds nothing. */
+function seek(job: Job, task: Task): { assembly: Assembly; evaluated: number } {
+  const ledger = new Ledger(job.request.search?.effort ?? DEFAULT_EFFORT, job.shouldStop);
+  let partitioner: Partitioner | undefined;
+  const progress = (): Progress => {
+    const { parts, wires } = partitioner?.best ?? {};
+    return { evaluated: ledger.plans, objective: "area", ...(parts && { parts: parts.length, wires }) };
+  };
+  const within = (fill: number): Partitioner => {
+    partitioner = new Partitioner({ ...task, fill }, ledger, () => job.onProgress?.(progress));
+    return partitioner;
+  };
+  const roomy = within(task.fill);
+  let assembly = roomy.run();
+  const hasMoreRoom = Math.min(task.device.area, task.constraints.area ?? Infinity) > roomy.goal.room.area;
+  if (!assembly && hasMoreRoom && !ledger.isStopped() && !roomy.isCutShort) assembly = within(1).run();
+  if (!assembly) refusePartition(job, task, sure(partitioner));
+  if (ledger.isStopped())
+    job.warnings.push(warning("stopped", "/search", "The search was stopped. This is the best that it had found."));
+  return { assembly, evaluated: ledger.plans };
+}
+
+/** Each part is built again under its own name, from its document and its plan alone. */
+function builtParts(job: Job, { parts, plans }: Assembly): BuiltPart[] {
+  return parts.map(({ written }, place) => {
+    const found = at(plans, place);
+    if (parts.length === 1) return { document: written.document, ...estimateAt(job, found) };
+    const document: GraphDocument = { ...written.document, name: partNameOf(job, place) };
+    const plan = planOf(found.trial, found.picks);
+    const design = unfolded({ ...job, graph: graphOf(document, job.limits), request: { plan }, warnings: [] });
+    const priced = priceDesign(design, job.target, plan.clockNs, new Meter(job.limits));
+    return { document, priced, estimate: estimateFor(job, priced, plan, fittingOf(job)) };
+  });
+}
+
+function warnOfTightParts({ warnings, target }: Job, { device, fill }: Task, parts: readonly BuiltPart[]): void {
+  const room = usableArea(device, fill);
+  for (const [place, { estimate }] of parts.entries()) {
+    if (estimate.area.total <= room) continue;
+    const message = `Part ${place} takes ${estimate.area.total} of the ${device.area} ${target.unit} of ${device.name}. Past ${room}, it may not be placed.`;
+    warnings.push(warning("tight-fit", "/constraints/device", message));
+  }
+}
+
+function warnOfDelays({ graph, warnings }: Job): void {
+  const delays = graph.nodes.filter(({ kind, live }) => live && kind === "delay");
+  const [first] = delays;
+  if (!first) return;
+  const names = delays.map(({ id }) => JSON.stringify(id));
+  const message = `A load clears a part's delays, so ${listed(names)} ${delays.length > 1 ? "start" : "starts"} afresh with each batch.`;
+  const hint = "Make each batch a whole signal or frame, or let batches overlap by the delays' length.";
+  warnings.push(warning("delays-restart", nodePointer(first), message, { node: first.id, hint }));
+}
+
+/** The bytes of a link's numbers in one batch, with no bit to spare. */
+const bytesOf = ({ link: { region, type } }: PlacedLink, batch: number): number =>
+  Math.ceil((batch * runsPerStep(region) * elementsIn(type.shape) * type.width) / 8);
+
+export function partitionRequest(job: Job): Partition {
+  const task = readTask(job);
+  const { reloading } = task;
+  const language = job.request.language ?? (job.wantsFiles ? "vhdl" : undefined);
+  const stimulus = language && givenStimulus(job);
+  const { assembly, evaluated } = seek(job, task);
+  const { links, timing } = assembly;
+  const { latencyNs, intervalNs } = assembly.times;
+  const parts = builtParts(job, assembly);
+  warnOfTightParts(job, task, parts);
+  if (reloading && parts.length > 1) warnOfDelays(job);
+  const waitingAfter = (part: number, batch: number): number =>
+    sumOf(links, (link) => (link.from.part <= part && part < link.to.part ? bytesOf(link, batch) : 0));
+  return {
+    parts: parts.map(({ document, estimate }) => ({ graph: document, plan: estimate.plan, estimate })),
+    links: links.map((link) => ({
+      from: link.from,
+      to: link.to,
+      wires: link.link.wires,
+      ...(reloading && { bytes: bytesOf(link, reloading.batch) }),
+    })),
+    latencyNs,
+    intervalNs,
+    ...(timing && {
+      periodNs: timing.periodNs,
+      cycles: timing.cycles,
+      interval: timing.interval,
+      exact: timing.isExact,
+    }),
+    ...(reloading && { waitingBytes: times(parts.length - 1, (part) => waitingAfter(part, reloading.batch)) }),
+    evaluated,
+    ...(language && partitionFiles(job, { assembly, parts, reloading }, stimulus, language)),
+  };
+}
