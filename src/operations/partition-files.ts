@@ -1,7 +1,7 @@
 import type { Circuit } from "../circuit/netlist.js";
 import type { Vectors } from "../codegen/bench/beats.js";
 import type { Subject } from "../codegen/bench/bench.js";
-import type { Board, Mounted } from "../codegen/board/board.js";
+import type { Board, End, Mounted } from "../codegen/board/board.js";
 import { type Batches, boardOfConfigurations, RELOAD_CYCLES } from "../codegen/board/configurations.js";
 import { boardOfDevices } from "../codegen/board/devices.js";
 import { benchFiles, type Hdl, sourceFile, writeFiles } from "../codegen/files.js";
@@ -70,14 +70,18 @@ function inBatches(graph: Graph, { steps, values }: Vectors, batch: number): Vec
 
 function batchesOf(circuits: readonly Circuit[], { steps, values }: Vectors, batch: number): Batches {
   const sizes = times(Math.ceil(steps / batch), (number) => Math.min(batch, steps - number * batch));
+  const nodeAt = ({ part, port }: End): GraphNode => {
+    const { inputs, outputs } = at(circuits, part);
+    return sure([...inputs, ...outputs].find(({ node }) => node.id === port)).node;
+  };
   return {
+    hasCondition: (end) => conditionOf(nodeAt(end)) !== undefined,
     cycles: sizes.map((size) => circuits.map((circuit) => batchCycles(circuit, circuit.clearing, size))),
-    dueAt({ part, port }) {
-      const circuit = at(circuits, part);
-      const { node } = sure([...circuit.inputs, ...circuit.outputs].find((one) => one.node.id === port));
+    dueAt(end) {
+      const [circuit, node] = [at(circuits, end.part), nodeAt(end)];
       const [beats, runs] = [beatsPerStep(circuit, node), runsPerStep(node.value.region)];
       const given = conditionOf(node)
-        ? chunks(sure(values.get(port)), batch * runs).map((own) => own.filter((value) => value !== WITHHELD).length)
+        ? chunks(sure(values.get(node.id)), batch * runs).map((own) => own.filter((value) => value !== WITHHELD).length)
         : sizes.map((size) => size * runs);
       let due = 0;
       return given.map((count) => (due += (count * beats) / runs));

@@ -4,7 +4,7 @@ import { nodePointer } from "../model/graph/graph.js";
 import { at, maxOf, sure } from "../model/support/collections.js";
 import { DefactorError, type Diagnostic, fault, plural, quote } from "../model/support/diagnostic.js";
 import type { Assembly } from "../partition/assembly.js";
-import type { Partitioner } from "../partition/search.js";
+import type { Failure } from "../partition/find.js";
 import type { Task } from "../partition/task.js";
 import { pathText } from "./clock.js";
 import type { Job } from "./job.js";
@@ -32,8 +32,8 @@ function refuseTimes(job: Job, task: Task, nearest: Assembly, caveat: string): n
   refuseWith(job, slowest, fault("infeasible", pointer, message, { hint: `Ask for ${reached}.` }));
 }
 
-export function refusePartition(job: Job, task: Task, partitioner: Partitioner): never {
-  const { tooLarge, nearest, whole, goal, isCutShort } = partitioner;
+export function refusePartition(job: Job, task: Task, failure: Failure): never {
+  const { tooLarge, nearest, whole, goal, isCutShort } = failure;
   const { device, target, given } = task;
   const room = `a part may take ${needsText(goal.room, target.unit)} of ${device.name}`;
   const needsOf = (found: Found): string => needsText(needsIn(estimateAt(job, found).estimate), target.unit);

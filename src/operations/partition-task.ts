@@ -33,7 +33,7 @@ export function partitionAdvice(job: Job, device: Device): string {
   const isStopped = (): boolean =>
     ledger.work > PROBING.work || ledger.plans > PROBING.plans || (job.shouldStop?.() ?? false);
   const ledger: Ledger = new Ledger(effort, isStopped);
-  const partitioner = new Partitioner(taskOf(job, device), ledger, () => {}, true);
+  const partitioner = new Partitioner(taskOf(job, device), ledger, () => {}, "any");
   const count = partitioner.run()?.parts.length;
   const use = `the operation "partition" with device ${JSON.stringify(device.name)}`;
   if (count === undefined) return partitioner.looksDivisible ? ` Or try ${use}: no piece is too large for one.` : "";

@@ -4,15 +4,15 @@ import { DEFAULT_EFFORT, Ledger } from "../heuristic/effort.js";
 import { graphOf } from "../model/check/check.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import { nodePointer } from "../model/graph/graph.js";
-import { runsPerStep } from "../model/simulation/simulate.js";
+import type { Stimulus } from "../model/simulation/stimulus.js";
 import { at, sumOf, sure, times } from "../model/support/collections.js";
 import { fault, refuse, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { Meter } from "../model/support/meter.js";
-import { elementsIn } from "../model/values/value-type.js";
 import type { Assembly, PlacedLink } from "../partition/assembly.js";
-import { Partitioner } from "../partition/search.js";
+import { findPartition } from "../partition/find.js";
+import { bitsPerStep } from "../partition/links.js";
 import type { Reloading, Task } from "../partition/task.js";
-import type { Partition, Progress } from "./answers.js";
+import type { Partition } from "./answers.js";
 import { unfolded } from "./graphs.js";
 import type { Job } from "./job.js";
 import { type BuiltPart, partitionFiles, partNameOf } from "./partition-files.js";
@@ -48,7 +48,7 @@ function reloadingOf({ request, warnings }: Job): Reloading | undefined {
   return { batch: sure(batch), reloadNs: sure(reloadNs) };
 }
 
-function readTask(job: Job): Task {
+export function readTask(job: Job): Task {
   const reloading = reloadingOf(job);
   // This checks all that a search's request has.
   const { device } = new Seeker(job).goal;
@@ -67,23 +67,16 @@ function readTask(job: Job): Task {
   return task;
 }
 
-/** Searches the part of the device that leaves room for placement, and all of it only if that finds nothing. */
 function seek(job: Job, task: Task): { assembly: Assembly; evaluated: number } {
   const ledger = new Ledger(job.request.search?.effort ?? DEFAULT_EFFORT, job.shouldStop);
-  let partitioner: Partitioner | undefined;
-  const progress = (): Progress => {
-    const { parts, wires } = partitioner?.best ?? {};
-    return { evaluated: ledger.plans, objective: "area", ...(parts && { parts: parts.length, wires }) };
-  };
-  const within = (fill: number): Partitioner => {
-    partitioner = new Partitioner({ ...task, fill }, ledger, () => job.onProgress?.(progress));
-    return partitioner;
-  };
-  const roomy = within(task.fill);
-  let assembly = roomy.run();
-  const hasMoreRoom = Math.min(task.device.area, task.constraints.area ?? Infinity) > roomy.goal.room.area;
-  if (!assembly && hasMoreRoom && !ledger.isStopped() && !roomy.isCutShort) assembly = within(1).run();
-  if (!assembly) refusePartition(job, task, sure(partitioner));
+  const { assembly, failure } = findPartition(task, ledger, (best) =>
+    job.onProgress?.(() => ({
+      evaluated: ledger.plans,
+      objective: "area",
+      ...(best && { parts: best.parts.length, wires: best.wires }),
+    })),
+  );
+  if (!assembly) refusePartition(job, task, failure);
   if (ledger.isStopped())
     job.warnings.push(warning("stopped", "/search", "The search was stopped. This is the best that it had found."));
   return { assembly, evaluated: ledger.plans };
@@ -121,21 +114,38 @@ function warnOfDelays({ graph, warnings }: Job): void {
   warnings.push(warning("delays-restart", nodePointer(first), message, { node: first.id, hint }));
 }
 
+function warnOfReadyPath({ warnings }: Job, { links, plans }: Assembly): void {
+  const part = plans.findIndex(
+    ({ trial }, place) =>
+      trial.clockNs === undefined &&
+      links.some(({ to }) => to.part === place) &&
+      links.some(({ from }) => from.part === place),
+  );
+  if (part < 0) return;
+  const message = `The parts had no room or no time for a clock's registers, so part ${part} hands tready on within the cycle. The period does not count that path.`;
+  warnings.push(warning("untimed", "/constraints", message, { hint: 'Give "clockNs", which may take more parts.' }));
+}
+
 /** The bytes of a link's numbers in one batch, with no bit to spare. */
 const bytesOf = ({ link: { region, type } }: PlacedLink, batch: number): number =>
-  Math.ceil((batch * runsPerStep(region) * elementsIn(type.shape) * type.width) / 8);
+  Math.ceil((batch * bitsPerStep(type, region)) / 8);
 
-export function partitionRequest(job: Job): Partition {
-  const task = readTask(job);
+const languageOf = ({ request, wantsFiles }: Job) => request.language ?? (wantsFiles ? "vhdl" : undefined);
+
+export function describePartition(
+  job: Job,
+  task: Task,
+  assembly: Assembly,
+  stimulus?: Stimulus,
+): Omit<Partition, "evaluated"> {
   const { reloading } = task;
-  const language = job.request.language ?? (job.wantsFiles ? "vhdl" : undefined);
-  const stimulus = language && givenStimulus(job);
-  const { assembly, evaluated } = seek(job, task);
+  const language = languageOf(job);
   const { links, timing } = assembly;
   const { latencyNs, intervalNs } = assembly.times;
   const parts = builtParts(job, assembly);
   warnOfTightParts(job, task, parts);
   if (reloading && parts.length > 1) warnOfDelays(job);
+  if (!reloading) warnOfReadyPath(job, assembly);
   const waitingAfter = (part: number, batch: number): number =>
     sumOf(links, (link) => (link.from.part <= part && part < link.to.part ? bytesOf(link, batch) : 0));
   return {
@@ -155,7 +165,13 @@ export function partitionRequest(job: Job): Partition {
       exact: timing.isExact,
     }),
     ...(reloading && { waitingBytes: times(parts.length - 1, (part) => waitingAfter(part, reloading.batch)) }),
-    evaluated,
     ...(language && partitionFiles(job, { assembly, parts, reloading }, stimulus, language)),
   };
+}
+
+export function partitionRequest(job: Job): Partition {
+  const task = readTask(job);
+  const stimulus = languageOf(job) && givenStimulus(job);
+  const { assembly, evaluated } = seek(job, task);
+  return { ...describePartition(job, task, assembly, stimulus), evaluated };
 }

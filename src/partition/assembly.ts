@@ -49,12 +49,16 @@ function linksOf(parts: readonly Part[]): PlacedLink[] {
   });
 }
 
-/** From a load's reset to its last beat. */
+/** From a load's reset to its last beat, which may be an input's. */
 export const batchCycles = (
   { cycles, interval }: Pick<Figures, "cycles" | "interval">,
   clearing: number,
   batch: number,
-): number => clearing + cycles + (batch - 1) * interval;
+): number => clearing + Math.max(cycles, interval) + (batch - 1) * interval;
+
+/** A step's time is a quotient, which may be off in its last binary digit. */
+export const strainOf = (times: Times, goal: Goal): number =>
+  maxOf(goal.times, ([name, limit]) => times[name] / limit / (name === "stepNs" ? 1 + 1e-12 : 1));
 
 /** At most `MOST_LEVELS` of some numbers, rising, with the largest among them. */
 function levelsOf(numbers: readonly number[]): number[] {
@@ -84,8 +88,7 @@ export class Assembler {
   }
 
   private strainOf(times: Times): number {
-    // A step's time is a quotient, which may be off in its last binary digit.
-    return maxOf(this.goal.times, ([name, limit]) => times[name] / limit / (name === "stepNs" ? 1 + 1e-12 : 1));
+    return strainOf(times, this.goal);
   }
 
   /** What is made least in choosing fast plans. */

@@ -1,6 +1,7 @@
 import { tightRanges } from "../model/analysis/bounds.js";
 import { demandedBits } from "../model/analysis/demand.js";
 import { enclosing, type Frontier, type Graph, type Region, type Value } from "../model/graph/graph.js";
+import { runsPerStep } from "../model/simulation/simulate.js";
 import { at, groupBy, maxOf, remember, sumOf, sure } from "../model/support/collections.js";
 import { formatOf, type Range, rangeOf } from "../model/values/numbers.js";
 import { elementsIn, type ValueType } from "../model/values/value-type.js";
@@ -141,5 +142,8 @@ export class Linker {
     return { incoming: sure(incoming), outgoing: sure(outgoing) };
   }
 }
+
+export const bitsPerStep = ({ width, shape }: ValueType, region: Region | null): number =>
+  runsPerStep(region) * elementsIn(shape) * width;
 
 export const wiresOf = (links: readonly Link[]): number => sumOf(links, ({ wires }) => wires);

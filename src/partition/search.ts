@@ -1,16 +1,19 @@
 import { Allowance, type Ledger } from "../heuristic/effort.js";
 import { type Constraints, Goal } from "../heuristic/goal.js";
-import { enclosing } from "../model/graph/graph.js";
+import { enclosing, isPort } from "../model/graph/graph.js";
 import { maxOf, sumOf, sure } from "../model/support/collections.js";
 import { elementsIn } from "../model/values/value-type.js";
 import { Assembler, type Assembly } from "./assembly.js";
 import { cutsOf } from "./cuts.js";
-import { Linker, type Wiring } from "./links.js";
+import { bitsPerStep, Linker, type Wiring } from "./links.js";
 import { Loads } from "./loads.js";
 import { Part, type Workshop } from "./part.js";
 import { type Piece, type Pieces, piecesOf } from "./pieces.js";
 import { type Candidate, partOf, Spans, shrink } from "./spans.js";
 import type { Task } from "./task.js";
+
+/** The best partition; the first that is found, with its fastest plans; or only that. */
+export type Aim = "best" | "first" | "any";
 
 /** One pass over all the wirings. */
 interface Round {
@@ -28,11 +31,14 @@ const ROUNDS: readonly Round[] = [
 /** Until there is an answer, each chain that does not fit raises the caution so much. */
 const WARINESS = 1.02;
 /** Parts of an effort's work: for a first answer, for better ones, and for the plans of the last. */
-const [FINDING, IMPROVING, FINISHING] = [1.5, 0.5, 0.3];
+const [FINDING, IMPROVING, FINISHING] = [0.6, 0.2, 0.15];
 /** A graph, or a piece, that is thought to be this near to the size of a device gets a search of its own. */
 const [NEARLY_FITS, NEARLY_FILLS] = [1.3, 0.8];
+const LAST_CHANCE = { plans: () => 200 };
 /** More parts are tried until so many counts in a row have come no nearer to the limits. */
 const STALE_COUNTS = 2;
+/** Over configurations, twice the data at a cut weighs as much as this, beside the squares of the parts' loads. */
+const WAITING = 0.01;
 const BEATS = [2, 4, 8, 16, 64];
 
 /** What a part must meet on its own. */
@@ -96,12 +102,11 @@ export class Partitioner {
   private bestCost = Infinity;
   private allowance: Allowance;
 
-  /** With `isProbe`, any answer will do. */
   constructor(
     private readonly task: Task,
     private readonly ledger: Ledger,
     onPlan: () => void,
-    private readonly isProbe = false,
+    private readonly aim: Aim = "best",
   ) {
     const { graph, device, fill } = task;
     this.goal = new Goal(partLimits(task), device, { objective: "area", fill });
@@ -132,7 +137,7 @@ export class Partitioner {
     if (!assembly) return false;
     if (assembly.strain < (this.nearest?.strain ?? Infinity)) this.nearest = assembly;
     if (assembly.strain > 1) return false;
-    if (!this.best) this.allowance = this.allow(this.isProbe ? 0 : IMPROVING);
+    if (!this.best) this.allowance = this.allow(this.aim === "best" ? IMPROVING : 0);
     [this.best, this.bestCost] = [assembly, cost];
     this.workshop.onPlan();
     return true;
@@ -144,11 +149,12 @@ export class Partitioner {
     const { nearest } = whole;
     if (!nearest) return;
     const load = this.loads.learn(whole, nearest, true);
-    // This is the search that `optimize` would make, and only here may it widen ports.
-    if (load <= NEARLY_FITS && whole.hasPins && !task.reloading && !this.isProbe)
-      whole.search("own", new Goal(task.constraints, task.device, { fill: task.fill }), undefined);
     const own = task.reloading ? goal : new Goal(task.constraints, task.device, { fill: task.fill });
-    this.consider(this.assembler.alone(whole, own, allowance), 0);
+    // This is the search that `optimize` would make, and only here may it widen ports.
+    if (load <= NEARLY_FITS && whole.hasPins && !task.reloading && this.aim !== "any")
+      whole.search("own", own, load <= 1 ? undefined : LAST_CHANCE);
+    this.allowance = this.allow(FINDING);
+    this.consider(this.assembler.alone(whole, own, this.allowance), 0);
   }
 
   /** Prices the largest pieces alone, since a single one that is too large settles the matter. */
@@ -174,7 +180,12 @@ export class Partitioner {
     const unevenness = (candidate: Candidate): number => spans.loadOf(candidate) ** 2;
     // Of equally many wires, the more even parts are likelier to fit and to be fast.
     const wiresOf = (candidate: Candidate): number => candidate.wires + unevenness(candidate) / 1e4;
-    const costOf = (chain: readonly Candidate[]): number => sumOf(chain, reloading ? unevenness : ({ wires }) => wires);
+    const portBits = sumOf(this.task.graph.nodes.filter(isPort), ({ type, value }) =>
+      bitsPerStep(sure(type), value.region),
+    );
+    const burdenOf = (candidate: Candidate): number =>
+      unevenness(candidate) + (reloading ? WAITING * Math.log2(1 + candidate.bits / portBits) : 0);
+    const costOf = (chain: readonly Candidate[]): number => sumOf(chain, reloading ? burdenOf : ({ wires }) => wires);
     const keyOf = (chain: readonly Candidate[]): string => chain.map(({ id }) => id).join();
     const isBetter = (chain: readonly Candidate[]): boolean =>
       chain.length < (this.best?.parts.length ?? Infinity) || (!isLastResort && costOf(chain) < this.bestCost * 0.999);
@@ -193,7 +204,7 @@ export class Partitioner {
       if (count > (this.best?.parts.length ?? this.pieces.all.length) || count > mostLoads) return;
       const isByLoad = reloading !== undefined || (this.assembler.limitsTime && failures % 2 === 1);
       const isNew = (chain: readonly Candidate[]): boolean => !this.assembled.has(keyOf(chain)) && isBetter(chain);
-      const found = chains.cheapest(count, this.assembled.size > 0 ? round.tries : 1, isByLoad ? unevenness : wiresOf);
+      const found = chains.cheapest(count, this.assembled.size > 0 ? round.tries : 1, isByLoad ? burdenOf : wiresOf);
       const chain = found.find(isNew);
       if (chain && !this.allFit(spans, chain)) {
         if (!this.best) caution *= wariness;
@@ -232,9 +243,9 @@ export class Partitioner {
     const allowance = this.allow(FINISHING);
     const isSingle = assembly.parts.length === 1 && !task.reloading;
     const isHurried = !assembler.limitsTime && task.constraints.clockNs === undefined;
-    if (isSingle || this.isProbe) return assembly;
+    if (isSingle || this.aim === "any") return assembly;
     const fast = isHurried ? assembler.quickened(assembly, allowance) : assembly;
-    return (!task.reloading && assembler.clocked(fast, allowance)) || fast;
+    return (!task.reloading && this.aim === "best" && assembler.clocked(fast, allowance)) || fast;
   }
 
   run(): Assembly | undefined {
@@ -246,7 +257,7 @@ export class Partitioner {
     if (mayCut && !this.tooLarge) {
       const spans = new Spans(this.workshop, pieces, cutsOf(pieces, loads.ofPiece), this.linker, loads);
       const wirings = wiringsFor(pieces, this.assembler.limitsTime);
-      for (const round of ROUNDS.slice(0, this.isProbe ? 1 : undefined))
+      for (const round of ROUNDS.slice(0, this.aim === "best" ? undefined : 1))
         for (const { wiring, isLastResort } of wirings) this.tryWiring(spans, wiring, isLastResort, round);
     }
     return this.best && this.finished(this.best);

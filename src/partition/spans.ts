@@ -8,7 +8,7 @@ import { readLayout } from "../transform/layout.js";
 import { Chains, type Hop } from "./chains.js";
 import { type Cut, isUsable } from "./cuts.js";
 import { documentOf } from "./documents.js";
-import { type Borders, type Linker, type Wiring, wiresOf } from "./links.js";
+import { type Borders, bitsPerStep, type Linker, type Wiring, wiresOf } from "./links.js";
 import type { Loads } from "./loads.js";
 import { Part, type Workshop } from "./part.js";
 import type { Piece, PieceSet, Pieces } from "./pieces.js";
@@ -28,6 +28,8 @@ export interface Candidate extends Hop {
   readonly borders: Borders;
   /** Those of its incoming links, so that each link of a chain counts once. */
   readonly wires: number;
+  /** What those move in a step. */
+  readonly bits: number;
   /** Undefined until it has been tried, and null if it does not fit. */
   part: Part | null | undefined;
 }
@@ -112,7 +114,8 @@ export class Spans {
         const wires = wiresOf(incoming);
         const pins = 2 + after.pins - before.pins + wires + wiresOf(outgoing);
         const isPossible = pins <= this.workshop.goal.room.pins && outgoing.length + after.outputs > before.outputs;
-        return { id: this.count++, from, to, borders, wires, part: isPossible ? undefined : null };
+        const bits = sumOf(incoming, ({ type, region }) => bitsPerStep(type, region));
+        return { id: this.count++, from, to, borders, wires, bits, part: isPossible ? undefined : null };
       });
     });
   }

@@ -1,4 +1,4 @@
-import { at } from "../../model/support/collections.js";
+import { at, times } from "../../model/support/collections.js";
 import { all, any, asFlag, choice, compare, HIGH, LOW, logic, named, not, unknown, word } from "../rtl/expressions.js";
 import { asExpression, INTEGER, integer, product, remainder, sum } from "../rtl/integers.js";
 import { assign, check, comment, onEdge, registers, when } from "../rtl/statements.js";
@@ -9,6 +9,8 @@ import { type Board, BoardBuilder, type Connection, clk, type End, type Mounted,
 export interface Batches {
   /** For a port of a part: the beats that it has moved by the end of each batch. */
   dueAt(end: End): readonly number[];
+  /** Whether a port is an output with a condition. On other inputs than the bench's, it gives other counts of beats. */
+  hasCondition(end: End): boolean;
   /** For each batch and each part: the cycles of that load, if nothing stalls. */
   readonly cycles: readonly (readonly number[])[];
 }
@@ -22,8 +24,10 @@ const [batch, load, elapsed] = [integer("batch_0"), integer("load_0"), integer("
 const [isLoading, hasStalled] = [named("is_loading_0"), named("has_stalled_0")];
 
 class Host {
-  /** For each part, whether each of its channels has beats left in this batch. */
-  private readonly unfinished: Expression[][];
+  /** For each channel, whether its part runs and it has beats left in this batch. */
+  private readonly unfinished: Expression[] = [];
+  /** The same for all the channels whose beats do not depend on data. */
+  private readonly timed: Expression[] = [];
   private readonly stalls: Expression[] = [];
   private readonly running: Name[];
   private count = 0;
@@ -34,8 +38,7 @@ class Host {
     private readonly batches: Batches,
   ) {
     builder.declarations.push(...registers(batch, load, elapsed, isLoading, hasStalled));
-    this.unfinished = Array.from({ length: parts }, () => []);
-    this.running = this.unfinished.map((_, part) =>
+    this.running = times(parts, (part) =>
       builder.define(named(`runs_${part}`), asFlag(all(compare(load, "=", part), not(isLoading), not(rst)))),
     );
     for (const [part, runs] of this.running.entries()) builder.mount(part, not(runs));
@@ -61,7 +64,8 @@ class Host {
     const moves = all(isOpen, valid, ready);
     builder.declarations.push(...registers(moved));
     builder.body.push(onEdge(clk, [when(rst, [assign(moved, 0)], [when(moves, [assign(moved, sum(moved, 1))])])]));
-    at(this.unfinished, end.part).push(isOpen);
+    this.unfinished.push(isOpen);
+    if (!this.batches.hasCondition(end)) this.timed.push(isOpen);
     return { isOpen, moved, moves };
   }
 
@@ -73,6 +77,7 @@ class Host {
     builder.carry(from, to);
     builder.body.push(assign(to.valid, all(isOpen, from.valid)), assign(from.ready, all(isOpen, to.ready)));
     this.stalls.push(all(isOpen, not(isInput ? from.valid : to.ready)));
+    if (this.batches.hasCondition(port.end)) this.stalls.push(all(from.valid, not(isOpen)));
   }
 
   /** A link is a memory that holds one batch. */
@@ -95,14 +100,15 @@ class Host {
 
   /** Loads the next part once every channel of this one has moved its batch. */
   sequence(): void {
-    const { builder, unfinished } = this;
+    const { builder, unfinished, running } = this;
     const { cycles } = this.batches;
-    const isBusy = builder.define(named("is_busy_0"), logic("or", unfinished.flat()));
-    const turn = builder.define(integer("turn_0"), asExpression(sum(product(batch, unfinished.length), load)));
+    const isBusy = builder.define(named("is_busy_0"), logic("or", unfinished));
+    const isTimed = builder.define(named("is_timed_0"), logic("or", [LOW, ...this.timed]));
+    const turn = builder.define(integer("turn_0"), asExpression(sum(product(batch, running.length), load)));
     const allowed = builder.define(integer("allowed_0"), this.table("CYCLES_0", [...cycles.flat(), 0], turn));
     const start = [assign(elapsed, 0), assign(hasStalled, LOW)];
     const next = when(
-      compare(load, "<", unfinished.length - 1),
+      compare(load, "<", running.length - 1),
       [assign(load, sum(load, 1))],
       [assign(load, 0), assign(batch, sum(batch, 1))],
     );
@@ -110,7 +116,7 @@ class Host {
       assign(elapsed, sum(elapsed, 1)),
       when(logic("or", this.stalls), [assign(hasStalled, HIGH)]),
       check(
-        any(hasStalled, compare(elapsed, "<", sum(allowed, HANDOVER))),
+        any(hasStalled, not(isTimed), compare(elapsed, "<", sum(allowed, HANDOVER))),
         "load ",
         load,
         " took more than ",

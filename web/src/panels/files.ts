@@ -1,5 +1,6 @@
 import { asRefusal } from "../service/client.js";
 import { plainName } from "../service/curl.js";
+import type { Estimate } from "../service/types.js";
 import { buildIn, type OpenedBuild } from "../state/build-record.js";
 import { isJson } from "../state/json-text.js";
 import { holdsInputs, mainOf, type OpenedFile, readFile } from "../state/opened-file.js";
@@ -82,13 +83,22 @@ function mountExamples(session: Session): void {
 const graphText = (graph: object): string =>
   `${JSON.stringify(graph, null, 2).replace(/\n {6,}|\n {4}(?=\})/g, " ")}\n`;
 
+/** Opens a graph with a plan that was found for it. */
+export function openDesign(
+  session: Session,
+  name: string,
+  graph: object,
+  plan: Estimate["plan"],
+  forTarget: string,
+): void {
+  replaceGraph(session, { fileName: `${name}.json`, text: graphText(graph) });
+  const { target, style, interface: form } = settingsFrom({ ...plan, target: forTarget });
+  session.update({ target, style, interface: form });
+  session.take(plan);
+}
+
 function openBuild(session: Session, { top, graph, plan, estimate }: OpenedBuild, text: string): void {
-  if (graph) {
-    replaceGraph(session, { fileName: `${top}.json`, text: graphText(graph) });
-    const { target, style, interface: form } = settingsFrom({ ...plan, target: estimate.target });
-    session.update({ target, style, interface: form });
-    session.take(plan);
-  }
+  if (graph) openDesign(session, top, graph, plan, estimate.target);
   session.update({ build: text, view: "build", maximized: "" });
 }
 

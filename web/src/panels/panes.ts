@@ -57,6 +57,7 @@ export function mountPanes(session: Session): void {
     ["simulation", "Simulation", "simulation"],
     ["vhdl", "VHDL", "hdl"],
     ["verilog", "Verilog", "hdl"],
+    ["parts", "Parts", "parts"],
     ["build", "Build", "build"],
   ]);
   bindTabs(session, "cost-tabs", "costView", [
@@ -76,6 +77,7 @@ export function mountPanes(session: Session): void {
     document.documentElement.dataset.theme = theme;
     byId("graph-tools").hidden = !isDrawing(view);
     byId("simulation-tools").hidden = view !== "simulation";
+    byId("parts-tools").hidden = view !== "parts";
     byId("expand-tool").hidden = view !== "defactorized";
     byId("hdl-tools").hidden = !languageOf(view);
     byId("chart-tools").hidden = costView !== "tradeoff";

@@ -10,6 +10,7 @@ export type {
   NeighbourhoodAnswer,
   Optimum,
   Pareto,
+  Partition,
   Plan,
   Problem,
   Progress,

@@ -23,7 +23,7 @@ const SEARCH_DELAY_MS = 120;
 /** A step of this many runs has plans that take long to price. Its chart, which nobody asked for, gets a small effort. */
 const MANY_RUNS = 1000;
 const SKETCH_EFFORT = 48;
-const SEARCHES = ["optimize", "pareto"];
+const SEARCHES = ["optimize", "pareto", "partition"];
 
 export interface Selection {
   readonly kind: "node" | "frontier";
@@ -158,6 +158,18 @@ export class Session {
 
   private get keptClock(): number | undefined {
     return this.settings.found.includes("clock") ? undefined : this.plan.clockNs;
+  }
+
+  /** The request of a search under the limits, with all that the user has chosen for it to keep. */
+  get searchRequest(): object {
+    const { style, locked } = this.settings;
+    const { constraints, fill } = this.limits;
+    const fixed = Object.fromEntries(Object.entries(this.plan.factors).filter(([id]) => locked.includes(id)));
+    return {
+      target: this.target?.name,
+      constraints: { ...constraints, clockNs: this.keptClock },
+      search: { style, fixed, fill, ...this.keptLayout },
+    };
   }
 
   /** Takes a search's plan, with all that it chose. */

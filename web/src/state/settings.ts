@@ -2,12 +2,13 @@
 
 export const LANGUAGES = ["vhdl", "verilog"] as const;
 const DRAWINGS = ["graph", "defactorized", "neighbourhood"] as const;
-export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES, "build"] as const;
+export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES, "parts", "build"] as const;
 export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports", "device"] as const;
 export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
 export const THEMES = ["system", "light", "dark"] as const;
 export const STYLES = ["lanes", "split"] as const;
 export const INTERFACES = ["plain", "axi"] as const;
+export const OVERS = ["devices", "configurations"] as const;
 export const STRATEGIES = ["exact", "greedy"] as const;
 
 export type View = (typeof VIEWS)[number];
@@ -71,6 +72,10 @@ export interface Settings {
   readonly strategy: (typeof STRATEGIES)[number];
   /** Whether the sliders take each plan that the search finds. Choosing a plan by hand ends that. */
   readonly followsSearch: boolean;
+  /** What a partition is over, and for configurations the batch and the time of a load, as typed. */
+  readonly over: (typeof OVERS)[number];
+  readonly batch: string;
+  readonly reload: string;
   readonly view: View;
   readonly costView: CostView;
   readonly viewpoints: readonly (readonly [view: string, viewpoint: Viewpoint])[];
@@ -145,6 +150,9 @@ export const DEFAULTS: Settings = {
   style: "lanes",
   interface: "plain",
   strategy: "exact",
+  over: "devices",
+  batch: "",
+  reload: "",
   view: "graph",
   costView: "tradeoff",
   showsPath: true,
@@ -186,6 +194,7 @@ const CHECKS: Partial<Record<string, Check>> = {
   style: among(STYLES),
   interface: among(INTERFACES),
   strategy: among(STRATEGIES),
+  over: among(OVERS),
   view: among(VIEWS),
   costView: among(COST_VIEWS),
   theme: among(THEMES),
