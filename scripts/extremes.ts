@@ -59,6 +59,7 @@ const USES: [OperationName, string, Use][] = [
   ["optimize", "for one cycle", () => ({ constraints: { cycles: 1 } })],
   ["optimize", "for a device at 8 ns", () => ({ constraints: { device: "HX8K", clockNs: 8 } })],
   ["pareto", "split", ({ frontiers = [] }) => (frontiers.length > 0 ? { search: { style: "split" } } : undefined)],
+  ["partition", "", () => ({ constraints: { device: "HX1K" } })],
   ["vhdl", "", () => ({})],
   ["verilog", "", () => ({})],
   ["synthesize", "narrow", ({ frontiers = [] }) => (frontiers.length > 0 ? { constraints: { pins: 200 } } : undefined)],

@@ -70,6 +70,8 @@ export function drawRequest(seed: number): { sort: Sort; url: string; body: Buff
   const graph = JSON.parse(text);
   const ids = [...graph.nodes, ...(graph.frontiers ?? [])].map(({ id }) => id);
   const query = new URLSearchParams({ format: random.pick(OPERATIONS[operation].formats), effort: "12" });
+  // Without a device, a partition is refused before its search.
+  if (operation === "partition" && random.chance(0.3)) query.append("device", "HX1K");
   for (const [option, value] of drawOptions(random, operation, ids, ODD_VALUES)) query.append(option, value);
 
   const bodies: Record<Sort, () => Buffer> = {

@@ -62,8 +62,7 @@ export const UNAUTHORIZED = { 401: problemResponse("The service has a bearer tok
 function exampleFor(name: OperationName): object {
   const graph = JSON.parse(exampleText("mvp"));
   const { topics } = OPERATIONS[name];
-  if (topics.includes("partition"))
-    return { graph: JSON.parse(exampleText("cascade")), constraints: { device: "HX1K", interval: 1 } };
+  if (topics.includes("partition")) return { graph, constraints: { device: "HX1K", latencyNs: 800 } };
   if (topics.includes("search")) return { graph, constraints: { latencyNs: 800 } };
   if (topics.includes("plan")) return { graph, plan: { style: "lanes", factors: { rows: 2, cols: 3 } } };
   const row = [1, 2, 3, 4, 5, 6];

@@ -7,7 +7,7 @@ import { unlessTooLarge } from "../model/support/limits.js";
 import { clockObstacle, shortestClock } from "./clock.js";
 import type { Job } from "./job.js";
 import { caveatOf, obstacles, tooMuchData, verdict } from "./obstacles.js";
-import { partitionAdvice } from "./partition-task.js";
+import { partitionAdvice } from "./partition-advice.js";
 import { estimateFor, withClock } from "./pricing.js";
 import { InfeasibleError } from "./problem.js";
 import { askFor, type Probe, remedies } from "./remedies.js";
@@ -67,7 +67,7 @@ export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
     const isProven = isBestProven && proof.bound === Infinity;
     const hint =
       remedies(job, own, best.figures, estimate, probeOf(job, seeker), isProven) +
-      (goal.device ? partitionAdvice(job, goal.device) : "");
+      (goal.device ? partitionAdvice(job, estimate, goal.device) : "");
     const diagnostics = [
       verdict(own, best.figures, estimate, proof, isBestProven, hint),
       ...excessData,

@@ -13,7 +13,7 @@ import { defactorize } from "../transform/defactorize.js";
 import { holdsArray, readLayout } from "../transform/layout.js";
 import { factorsOf } from "./graphs.js";
 import type { Job } from "./job.js";
-import { partitionAdvice } from "./partition-task.js";
+import { partitionHope } from "./partition-advice.js";
 import { blocksText, listed, settingsText } from "./wording.js";
 
 // What to say of a design that no device holds, or only just. An option is advised only once it has been seen to help.
@@ -148,6 +148,6 @@ export function warnIfNoDevice(job: Job, estimate: Estimate, fixed?: Record<stri
   const isStuck = hint.endsWith(SMALLER_GRAPH) || hint.endsWith(FEWER_PINS);
   const largest = target.devices.toSorted((a, b) => a.area - b.area || a.pins - b.pins).at(-1) ?? widest;
   warnings.push(
-    warning("no-device", "/target", message, { hint: hint + (isStuck ? partitionAdvice(job, largest) : "") }),
+    warning("no-device", "/target", message, { hint: hint + (isStuck ? partitionHope(job, estimate, largest) : "") }),
   );
 }

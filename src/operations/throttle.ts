@@ -15,7 +15,7 @@ export function throttled(tell: (progress: Progress) => void): NonNullable<Conte
     const now = performance.now();
     if (now < due && leftToLook <= 0) return;
     const progress = report();
-    const hasPlan = progress.best !== undefined || Boolean(progress.points?.length);
+    const hasPlan = progress.best !== undefined || Boolean(progress.points?.length ?? progress.parts);
     leftToLook = hasPlan ? 0 : leftToLook - (performance.now() - now);
     if (now < due && !hasPlan) return;
     tell(progress);

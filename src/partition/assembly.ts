@@ -222,8 +222,11 @@ export class Assembler {
 
   private hurry(parts: readonly Part[], allowance: Allowance): void {
     const { reloading } = this.workshop.task;
-    const aims = reloading && reloading.batch > 1 ? { intervalNs: 1 } : Object.fromEntries(this.goal.times);
-    this.search(parts, reloading?.batch === 1 ? {} : aims, allowance, true);
+    // A part's own limits have no `stepNs`, under which it might widen a link's port.
+    const aims = reloading
+      ? { intervalNs: reloading.batch > 1 ? 1 : undefined }
+      : Object.fromEntries(this.workshop.goal.times);
+    this.search(parts, aims, allowance, true);
   }
 
   /** What each part would have to meet, if all did equally well. Only a limit on the rate makes a search try overlap. */

@@ -17,7 +17,8 @@ export interface Cut {
 
 /** Up to so many, every cut is listed. Past that, so many between the largest pieces are. */
 const MOST_LISTED = 256;
-const MOST_ANCHORS = 24;
+/** How many of the largest, and among how many pieces at most. */
+const [MOST_ANCHORS, MOST_ANCHORED] = [24, 1000];
 /** How many cuts are taken from an order: for each device that the graph would fill, and at least and at most. */
 const IN_ORDER = { perDevice: 12, least: 96, most: 3000 };
 /** A graph that fills more devices than this is cut along one order. */
@@ -122,7 +123,8 @@ export function cutsOf(pieces: Pieces, loadOf: (piece: Piece) => number): Cut[] 
   const complete = pieces.all.length < MOST_LISTED ? everyCut(pieces, pieces.all, () => false) : undefined;
   if (complete) return complete.all;
   const devices = sumOf(pieces.all, loadOf);
-  const list = devices > LONG ? new CutList(pieces) : betweenLargest(pieces, loadOf);
+  const list =
+    devices > LONG || pieces.all.length > MOST_ANCHORED ? new CutList(pieces) : betweenLargest(pieces, loadOf);
   const count = Math.min(IN_ORDER.most, Math.max(IN_ORDER.least, Math.ceil(IN_ORDER.perDevice * devices)));
   for (const order of ordersOf(pieces).slice(0, devices > LONG ? 1 : undefined)) cutAlong(list, order, loadOf, count);
   return list.all;

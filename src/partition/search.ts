@@ -98,7 +98,6 @@ export class Partitioner {
   private readonly loads: Loads;
   private readonly linker: Linker;
   private readonly assembled = new Set<string>();
-  private hasPricedPieces = false;
   private bestCost = Infinity;
   private allowance: Allowance;
 
@@ -118,14 +117,6 @@ export class Partitioner {
     const written = { document: graph.document, inputs: [], outputs: [] };
     this.whole = new Part(this.workshop, this.pieces.all, { incoming: [], outgoing: [] }, written, graph);
     this.allowance = this.allow(FINDING);
-  }
-
-  /** Whether the work ran out on a graph that is too large for a device, with nothing seen against a partition. */
-  get looksDivisible(): boolean {
-    const figures = this.whole.nearest?.figures;
-    return (
-      this.hasPricedPieces && this.isCutShort && !this.nearest && figures !== undefined && !this.goal.fits(figures)
-    );
   }
 
   private allow(share: number): Allowance {
@@ -172,7 +163,6 @@ export class Partitioner {
       this.tooLarge = { piece, part };
       return;
     }
-    this.hasPricedPieces = this.allowance.hasWork;
   }
 
   private tryWiring(spans: Spans, wiring: Wiring, isLastResort: boolean, round: Round): void {

@@ -30,6 +30,8 @@ export interface Timing {
 
 /** What one run may take, in statements. Steps that are longer get a bound instead. */
 const MOST_STATEMENTS = 2e9;
+/** The cycles between two looks for a deadlock. */
+const BETWEEN_LOOKS = 1024;
 const STATEMENTS_PER_UNIT = 1500;
 /** A run ends when a step leaves the control as an earlier one did, and after the first of these in any case. */
 const STEPS = { most: 256, least: 3 };
@@ -155,13 +157,22 @@ class Board {
     return hasEnded;
   }
 
+  /** Whether a cycle changes nothing, though no channel rests and no output gives a beat. */
+  private isStuck(): boolean {
+    if (this.parts.some(({ channels }) => channels.some(({ rest }) => rest > 0))) return false;
+    const { state } = this;
+    this.cycle();
+    return state === this.state && this.sinks.every(({ part, output }) => part.outputValid[output] === 0);
+  }
+
   /** The edge at which a step ends. Undefined if it has not within `patience` cycles from now. */
   endOf(step: number, patience: number): number | undefined {
     const last = this.edges + patience;
-    const hasEnded = (): boolean => this.sinks.every(({ ends }) => ends.length > step);
-    while (!hasEnded()) {
-      while (!this.cycle()) if (this.edges > last) return undefined;
-      if (this.edges > last) return undefined;
+    const haveAllEnded = (): boolean => this.sinks.every(({ ends }) => ends.length > step);
+    while (!haveAllEnded()) {
+      let hasEnded = false;
+      for (let left = BETWEEN_LOOKS; left > 0 && !hasEnded; left--) hasEnded = this.cycle();
+      if ((this.edges > last && !haveAllEnded()) || (!hasEnded && this.isStuck())) return undefined;
     }
     return maxOf(this.sinks, ({ ends }) => at(ends, step));
   }
@@ -223,9 +234,11 @@ export function timingOf(
   };
   const hasInputs = sumOf(circuits, ({ inputs }) => inputs.length) > connections.length;
   const timing = run(new Board(circuits, handshakes, connections, 0), (board) => measure(board, 2 * bound, hasInputs));
-  if (timing && !isSafe) {
+  const stages = maxOf(handshakes, (handshake) => handshake.stages);
+  if (timing && !isSafe && stages > 0) {
     // A pipeline that freezes holds more beats if they came close together, and the parts must not depend on that.
-    const rest = maxOf(handshakes, ({ stages }) => stages) + 2;
+    const rest = stages + 2;
+    if (rest * statements > 2 * MOST_STATEMENTS) return undefined;
     const sparse = new Board(
       circuits,
       makers.map((make) => make()),

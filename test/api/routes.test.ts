@@ -28,10 +28,10 @@ const OPERATIONS = Object.keys(openApi.paths)
   .filter((path) => openApi.paths[path].post)
   .map((path) => path.slice("/v1/".length));
 
-test("the document is OpenAPI 3.1, with the twelve operations", () => {
+test("the document is OpenAPI 3.1, with the thirteen operations", () => {
   expect(openApi.openapi).toBe("3.1.0");
   expect(OPERATIONS.sort().join(" ")).toBe(
-    "defactorize estimate export import neighbourhood optimize pareto simulate synthesize validate verilog vhdl",
+    "defactorize estimate export import neighbourhood optimize pareto partition simulate synthesize validate verilog vhdl",
   );
 });
 
@@ -49,8 +49,8 @@ describe.each(OPERATIONS)("/v1/%s", (name) => {
     const request = {
       graph: mvp.graph,
       inputs: mvp.inputs,
-      ...(/^(synthesize|optimize|pareto)$/.test(name)
-        ? { constraints: { latencyNs: 800 } }
+      ...(/^(synthesize|optimize|pareto|partition)$/.test(name)
+        ? { constraints: { latencyNs: 800, device: name === "partition" ? "XC4013XL" : undefined } }
         : { plan: { factors: { rows: 2 } } }),
       search: { strategy: "greedy" },
       paths: 2,

@@ -18,6 +18,7 @@ test.each(OPERATION_NAMES)("%s has help with an example, and prints for a person
     name,
     MVP,
     ...(name === "simulate" ? ["--inputs", "test/cases/mvp.expected.json"] : []),
+    ...(name === "partition" ? ["--device", "XC4013XL", "--latency-ns", "800"] : []),
   ]);
   expect([status, stderr]).toEqual([0, ""]);
   expect(stdout).toMatch(name === "simulate" ? "C: [74,90,70,69,100,91] " : /rows/);

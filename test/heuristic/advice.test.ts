@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { randomArrayGraph, randomStoragePlan } from "../../scripts/random/arrays.js";
 import { DENSE, randomGraph, randomPlan } from "../../scripts/random/graphs.js";
-import { DefactorError, estimate, optimize, pareto } from "../../src/index.js";
+import { DefactorError, estimate, optimize, pareto, partition } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
 import { readText, seeds, TARGETS } from "../support/cases.js";
 
@@ -25,6 +25,9 @@ function following(sentence: string, asked, best) {
   const { graph, target } = asked.request;
   if (sentence.startsWith('Send the plan of "best"'))
     return { operation: estimate, request: { graph, target, plan: best.plan } };
+  // This one is only a hope, and says so.
+  if (sentence.startsWith('try the operation "partition"')) return undefined;
+  if (sentence.startsWith('use the operation "partition"')) return { operation: partition, request: asked.request };
   const text = sentence.replace(/a clock of (\S+) ns/, "clockNs $1");
   const limits = "clockNs|device|area|blockRams|pins|latencyNs|intervalNs|stepNs|cycles|interval";
   const fields = [
@@ -58,6 +61,10 @@ function follow(asked, story: string[] = [], mustAnswer = false): number {
       advising.map(({ code }) => code),
       told,
     ).not.toContain("no-device");
+  if (asked.operation === partition) {
+    expect(isAnswer, told).toBe(true);
+    return 0;
+  }
   let followed = 0;
   for (const sentence of advising.flatMap(({ hint = "" }) => hint.match(/.+?(?=\.( |$))/g) ?? [])) {
     const next = following(sentence.replace(/^(\. )?(Or )?/, ""), asked, best);

@@ -85,8 +85,9 @@ const WRONG = {
   infeasible: () => optimize({ graph: example("line-filter"), constraints: { cycles: 20 } }),
 };
 
-/** These have their texts tested with the service, the importers and the builds. */
+/** These have their texts tested with the service, the importers, the partitions and the builds. */
 const ELSEWHERE = [
+  "delays-restart",
   "unauthorized",
   "not-found",
   "wrong-method",

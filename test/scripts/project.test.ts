@@ -28,6 +28,6 @@ test("the published schemas take the examples and the targets, and refuse a fork
 
 test("the library exports these names, which every later release must keep", () => {
   expect(Object.keys(library).sort().join(" ")).toBe(
-    "DefactorError InfeasibleError build buildGraph defactorize estimate export exportGraph import importGraph neighbourhood optimize pareto simulate synthesize validate verilog vhdl",
+    "DefactorError InfeasibleError build buildGraph defactorize estimate export exportGraph import importGraph neighbourhood optimize pareto partition simulate synthesize validate verilog vhdl",
   );
 });

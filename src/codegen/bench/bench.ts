@@ -285,8 +285,8 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     Math.ceil(historySteps(graph) / rootFactor),
     maxOf(traffic, ({ stepBeats }) => stepBeats),
   );
-  // Without inputs, nothing moves for as long as conditions fail.
-  const mayFallSilent = !hasInputs && traffic.some(({ ends }) => ends);
+  // Without inputs, nothing moves for as long as conditions fail. Nor does it once steps have got ahead of their bound.
+  const mayFallSilent = (!hasInputs || subject.times !== undefined) && traffic.some(({ ends }) => ends);
   const programme = { ...usual, patience: usual.patience + (mayFallSilent ? steps * interval : 0) };
   const builder = new BenchBuilder(subject, programme);
   const pieces = [
