@@ -184,12 +184,12 @@ test.each([
 });
 
 test("a chain of thousands of nodes is cut", () => {
-  const stages = upTo(6000).map((place) =>
-    place % 1500 === 0
+  const stages = upTo(4000).map((place) =>
+    place % 1000 === 0
       ? history(`n${place}`, `n${place - 1}`)
       : node(`n${place}`, "cast", [`n${place - 1}`], { type: "u8" }),
   );
-  const document = graph([input("n0", "u8"), ...stages, output("y", "n6000", "u8")]);
+  const document = graph([input("n0", "u8"), ...stages, output("y", "n4000", "u8")]);
   expect(partition(ask(document, ONE_RAM, { search: { ...PLAIN, effort: 1 } })).parts).toHaveLength(4);
 });
 

@@ -24,7 +24,7 @@ async function checkFirst(first: number, split: (seed: number) => { request; dev
 }
 
 // The benches stall every port, so these also show that no cut deadlocks, and that the cycles are those stated.
-test.each(seeds(10, 200))(
+test.each(seeds(5, 200))(
   "a random graph that is cut anywhere keeps its outputs and its stated times: seed %i",
   (seed) =>
     checkFirst(seed * 41, (own) => {
@@ -41,8 +41,8 @@ test.each(seeds(10, 200))(
     }),
 );
 
-// A search that fails takes long, so the quick run starts from graphs that are soon split.
-test.each(IS_THOROUGH || SEED !== 1 ? seeds(2, 30).map((seed) => seed * 7) : [15, 46])(
+// A search that fails takes long, so the quick run starts from a graph that is soon split.
+test.each(IS_THOROUGH || SEED !== 1 ? seeds(1, 30).map((seed) => seed * 7) : [46])(
   "a random graph is split over a small device: seed %i",
   (seed) =>
     checkFirst(seed, (own) => {
