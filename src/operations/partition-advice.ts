@@ -5,6 +5,7 @@ import { DEFAULT_EFFORT, Ledger } from "../heuristic/effort.js";
 import { isPort } from "../model/graph/graph.js";
 import { groupBy, sumOf, sure } from "../model/support/collections.js";
 import { plural } from "../model/support/diagnostic.js";
+import { unlessTooLarge } from "../model/support/limits.js";
 import { piecesOf } from "../partition/pieces.js";
 import { Partitioner } from "../partition/search.js";
 import type { Job } from "./job.js";
@@ -39,7 +40,7 @@ export function partitionAdvice(job: Job, best: Estimate, device: Device): strin
     ledger.work > PROBING.work || ledger.plans > PROBING.plans || (job.shouldStop?.() ?? false);
   const ledger: Ledger = new Ledger(effort, isStopped);
   const partitioner = new Partitioner(taskOf(job, device), ledger, () => {}, "any");
-  const count = isStopped() ? undefined : partitioner.run()?.parts.length;
+  const count = isStopped() ? undefined : unlessTooLarge(() => partitioner.run())?.parts.length;
   if (count === undefined)
     return partitioner.isCutShort && !partitioner.nearest ? partitionHope(job, best, device) : "";
   return count > 1 ? ` Or use ${operationFor(device)}: it then takes at most ${plural(count, "part")}.` : "";

@@ -5,6 +5,7 @@ import { at, maxOf, sure } from "../model/support/collections.js";
 import { DefactorError, type Diagnostic, fault, plural, quote } from "../model/support/diagnostic.js";
 import type { Assembly } from "../partition/assembly.js";
 import type { Failure } from "../partition/find.js";
+import { MOST_PARTS } from "../partition/search.js";
 import type { Task } from "../partition/task.js";
 import { pathText } from "./clock.js";
 import type { Job } from "./job.js";
@@ -44,15 +45,20 @@ export function refusePartition(job: Job, task: Task, failure: Failure): never {
     const found = sure(tooLarge.part.nearest);
     const { clockNs } = goal.constraints;
     const timed = goal.times.length > 0 || clockNs !== undefined ? " within the limits on time" : "";
-    const cause =
-      goal.fits(found.figures) && found.trial.pins <= goal.room.pins
-        ? `Even alone it misses the limits on time: it takes ${plural(found.figures.interval, "cycle")} of ${found.figures.criticalPathNs} ns a step.`
-        : `Alone${timed}, it takes ${needsOf(found)}, and ${room}.`;
+    const cause = `Alone${timed}, it takes ${needsOf(found)}, and ${room}.`;
     const hint = timed
       ? "Allow more time, or ask for a larger device."
       : `Ask for a larger device. Or ${SMALLER_GRAPH.toLowerCase()}`;
     const message = `No cut can go through ${piece}. ${cause}`;
     refuseWith(job, found, fault("infeasible", nodePointer(node), message, { node: node.id, hint }));
+  }
+  if (failure.isTooLong) {
+    const message = `The graph takes ${needsOf(sure(whole.nearest))}, and ${room}. No partition has more than ${MOST_PARTS} parts.`;
+    refuseWith(
+      job,
+      whole.nearest,
+      fault("infeasible", "/constraints/device", message, { hint: "Ask for a larger device." }),
+    );
   }
   const caveat = job.shouldStop?.()
     ? " The search was stopped."

@@ -34,6 +34,8 @@ const HURRYING = { plans: () => 80 };
 /** How many periods, and how many limits on area, are tried in choosing among plans. */
 const [MOST_LEVELS, MOST_TIMED] = [24, 3];
 
+const MOST_STANDING_BY = 6;
+
 /** Each link comes from the last part that sent its cargo. */
 function linksOf(parts: readonly Part[]): PlacedLink[] {
   const senders = new Map<string, Connection["from"]>();
@@ -280,11 +282,22 @@ export class Assembler {
     return faster && faster.times.latencyNs < assembly.times.latencyNs ? faster : assembly;
   }
 
-  /** The same plans, each with the common clock. A design without one hands `tready` on within the cycle. */
+  /** The same parts, each with the common clock. A design without one hands `tready` on within the cycle. */
   clocked(assembly: Assembly, allowance: Allowance): Assembly | undefined {
     const { parts, timing } = assembly;
     const { periodNs } = sure(timing);
-    const plans = assembly.plans.map((plan, place) => at(parts, place).atClock(plan, periodNs, allowance));
+    const plans = parts.map((part, place) => {
+      const plan = at(assembly.plans, place);
+      // The registers may not fit beside it, so the next fastest that are smaller stand by.
+      const others = part.fitting
+        .filter(({ figures }) => figures.area < plan.figures.area && figures.periodNs <= periodNs)
+        .sort((a, b) => a.figures.cycles - b.figures.cycles || a.figures.area - b.figures.area);
+      for (const one of [plan, ...others.slice(0, MOST_STANDING_BY)]) {
+        const found = part.atClock(one, periodNs, allowance);
+        if (found) return found;
+      }
+      return undefined;
+    });
     if (!plans.every((plan) => plan !== undefined)) return undefined;
     const next = this.timed(parts, plans, allowance);
     return next && next.strain <= 1 ? next : undefined;

@@ -5,7 +5,10 @@ import { type Aim, Partitioner } from "./search.js";
 import type { Task } from "./task.js";
 
 /** What is known of why there is no partition. */
-export type Failure = Pick<Partitioner, "tooLarge" | "nearest" | "whole" | "goal" | "isCutShort">;
+export type Failure = Pick<Partitioner, "tooLarge" | "nearest" | "whole" | "goal" | "isCutShort" | "isTooLong">;
+
+/** With this much of a device, a piece may yet fit it, when it has no links of its own. */
+const NEAR_MISS = 1.2;
 
 type Outcome = { assembly: Assembly; failure?: undefined } | { assembly?: undefined; failure: Failure };
 
@@ -20,20 +23,23 @@ export function findPartition(task: Task, ledger: Ledger, onPlan: (best: Assembl
     return { partitioner, assembly: partitioner.run() };
   };
   let { partitioner, assembly } = attempt({}, "best");
-  const hasMoreRoom = new Goal(task.constraints, task.device).room.area > partitioner.goal.room.area;
-  if (!assembly && hasMoreRoom && !partitioner.isCutShort) ({ partitioner, assembly } = attempt({ fill: 1 }, "best"));
+  const most = new Goal(task.constraints, task.device).room.area;
+  const leastArea = partitioner.tooLarge?.part.nearest?.figures.total ?? 0;
+  const hasMoreRoom = most > partitioner.goal.room.area && leastArea < NEAR_MISS * most;
+  if (!assembly && hasMoreRoom && !partitioner.isCutShort && !partitioner.isTooLong)
+    ({ partitioner, assembly } = attempt({ fill: 1 }, "best"));
   if (assembly) return { assembly };
 
-  const { tooLarge, whole, goal, isCutShort } = partitioner;
+  const { tooLarge, whole, goal, isCutShort, isTooLong } = partitioner;
   let { nearest } = partitioner;
   const limits = new Goal(task.constraints, undefined);
   // Limits on time may have ruled out every part, and then only a search without them shows what can be had.
-  if (!tooLarge && limits.times.length > 0 && !ledger.isStopped()) {
+  if (!tooLarge && !isTooLong && limits.times.length > 0 && !ledger.isStopped()) {
     const { area, pins, blockRams, dsps, clockNs } = task.constraints;
     const untimed = attempt({ constraints: { area, pins, blockRams, dsps, clockNs } }, "first").assembly;
     const other = untimed && { ...untimed, strain: strainOf(untimed.times, limits) };
     if (other && other.strain <= 1) return { assembly: other };
     if (other && other.strain < (nearest?.strain ?? Infinity)) nearest = other;
   }
-  return { failure: { tooLarge, nearest, whole, goal, isCutShort } };
+  return { failure: { tooLarge, nearest, whole, goal, isCutShort, isTooLong } };
 }

@@ -7,6 +7,7 @@ import { Space } from "../heuristic/space.js";
 import { type Found, Trial } from "../heuristic/trial.js";
 import { type Graph, isPort } from "../model/graph/graph.js";
 import { at } from "../model/support/collections.js";
+import type { DefactorError } from "../model/support/diagnostic.js";
 import { unlessTooLarge } from "../model/support/limits.js";
 import { type LayoutFields, layoutFieldsOf, numbersIn, readLayout } from "../transform/layout.js";
 import type { PartDocument } from "./documents.js";
@@ -45,6 +46,8 @@ function within<T, U extends string | number>(
 /** Some pieces as a graph, and the plans that have been priced for it. */
 export class Part {
   readonly points: Found[] = [];
+  /** Why a plan could not be priced, if one could not. */
+  refusal: DefactorError | undefined;
   /** The searches that it has had, by name. */
   private readonly searched = new Set<string>();
 
@@ -158,6 +161,7 @@ export class Part {
       });
       unlessTooLarge(() => explorer.explore(explorer.leadersFor(goal)));
       settle();
+      this.refusal ??= explorer.trials.refusal;
     }
   }
 

@@ -1,30 +1,37 @@
 import { Allowance, type Ledger } from "../heuristic/effort.js";
 import { type Constraints, Goal } from "../heuristic/goal.js";
-import { enclosing, isPort } from "../model/graph/graph.js";
-import { maxOf, sumOf, sure } from "../model/support/collections.js";
-import { elementsIn } from "../model/values/value-type.js";
+import { sumOf, sure } from "../model/support/collections.js";
 import { Assembler, type Assembly } from "./assembly.js";
+import type { Chains } from "./chains.js";
 import { cutsOf } from "./cuts.js";
-import { bitsPerStep, Linker, type Wiring } from "./links.js";
+import { Linker, type Wiring } from "./links.js";
 import { Loads } from "./loads.js";
 import { Part, type Workshop } from "./part.js";
 import { type Piece, type Pieces, piecesOf } from "./pieces.js";
+import { Ranking } from "./ranking.js";
 import { type Candidate, partOf, Spans, shrink } from "./spans.js";
 import type { Task } from "./task.js";
+import { PLAIN_WIRING, wiringsFor } from "./wirings.js";
 
 /** The best partition; the first that is found, with its fastest plans; or only that. */
 export type Aim = "best" | "first" | "any";
 
-/** One pass over all the wirings. */
+/** All the wirings are tried in each. */
 interface Round {
   /** What guessed loads are multiplied by. At 0, only what has been priced rules a part out. */
   readonly caution: number;
-  /** How many chains of one length may fit and yet fail as a whole, before longer ones are tried. */
+  /** How many of the best chains of one length are tried, before longer ones are tried. */
   readonly tries: number;
 }
 
+/** A round, for one wiring. */
+interface Pass extends Round {
+  readonly ranking: Ranking;
+  readonly isLastResort: boolean;
+}
+
 const ROUNDS: readonly Round[] = [
-  { caution: 1, tries: 2 },
+  { caution: 1, tries: 1 },
   { caution: 0.85, tries: 4 },
   { caution: 0, tries: 24 },
 ];
@@ -34,12 +41,14 @@ const WARINESS = 1.02;
 const [FINDING, IMPROVING, FINISHING] = [0.6, 0.2, 0.15];
 /** A graph, or a piece, that is thought to be this near to the size of a device gets a search of its own. */
 const [NEARLY_FITS, NEARLY_FILLS] = [1.3, 0.8];
+/** A graph that fills more devices is not cut. */
+export const MOST_PARTS = 250;
+const MOST_ALONE = 16;
 const LAST_CHANCE = { plans: () => 200 };
 /** More parts are tried until so many counts in a row have come no nearer to the limits. */
 const STALE_COUNTS = 2;
-/** Over configurations, twice the data at a cut weighs as much as this, beside the squares of the parts' loads. */
-const WAITING = 0.01;
-const BEATS = [2, 4, 8, 16, 64];
+/** A strain, and a cost, counts as lower only below this part of the last. */
+const [NEARER, CLEARLY] = [0.97, 0.999];
 
 /** What a part must meet on its own. */
 function partLimits({ constraints, reloading }: Task): Constraints {
@@ -50,31 +59,6 @@ function partLimits({ constraints, reloading }: Task): Constraints {
   const spareNs = (latencyNs ?? Infinity) - reloadNs;
   const eachNs = Math.min(batch > 1 ? spareNs / (batch - 1) : Infinity, intervalNs / batch, stepNs);
   return { ...others, latencyNs: finite(spareNs), intervalNs: finite(eachNs) };
-}
-
-/** The plain ones come first. Those of the last resort cost time or area, so they are taken only to save a part. */
-function wiringsFor({ all }: Pieces, limitsTime: boolean): { wiring: Wiring; isLastResort: boolean }[] {
-  const values = all.flatMap(({ supplies }) => supplies.map(({ value }) => value));
-  const longest = maxOf(values, ({ shape, region }) =>
-    enclosing(region).reduce((count, { repeat }) => count * repeat, elementsIn(shape)),
-  );
-  const beats = [1, ...BEATS.filter((beat) => limitsTime && beat < longest), ...(longest > 1 ? [Infinity] : [])];
-  const plain: Wiring = { beat: 1, relays: false, packs: false, leaves: "none" };
-  const packed: Wiring = { ...plain, relays: true, packs: true };
-  const hasStreams = values.some(({ region }) => region?.frontier);
-  const hurried = (change: Partial<Wiring>): Wiring[] =>
-    limitsTime ? beats.map((beat) => ({ ...plain, ...change, beat })) : [];
-  const usual = [
-    ...beats.map((beat) => ({ ...plain, beat })),
-    ...hurried({ relays: true }),
-    ...(hasStreams ? hurried({ leaves: "unpinned" }) : []),
-  ];
-  const lastResorts: Wiring[] = [
-    packed,
-    ...(limitsTime ? [{ ...packed, beat: 2 }] : []),
-    ...(hasStreams ? [{ ...packed, leaves: "all" } as const] : []),
-  ];
-  return [...usual, ...lastResorts].map((wiring) => ({ wiring, isLastResort: lastResorts.includes(wiring) }));
 }
 
 /**
@@ -92,12 +76,15 @@ export class Partitioner {
   tooLarge: { readonly piece: Piece; readonly part: Part } | undefined;
   /** Whether the work ran out before all the chains did. */
   isCutShort = false;
+  /** Whether the graph fills more than `MOST_PARTS` devices. */
+  isTooLong = false;
   private readonly workshop: Workshop;
   private readonly pieces: Pieces;
   private readonly assembler: Assembler;
   private readonly loads: Loads;
   private readonly linker: Linker;
-  private readonly assembled = new Set<string>();
+  /** The strain of each chain whose parts all fit. */
+  private readonly assembled = new Map<string, number>();
   private bestCost = Infinity;
   private allowance: Allowance;
 
@@ -124,20 +111,21 @@ export class Partitioner {
     return new Allowance(ledger, Infinity, ledger.work + share * ledger.fullWork);
   }
 
-  private consider(assembly: Assembly | undefined, cost: number): boolean {
-    if (!assembly) return false;
+  private consider(assembly: Assembly | undefined, cost: number): void {
+    if (!assembly) return;
     if (assembly.strain < (this.nearest?.strain ?? Infinity)) this.nearest = assembly;
-    if (assembly.strain > 1) return false;
+    if (assembly.strain > 1) return;
     if (!this.best) this.allowance = this.allow(this.aim === "best" ? IMPROVING : 0);
     [this.best, this.bestCost] = [assembly, cost];
     this.workshop.onPlan();
-    return true;
   }
 
   private tryWhole(): void {
     const { whole, goal, task, allowance } = this;
     shrink(whole, this.workshop, allowance, false);
     const { nearest } = whole;
+    // As in any search, a graph whose least unfolded plan passes a limit is refused.
+    if (!nearest && whole.refusal) throw whole.refusal;
     if (!nearest) return;
     const load = this.loads.learn(whole, nearest, true);
     const own = task.reloading ? goal : new Goal(task.constraints, task.device, { fill: task.fill });
@@ -151,10 +139,13 @@ export class Partitioner {
   /** Prices the largest pieces alone, since a single one that is too large settles the matter. */
   private findTooLarge(): void {
     const { pieces, loads, workshop, linker, goal } = this;
-    const wiring: Wiring = { beat: 1, relays: false, packs: false, leaves: "none" };
-    for (const piece of pieces.all.filter((one) => loads.ofPiece(one) > NEARLY_FILLS)) {
+    const large = pieces.all.filter((one) => loads.ofPiece(one) > NEARLY_FILLS);
+    for (const piece of large.sort((a, b) => loads.ofPiece(b) - loads.ofPiece(a)).slice(0, MOST_ALONE)) {
       const read = piece.sources.flatMap(({ supplies }) => supplies.filter(({ readers }) => readers.includes(piece)));
-      const borders = { incoming: linker.linksFor(read, wiring), outgoing: linker.linksFor(piece.supplies, wiring) };
+      const borders = {
+        incoming: linker.linksFor(read, PLAIN_WIRING),
+        outgoing: linker.linksFor(piece.supplies, PLAIN_WIRING),
+      };
       const part = this.allowance.hasWork ? partOf(workshop, pieces, [piece], borders) : undefined;
       if (part) shrink(part, workshop, this.allowance, false);
       const nearest = part?.nearest;
@@ -165,56 +156,53 @@ export class Partitioner {
     }
   }
 
-  private tryWiring(spans: Spans, wiring: Wiring, isLastResort: boolean, round: Round): void {
-    const { reloading, constraints } = this.task;
-    const unevenness = (candidate: Candidate): number => spans.loadOf(candidate) ** 2;
-    // Of equally many wires, the more even parts are likelier to fit and to be fast.
-    const wiresOf = (candidate: Candidate): number => candidate.wires + unevenness(candidate) / 1e4;
-    const portBits = sumOf(this.task.graph.nodes.filter(isPort), ({ type, value }) =>
-      bitsPerStep(sure(type), value.region),
-    );
-    const burdenOf = (candidate: Candidate): number =>
-      unevenness(candidate) + (reloading ? WAITING * Math.log2(1 + candidate.bits / portBits) : 0);
-    const costOf = (chain: readonly Candidate[]): number => sumOf(chain, reloading ? burdenOf : ({ wires }) => wires);
-    const keyOf = (chain: readonly Candidate[]): string => chain.map(({ id }) => id).join();
+  /**
+   * Tries the best chains of `count` parts, until they are no better than the best partition or too many have failed as
+   * a whole. Gives how near to the limits those came, or undefined if the guesses have changed and the count may have too.
+   */
+  private tryCount(spans: Spans, chains: Chains<Candidate>, count: number, pass: Pass): number | undefined {
+    const { ranking, isLastResort, tries } = pass;
     const isBetter = (chain: readonly Candidate[]): boolean =>
-      chain.length < (this.best?.parts.length ?? Infinity) || (!isLastResort && costOf(chain) < this.bestCost * 0.999);
+      count < (this.best?.parts.length ?? Infinity) ||
+      (!isLastResort && ranking.costOf(chain) < this.bestCost * CLEARLY);
+    let leastStrain = Infinity;
+    for (const chain of ranking.best(chains, count, this.assembled.size > 0 ? tries : 1)) {
+      const key = chain.map(({ id }) => id).join();
+      if (!this.assembled.has(key) && isBetter(chain)) {
+        // Pricing may show that its parts are less even than was thought.
+        if (!this.allFit(spans, chain) || !isBetter(chain)) return undefined;
+        const parts = chain.map(({ part }) => sure(part));
+        const assembly = this.assembler.assemble(parts, this.allowance);
+        this.assembled.set(key, assembly?.strain ?? Infinity);
+        this.consider(assembly, ranking.costOf(chain));
+        return undefined;
+      }
+      leastStrain = Math.min(leastStrain, this.assembled.get(key) ?? Infinity);
+    }
+    return leastStrain;
+  }
+
+  private tryWiring(spans: Spans, wiring: Wiring, pass: Pass): void {
+    const { reloading, constraints } = this.task;
     const mostLoads = reloading ? (constraints.latencyNs ?? Infinity) / reloading.reloadNs : Infinity;
-    let [caution, wariness, least] = [round.caution, WARINESS, 2];
-    let [failures, stale, leastStrain, strainBefore] = [0, 0, Infinity, Infinity];
+    let [caution, wariness] = [pass.caution, WARINESS];
+    let [least, stale, strainBefore] = [2, 0, Infinity];
     while (stale < STALE_COUNTS) {
       this.isCutShort ||= !this.allowance.hasWork;
       if (!this.allowance.hasWork) return;
       const chains = spans.chains(wiring, caution);
-      if (chains.fewest === Infinity && caution > round.caution) {
-        [caution, wariness] = [round.caution, 1];
+      if (caution > pass.caution && (this.best || chains.fewest === Infinity)) {
+        [caution, wariness] = [pass.caution, 1];
         continue;
       }
       const count = Math.max(least, chains.fewest);
-      if (count > (this.best?.parts.length ?? this.pieces.all.length) || count > mostLoads) return;
-      const isByLoad = reloading !== undefined || (this.assembler.limitsTime && failures % 2 === 1);
-      const isNew = (chain: readonly Candidate[]): boolean => !this.assembled.has(keyOf(chain)) && isBetter(chain);
-      const found = chains.cheapest(count, this.assembled.size > 0 ? round.tries : 1, isByLoad ? burdenOf : wiresOf);
-      const chain = found.find(isNew);
-      if (chain && !this.allFit(spans, chain)) {
-        if (!this.best) caution *= wariness;
-        continue;
-      }
-      if (chain && isBetter(chain)) {
-        this.assembled.add(keyOf(chain));
-        const assembly = this.assembler.assemble(
-          chain.map(({ part }) => sure(part)),
-          this.allowance,
-        );
-        if (this.consider(assembly, costOf(chain))) {
-          caution = round.caution;
-          continue;
-        }
-        leastStrain = Math.min(leastStrain, assembly?.strain ?? Infinity);
-      } else if (chain) continue;
-      if (++failures < round.tries && (chain || isByLoad !== (reloading !== undefined))) continue;
-      stale = leastStrain < 0.97 * strainBefore ? 0 : stale + 1;
-      [least, failures, strainBefore] = [count + 1, 0, leastStrain];
+      if (count > Math.min(mostLoads, this.best?.parts.length ?? this.pieces.all.length)) return;
+      const assembledBefore = this.assembled.size;
+      const strain = this.tryCount(spans, chains, count, pass);
+      if (strain !== undefined) {
+        stale = strain < NEARER * strainBefore ? 0 : stale + 1;
+        [least, strainBefore] = [count + 1, Math.min(strain, strainBefore)];
+      } else if (!this.best && this.assembled.size === assembledBefore) caution *= wariness;
     }
   }
 
@@ -244,11 +232,14 @@ export class Partitioner {
     const { rootFactor = 1, widenPorts } = task.given;
     const mayCut = !this.best && rootFactor === 1 && !widenPorts;
     if (mayCut) this.findTooLarge();
-    if (mayCut && !this.tooLarge) {
+    this.isTooLong = this.whole.points.length > 0 && sumOf(pieces.all, loads.ofPiece) > MOST_PARTS;
+    if (mayCut && !this.tooLarge && !this.isTooLong) {
       const spans = new Spans(this.workshop, pieces, cutsOf(pieces, loads.ofPiece), this.linker, loads);
       const wirings = wiringsFor(pieces, this.assembler.limitsTime);
+      const ranking = new Ranking(task, spans, this.assembler.limitsTime);
       for (const round of ROUNDS.slice(0, this.aim === "best" ? undefined : 1))
-        for (const { wiring, isLastResort } of wirings) this.tryWiring(spans, wiring, isLastResort, round);
+        for (const { wiring, isLastResort } of wirings)
+          this.tryWiring(spans, wiring, { ...round, ranking, isLastResort });
     }
     return this.best && this.finished(this.best);
   }

@@ -193,6 +193,13 @@ test("a chain of thousands of nodes is cut", () => {
   expect(partition(ask(document, ONE_RAM, { search: { ...PLAIN, effort: 1 } })).parts).toHaveLength(4);
 });
 
+test("a graph for more devices than are looked for is refused", () => {
+  const stages = upTo(300).map((place) => history(`n${place}`, `n${place - 1}`));
+  const document = graph([input("n0", "u8"), ...stages, output("y", "n300", "u8")]);
+  const { message } = thrownBy(() => partition(ask(document, ONE_RAM, { search: { ...PLAIN, effort: 1 } })));
+  expect(message).toContain("more than 250 parts");
+});
+
 test("a search tells of its best, can be stopped there, and otherwise repeats itself", () => {
   const request = ask(echoes(), ONE_RAM);
   const reports = [];
