@@ -1,3 +1,4 @@
+import { needsOf } from "../estimate/devices.js";
 import { Goal } from "../heuristic/goal.js";
 import type { Found } from "../heuristic/trial.js";
 import { nodePointer } from "../model/graph/graph.js";
@@ -10,7 +11,7 @@ import type { Task } from "../partition/task.js";
 import { pathText } from "./clock.js";
 import type { Job } from "./job.js";
 import { InfeasibleError } from "./problem.js";
-import { FEWER_PINS, needsIn, needsText, SMALLER_GRAPH } from "./room.js";
+import { FEWER_PINS, needsText, SMALLER_GRAPH } from "./room.js";
 import { estimateAt } from "./seeker.js";
 import { listed } from "./wording.js";
 
@@ -37,7 +38,7 @@ export function refusePartition(job: Job, task: Task, failure: Failure): never {
   const { tooLarge, nearest, whole, goal, isCutShort } = failure;
   const { device, target, given } = task;
   const room = `a part may take ${needsText(goal.room, target.unit)} of ${device.name}`;
-  const needsOf = (found: Found): string => needsText(needsIn(estimateAt(job, found).estimate), target.unit);
+  const sizeOf = ({ figures, trial }: Found): string => needsText(needsOf(figures, trial.pins), target.unit);
   if (tooLarge) {
     const { nodes } = tooLarge.piece;
     const node = nodes.find(({ kind }) => kind === "iterate" || kind === "delay") ?? at(nodes, 0);
@@ -45,7 +46,7 @@ export function refusePartition(job: Job, task: Task, failure: Failure): never {
     const found = sure(tooLarge.part.nearest);
     const { clockNs } = goal.constraints;
     const timed = goal.times.length > 0 || clockNs !== undefined ? " within the limits on time" : "";
-    const cause = `Alone${timed}, it takes ${needsOf(found)}, and ${room}.`;
+    const cause = `Alone${timed}, it takes ${sizeOf(found)}, and ${room}.`;
     const hint = timed
       ? "Allow more time, or ask for a larger device."
       : `Ask for a larger device. Or ${SMALLER_GRAPH.toLowerCase()}`;
@@ -53,7 +54,7 @@ export function refusePartition(job: Job, task: Task, failure: Failure): never {
     refuseWith(job, found, fault("infeasible", nodePointer(node), message, { node: node.id, hint }));
   }
   if (failure.isTooLong) {
-    const message = `The graph takes ${needsOf(sure(whole.nearest))}, and ${room}. No partition has more than ${MOST_PARTS} parts.`;
+    const message = `The graph takes ${sizeOf(sure(whole.nearest))}, and ${room}. No partition has more than ${MOST_PARTS} parts.`;
     refuseWith(
       job,
       whole.nearest,
@@ -69,7 +70,7 @@ export function refusePartition(job: Job, task: Task, failure: Failure): never {
   const found = whole.nearest;
   const isWidened = (given.rootFactor ?? 1) > 1 || given.widenPorts;
   const size = found
-    ? ` As one part, the graph takes ${needsOf(found)}, and ${plural(found.figures.interval, "cycle")} of ${found.figures.criticalPathNs} ns a step.`
+    ? ` As one part, the graph takes ${sizeOf(found)}, and ${plural(found.figures.interval, "cycle")} of ${found.figures.criticalPathNs} ns a step.`
     : "";
   const reason = isWidened
     ? "A graph with widened ports is not cut"

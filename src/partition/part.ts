@@ -34,6 +34,9 @@ export interface Patience {
 /** However large its plans are, a search gets no more than this part of a whole effort's work. */
 const MOST_WORK = 0.1;
 
+/** Ends a search at once. One that is only told to stop goes on to work out its bound, which a part has no use for. */
+const ENOUGH = new Error("The search for a part's plan has ended");
+
 /** Of a field that may be a map, the entries for a graph's nodes. */
 function within<T, U extends string | number>(
   graph: Graph,
@@ -138,10 +141,15 @@ export class Part {
         ledger.plans++;
         settle();
         this.workshop.onPlan();
+        endIfEnough();
       };
       const mostWork = (): number =>
         Math.min(MOST_WORK * ledger.fullWork, (patience?.plans() ?? 0) * (explorer.trials.points[0]?.work ?? Infinity));
       const isSpent = (): boolean => counted > mostWork() || allowance?.hasWork === false;
+      const endIfEnough = (): boolean => {
+        if (isDone || ledger.isStopped() || (patience !== undefined && isSpent())) throw ENOUGH;
+        return false;
+      };
       const explorer: Explorer = new Explorer({
         space,
         target,
@@ -157,9 +165,13 @@ export class Part {
         pins: room.pins,
         effort: ledger.effort,
         onPlan,
-        shouldStop: () => isDone || ledger.isStopped() || (patience !== undefined && isSpent()),
+        shouldStop: () => explorer.ledger.plans > 0 && endIfEnough(),
       });
-      unlessTooLarge(() => explorer.explore(explorer.leadersFor(goal)));
+      try {
+        unlessTooLarge(() => explorer.explore(explorer.leadersFor(goal)));
+      } catch (error) {
+        if (error !== ENOUGH) throw error;
+      }
       settle();
       this.refusal ??= explorer.trials.refusal;
     }

@@ -127,6 +127,9 @@ export class Partitioner {
     // As in any search, a graph whose least unfolded plan passes a limit is refused.
     if (!nearest && whole.refusal) throw whole.refusal;
     if (!nearest) return;
+    // That spares the largest graphs a second pricing.
+    this.isTooLong = Math.min(this.pieces.all.length, nearest.figures.total / goal.room.area) > MOST_PARTS;
+    if (this.isTooLong) return;
     const load = this.loads.learn(whole, nearest, true);
     const own = task.reloading ? goal : new Goal(task.constraints, task.device, { fill: task.fill });
     // This is the search that `optimize` would make, and only here may it widen ports.
@@ -230,9 +233,9 @@ export class Partitioner {
     const { pieces, loads, task } = this;
     this.tryWhole();
     const { rootFactor = 1, widenPorts } = task.given;
-    const mayCut = !this.best && rootFactor === 1 && !widenPorts;
+    const mayCut = !this.best && !this.isTooLong && rootFactor === 1 && !widenPorts;
     if (mayCut) this.findTooLarge();
-    this.isTooLong = this.whole.points.length > 0 && sumOf(pieces.all, loads.ofPiece) > MOST_PARTS;
+    this.isTooLong ||= this.whole.points.length > 0 && sumOf(pieces.all, loads.ofPiece) > MOST_PARTS;
     if (mayCut && !this.tooLarge && !this.isTooLong) {
       const spans = new Spans(this.workshop, pieces, cutsOf(pieces, loads.ofPiece), this.linker, loads);
       const wirings = wiringsFor(pieces, this.assembler.limitsTime);
