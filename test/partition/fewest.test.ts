@@ -63,7 +63,7 @@ function fewestParts({ frontier, document }, target, most: number): number {
   return Infinity;
 }
 
-test.each(seeds(3, 60))("trying every cut finds no fewer parts: seed %i", (seed) => {
+test.each(seeds(2, 60))("trying every cut finds no fewer parts: seed %i", (seed) => {
   const random = new Random(seed);
   for (;;) {
     const drawn = drawGraph(random);

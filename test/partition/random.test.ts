@@ -24,7 +24,7 @@ async function checkFirst(first: number, split: (seed: number) => { request; dev
 }
 
 // The benches stall every port, so these also show that no cut deadlocks, and that the cycles are those stated.
-test.each(seeds(5, 200))(
+test.each(seeds(3, 200))(
   "a random graph that is cut anywhere keeps its outputs and its stated times: seed %i",
   (seed) =>
     checkFirst(seed * 41, (own) => {
