@@ -55,9 +55,9 @@ export function mountPanes(session: Session): void {
     ["defactorized", "Defactorized", "graph"],
     ["neighbourhood", "Neighbourhood", "graph"],
     ["simulation", "Simulation", "simulation"],
+    ["parts", "Parts", "parts"],
     ["vhdl", "VHDL", "hdl"],
     ["verilog", "Verilog", "hdl"],
-    ["parts", "Parts", "parts"],
     ["build", "Build", "build"],
   ]);
   bindTabs(session, "cost-tabs", "costView", [
