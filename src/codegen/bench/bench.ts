@@ -23,6 +23,10 @@ export interface Subject extends Timing {
   readonly pins: Pins;
   /** With the most cycles for which caches hold up a step, which the counts include, and the clearing. */
   readonly memory?: (MemoryModel & Pick<External, "stalls" | "clearingStalls">) | undefined;
+  /** What is asked of `cycles` and `interval`, if not that they are met exactly. */
+  readonly times?: "at most" | "unchecked" | undefined;
+  /** Whether some output depends on no input at all, and so may run on. */
+  readonly runsOn?: boolean;
 }
 
 export interface Bench {
@@ -161,7 +165,7 @@ class BenchBuilder {
       [steps, (one) => one.steps],
       [linger, (one) => one.linger],
       [dirtying, (one) => one.steps === 0],
-      [measures, (one) => one.inputs === "eager" && one.outputs === "eager"],
+      [measures, (one) => one.inputs === "eager" && one.outputs === "eager" && this.subject.times !== "unchecked"],
       [inputPace, (one) => PACES.indexOf(one.inputs)],
       [outputPace, (one) => PACES.indexOf(one.outputs)],
     ];
@@ -219,7 +223,7 @@ class BenchBuilder {
       ],
       body: [
         { kind: "clock", clock: clk, stop: done },
-        instance("u_sequencer", sequencer(this.prefix, !this.subject.memory?.stalls), sizes, {
+        instance("u_sequencer", sequencer(this.prefix), sizes, {
           ...actuals,
           steps_done: at(fewest, fewest.length - 1),
         }),
@@ -235,7 +239,8 @@ class BenchBuilder {
   channel(traffic: Traffic, number: number, file: string | undefined): Piece {
     const { channel, beats, valueBeats, stepBeats, ends } = traffic;
     // A stream that needs no input may run ahead into the next step, but cannot finish it.
-    const most = (count: number): number => (this.inputs.length > 0 ? count + stepBeats - 1 : LARGEST_INTEGER);
+    const most = (count: number): number =>
+      this.inputs.length > 0 && !this.subject.runsOn ? count + stepBeats - 1 : LARGEST_INTEGER;
     const { data, valid, ready, last, width, direction } = channel;
     const [value, position] = [named(`value_${number}`, bits(width)), integer(`position_${number}`)];
     const [moves, taken] = [movesOf(number), integer(`taken_${number}`)];
@@ -296,8 +301,8 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     Math.ceil(historySteps(graph) / rootFactor),
     maxOf(traffic, ({ stepBeats }) => stepBeats),
   );
-  // Without inputs, nothing moves for as long as conditions fail.
-  const mayFallSilent = !hasInputs && traffic.some(({ ends }) => ends);
+  // Without inputs, nothing moves for as long as conditions fail. Nor does it once steps have got ahead of their bound.
+  const mayFallSilent = (!hasInputs || subject.times !== undefined) && traffic.some(({ ends }) => ends);
   const silence = usual.patience + (mayFallSilent ? steps * interval : 0);
   const patience = memory ? SLOWEST_MEMORY * (silence + 2 * stalls + memory.clearingStalls) : silence;
   const programme = { ...usual, patience: Math.min(LARGEST_INTEGER, patience) };
@@ -322,6 +327,6 @@ export function describeBench(subject: Subject, vectors: Vectors): Bench {
     body: pieces.flatMap(({ body }) => body),
   };
   const parts = [pacer, ...(hasInputs ? [source] : []), sink].map((part) => part(prefix));
-  const modules = [...parts, sequencer(prefix, stalls === 0), ...models, bench];
+  const modules = [...parts, sequencer(prefix, subject.times !== "at most"), ...models, bench];
   return { name: bench.name, modules, data, cycles: cyclesOf(programme.passes, timing) * (memory ? 2 : 1) };
 }

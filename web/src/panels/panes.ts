@@ -55,6 +55,7 @@ export function mountPanes(session: Session): void {
     ["defactorized", "Defactorized", "graph"],
     ["neighbourhood", "Neighbourhood", "graph"],
     ["simulation", "Simulation", "simulation"],
+    ["parts", "Parts", "parts"],
     ["vhdl", "VHDL", "hdl"],
     ["verilog", "Verilog", "hdl"],
     ["build", "Build", "build"],
@@ -76,6 +77,7 @@ export function mountPanes(session: Session): void {
     document.documentElement.dataset.theme = theme;
     byId("graph-tools").hidden = !isDrawing(view);
     byId("simulation-tools").hidden = view !== "simulation";
+    byId("parts-tools").hidden = view !== "parts";
     byId("expand-tool").hidden = view !== "defactorized";
     byId("hdl-tools").hidden = !languageOf(view);
     byId("chart-tools").hidden = costView !== "tradeoff";
