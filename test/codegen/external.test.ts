@@ -4,7 +4,7 @@ import { runCircuitTrial } from "../../scripts/differential/circuit-trial.js";
 import { drawExternalTrial, runTrial } from "../../scripts/differential/trial.js";
 import { runBench } from "../../scripts/flow/simulators.js";
 import { inWorkspace } from "../../scripts/flow/workspace.js";
-import { buildGraph, estimate, optimize, verilog, vhdl } from "../../src/index.js";
+import { buildGraph, estimate, optimize, partition, verilog, vhdl } from "../../src/index.js";
 import { example, IS_THOROUGH, seeds, thrownBy } from "../support/cases.js";
 import { command } from "../support/harness.js";
 
@@ -175,6 +175,20 @@ test("a frame that no device holds is told that external memory would help, and 
     device,
     external: { exact: true },
   });
+});
+
+test.concurrent.each([
+  [{ over: "devices", language: "vhdl" }],
+  [{ over: "configurations", batch: 30, reloadNs: 1e6, language: "verilog" }],
+])("a part of a partition has its own external memory, with %o", async (fields) => {
+  const graph = buildGraph("echoes", ({ input, output }) => {
+    const late = input("x", "u16").delay({ depth: 40 }).named("late");
+    output("y", late.delay({ depth: 3000 }).delay({ depth: 3000 }));
+  });
+  const search = { storage: { late: "external" }, memoryLatency: 2 };
+  const answer = partition({ graph, constraints: { device: "HX8K", blockRams: 14 }, search, steps: 60, ...fields });
+  expect(answer.parts.map((part) => part.estimate.external?.exact)).toEqual([true, undefined]);
+  await inWorkspace(answer, runBench);
 });
 
 test("the command names the master's traffic", () => {
