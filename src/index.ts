@@ -1,16 +1,16 @@
 import { type Build, type BuildOptions, buildFrom } from "./bitstream/index.js";
 import type { GraphDocument } from "./model/graph/document.js";
-import type { Progress } from "./operations/answers.js";
-import { limitsOf } from "./operations/environment.js";
+import { limitsOf } from "./operations/hosting/environment.js";
+import { throttled } from "./operations/hosting/throttle.js";
 import type { Answers, OperationName } from "./operations/operations.js";
-import { perform, runOn } from "./operations/perform.js";
-import type { Request } from "./operations/request.js";
-import { throttled } from "./operations/throttle.js";
+import type { Progress } from "./operations/requests/answers.js";
+import { perform, runOn } from "./operations/requests/perform.js";
+import type { Request } from "./operations/requests/request.js";
 
 // The library. All that is exported here is kept in every later release, so add to it with care.
 
 export type { Estimate } from "./estimate/estimate.js";
-export type { Target } from "./estimate/target.js";
+export type { Target } from "./estimate/targets/target.js";
 export * from "./formats/builder.js";
 export type { Constraints } from "./heuristic/goal.js";
 export type { GraphDocument, Plan } from "./model/graph/document.js";
@@ -29,8 +29,8 @@ export type {
   Synthesis,
   Validation,
   Vhdl,
-} from "./operations/answers.js";
-export { InfeasibleError } from "./operations/problem.js";
+} from "./operations/requests/answers.js";
+export { InfeasibleError } from "./operations/requests/problem.js";
 export type { Build, BuildOptions, Progress, Request };
 
 /** A graph as `import graph from "./mvp.json"` types it: with plain strings for kinds. It is checked when it is used. */

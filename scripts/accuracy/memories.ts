@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { builtInTarget } from "../../src/estimate/built-in.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { type GraphDocument, type Plan, vhdl } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
 import { meanOf } from "../calibrate/fit.js";

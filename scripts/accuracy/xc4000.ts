@@ -1,4 +1,4 @@
-import { builtInTarget } from "../../src/estimate/built-in.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { vhdl } from "../../src/index.js";
 import { sure } from "../../src/model/support/collections.js";
 import { meanOf, readTarget } from "../calibrate/fit.js";

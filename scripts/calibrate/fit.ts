@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import type { Target } from "../../src/estimate/target.js";
+import type { Target } from "../../src/estimate/targets/target.js";
 import { sumOf } from "../../src/model/support/collections.js";
 
 const STEPS = [0.25, 0.1, 0.04, 0.015];

@@ -1,4 +1,4 @@
-import { TARGET_NAMES } from "../../src/estimate/built-in.js";
+import { TARGET_NAMES } from "../../src/estimate/targets/built-in.js";
 import { FAMILIES } from "../flow/families.js";
 import { readTarget, writeTarget } from "./fit.js";
 import { calibrateByFlow } from "./measured.js";

@@ -1,8 +1,8 @@
 import { LANGUAGES } from "../../src/codegen/languages.js";
-import { LIBRARY } from "../../src/codegen/parts/library.js";
+import { LIBRARY } from "../../src/codegen/library/units.js";
 import { areaOf } from "../../src/estimate/area.js";
 import { priceCircuit, priceDesign } from "../../src/estimate/price.js";
-import type { Target } from "../../src/estimate/target.js";
+import type { Target } from "../../src/estimate/targets/target.js";
 import { Timer } from "../../src/estimate/timing.js";
 import { graphOf } from "../../src/model/check/check.js";
 import { times } from "../../src/model/support/collections.js";

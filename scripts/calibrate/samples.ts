@@ -1,9 +1,9 @@
-import { builtInTarget } from "../../src/estimate/built-in.js";
 import type { Estimate } from "../../src/estimate/estimate.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { estimate, type GraphDocument, InfeasibleError, type Plan, verilog } from "../../src/index.js";
 import { at, sure, times } from "../../src/model/support/collections.js";
 import { Random } from "../../src/model/support/random.js";
-import type { Estimation } from "../../src/operations/answers.js";
+import type { Estimation } from "../../src/operations/requests/answers.js";
 import { familyOf } from "../flow/families.js";
 import { WITHOUT_MFS } from "../flow/newest.js";
 import { cached, type Packed, pack, place } from "../flow/open-flow.js";

@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from "node:assert";
 import { verify } from "../../src/circuit/verify.js";
-import { builtInTarget } from "../../src/estimate/built-in.js";
 import { priceDesign } from "../../src/estimate/price.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { defactorize as rewrite, simulate } from "../../src/index.js";
 import { graphOf } from "../../src/model/check/check.js";
 import type { GraphNode } from "../../src/model/graph/graph.js";

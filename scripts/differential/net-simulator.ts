@@ -1,4 +1,4 @@
-import { locate } from "../../src/circuit/arrays.js";
+import { locate } from "../../src/circuit/arithmetic/arrays.js";
 import type { Cell } from "../../src/circuit/cells.js";
 import { fixedValue, hasSinglePort, isState, type Macro, type Net, wordsOf } from "../../src/circuit/netlist.js";
 import { at, sure, times } from "../../src/model/support/collections.js";

@@ -1,6 +1,6 @@
 import { deepStrictEqual } from "node:assert";
-import { builtInTarget } from "../../src/estimate/built-in.js";
-import type { Target } from "../../src/estimate/target.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
+import type { Target } from "../../src/estimate/targets/target.js";
 import {
   defactorize,
   type GraphDocument,

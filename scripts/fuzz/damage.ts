@@ -1,4 +1,4 @@
-import { isObject } from "../../src/formats/schema.js";
+import { isObject } from "../../src/formats/json/schema.js";
 import { KINDS, NodeSchema } from "../../src/model/graph/document.js";
 import type { Random } from "../../src/model/support/random.js";
 import { OPTION_FIELDS } from "./options.js";

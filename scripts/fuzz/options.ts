@@ -1,8 +1,8 @@
-import type { Schema } from "../../src/formats/schema.js";
+import type { Schema } from "../../src/formats/json/schema.js";
 import { times } from "../../src/model/support/collections.js";
 import type { Random } from "../../src/model/support/random.js";
 import { OPERATIONS, OPTIONS, type OperationName, type Option, takesNames } from "../../src/operations/index.js";
-import { schemaAt } from "../../src/operations/options.js";
+import { schemaAt } from "../../src/operations/requests/options.js";
 
 // Options are drawn from their table and their fields' schemas, so a new one is fuzzed as soon as it exists.
 

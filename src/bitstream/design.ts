@@ -5,10 +5,10 @@ import { ownerOf } from "../estimate/owners.js";
 import type { Constraints } from "../heuristic/goal.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import { quote, refuse } from "../model/support/diagnostic.js";
-import type { Synthesis } from "../operations/answers.js";
+import { listed } from "../operations/advice/wording.js";
 import { synthesizeRequest } from "../operations/hardware.js";
-import type { Job } from "../operations/job.js";
-import { listed } from "../operations/wording.js";
+import type { Synthesis } from "../operations/requests/answers.js";
+import type { Job } from "../operations/requests/job.js";
 import type { Subject } from "./implement.js";
 import type { Part } from "./parts.js";
 

@@ -1,6 +1,6 @@
-import { isObject } from "../formats/schema.js";
+import { isObject } from "../formats/json/schema.js";
 import { type Diagnostic, didYouMean, quote, refuse } from "../model/support/diagnostic.js";
-import type { Progress } from "../operations/answers.js";
+import type { Progress } from "../operations/requests/answers.js";
 import type { Stage } from "./implement.js";
 import { PLACERS, type Placer } from "./nextpnr.js";
 import type { Corners } from "./regions.js";

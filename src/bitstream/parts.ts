@@ -1,9 +1,9 @@
-import { BUILT_IN_TARGETS } from "../estimate/built-in.js";
+import { BUILT_IN_TARGETS } from "../estimate/targets/built-in.js";
 import { at } from "../model/support/collections.js";
 import { didYouMean, quote, refuse, refuseIfWrong } from "../model/support/diagnostic.js";
-import { namedDevice } from "../operations/parts.js";
-import type { Request } from "../operations/request.js";
-import { listed } from "../operations/wording.js";
+import { listed } from "../operations/advice/wording.js";
+import { namedDevice } from "../operations/requests/part-numbers.js";
+import type { Request } from "../operations/requests/request.js";
 import { type Delays, HX, ULTRA_PLUS } from "../place/delays.js";
 
 // The devices that the open tools make bitstreams for.

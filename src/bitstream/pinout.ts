@@ -9,7 +9,7 @@ import {
   refuseIfWrong,
   warning,
 } from "../model/support/diagnostic.js";
-import { listed } from "../operations/wording.js";
+import { listed } from "../operations/advice/wording.js";
 import type { Cell, Netlist } from "../place/netlist.js";
 import { type Assignment, type Line, PCF_POINTER } from "./pcf.js";
 import type { Pin } from "./pins.js";

@@ -1,6 +1,6 @@
 import type { Estimate } from "../estimate/estimate.js";
 import type { GraphDocument } from "../model/graph/document.js";
-import type { Synthesis } from "../operations/answers.js";
+import type { Synthesis } from "../operations/requests/answers.js";
 import type { Placer } from "./nextpnr.js";
 
 interface Size {

@@ -4,10 +4,10 @@ import type { GraphNode } from "../model/graph/graph.js";
 import type { Meter } from "../model/support/meter.js";
 import { arrange, pace } from "../transform/arrange.js";
 import { overlapped, runsWithoutGaps } from "../transform/overlap/workers.js";
-import { lower } from "./build.js";
 import type { Draft } from "./draft.js";
 import { rationFor } from "./dsp/ration.js";
 import type { Fabric } from "./fabric.js";
+import { lower } from "./lowering/build.js";
 import { netsOf } from "./passes/tidy.js";
 import { Unfit } from "./storage/unfit.js";
 

@@ -1,5 +1,5 @@
 import { sumOf } from "../model/support/collections.js";
-import { countOf, locate } from "./arrays.js";
+import { countOf, locate } from "./arithmetic/arrays.js";
 import { namedOperands, operandsOf } from "./cells.js";
 import { isConstant, isControl, isState, type Net, type Scope } from "./netlist.js";
 import { netText } from "./text.js";

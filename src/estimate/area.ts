@@ -1,9 +1,9 @@
 import { hasSinglePort, isRegister } from "../circuit/netlist.js";
 import { COMMON_ZONE } from "../model/analysis/zones.js";
 import { remember, sumOf, sure } from "../model/support/collections.js";
-import { Gate, type Gates, type Owner } from "./gates.js";
-import type { Mapped } from "./mapping.js";
-import { type CostClass, scaleOf, type Target } from "./target.js";
+import { Gate, type Gates, type Owner } from "./gates/gates.js";
+import type { Mapped } from "./gates/mapping.js";
+import { type CostClass, scaleOf, type Target } from "./targets/target.js";
 
 /** So many lookup tables in a row are worth flattening. */
 const DEEP = 3;

@@ -13,11 +13,11 @@ import { Closed, FactorsSchema, LayoutProperties, OneOf, StyleSchema } from "../
 import { enclosing, type Frontier, type GraphNode, isPort, workplace } from "../model/graph/graph.js";
 import { at, flatMapped, groupBy, remember, sumOf } from "../model/support/collections.js";
 import { isWeighted, type Share, wholeCells } from "./area.js";
-import { deviceFor, type Fitting, needsOf } from "./devices.js";
-import { blocksOf } from "./memory-gates.js";
+import { blocksOf } from "./gates/memory-gates.js";
 import { slackOfNodes, stopsOn, worstEnds } from "./paths.js";
 import type { Priced } from "./price.js";
-import type { Target } from "./target.js";
+import { deviceFor, type Fitting, needsOf } from "./targets/devices.js";
+import type { Target } from "./targets/target.js";
 import { roundedNs } from "./timing.js";
 
 export const OrNull = <T extends TSchema>(schema: T, description: string) =>

@@ -1,8 +1,8 @@
 import type { CellKind } from "../circuit/cells.js";
 import { isConstant, isControl, isRegister, type Net } from "../circuit/netlist.js";
 import { workplace } from "../model/graph/graph.js";
-import type { Owner } from "./gates.js";
-import type { CostClass } from "./target.js";
+import type { Owner } from "./gates/gates.js";
+import type { CostClass } from "./targets/target.js";
 
 const CLASS_OF_CELL: Partial<Record<CellKind, CostClass>> = {
   add: "adder",

@@ -1,7 +1,7 @@
 import type { GraphNode } from "../model/graph/graph.js";
 import { sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
-import { Gate, type Owner } from "./gates.js";
+import { Gate, type Owner } from "./gates/gates.js";
 import { isEnd, isStart, NEVER, type Timer } from "./timing.js";
 
 // Reading the paths back out of a timer that has run.

@@ -10,10 +10,10 @@ import { type Layout, mayAddCycles } from "../model/analysis/layout.js";
 import { flatMapped, remember, sure } from "../model/support/collections.js";
 import type { Meter } from "../model/support/meter.js";
 import { type Area, areaOf } from "./area.js";
-import { fabricOf } from "./fabric.js";
-import { Gate } from "./gates.js";
-import { type Mapped, mapNets } from "./mapping.js";
-import type { Target } from "./target.js";
+import { Gate } from "./gates/gates.js";
+import { type Mapped, mapNets } from "./gates/mapping.js";
+import { fabricOf } from "./targets/fabric.js";
+import type { Target } from "./targets/target.js";
 import { isEnd, isStart, roundedNs, Timer } from "./timing.js";
 
 export interface Priced {

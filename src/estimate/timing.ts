@@ -1,8 +1,8 @@
 import { sure } from "../model/support/collections.js";
-import { Gate, type Gates } from "./gates.js";
-import { onGlobalEnables } from "./global-enables.js";
-import type { Mapped } from "./mapping.js";
-import type { Delays } from "./target.js";
+import { Gate, type Gates } from "./gates/gates.js";
+import { onGlobalEnables } from "./gates/global-enables.js";
+import type { Mapped } from "./gates/mapping.js";
+import type { Delays } from "./targets/target.js";
 
 // Static timing over the gates. A path's delay is a sum over its steps, so carry chains overlap as they do in silicon.
 

@@ -21,10 +21,10 @@ import { trimMarks } from "./decode.js";
 import { deal, type Hands } from "./inputs/deal.js";
 import { Names } from "./inputs/header.js";
 import { INPUTS_POINTER, Table } from "./inputs/table.js";
-import { parseJson } from "./json.js";
-import { locate, stepsOf } from "./locate.js";
-import { mismatches } from "./mismatches.js";
-import { isObject } from "./schema.js";
+import { locate, stepsOf } from "./json/locate.js";
+import { mismatches } from "./json/mismatches.js";
+import { parseJson } from "./json/read.js";
+import { isObject } from "./json/schema.js";
 
 // A request's `inputs`, in any of its forms: lists by id, one bare list, or the text of a file.
 

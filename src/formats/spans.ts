@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../model/support/diagnostic.js";
-import { stepsOf } from "./locate.js";
+import { stepsOf } from "./json/locate.js";
 
 /** Where a part of an imported graph begins in its source. `pointer` is the field of the request that holds that text. */
 export type Span = Readonly<Pick<Diagnostic, "pointer" | "file" | "line" | "column">>;

@@ -1,4 +1,4 @@
-import type { Target } from "../estimate/target.js";
+import type { Target } from "../estimate/targets/target.js";
 import { designOf } from "../model/analysis/design.js";
 import { costlyKind } from "../model/analysis/sharing.js";
 import { type Graph, type GraphNode, isPort, type Region } from "../model/graph/graph.js";

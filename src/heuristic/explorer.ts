@@ -1,4 +1,4 @@
-import type { Target } from "../estimate/target.js";
+import type { Target } from "../estimate/targets/target.js";
 import { remember, sure } from "../model/support/collections.js";
 import type { Limits } from "../model/support/limits.js";
 import { type LayoutFields, layoutFieldsOf } from "../transform/layout.js";

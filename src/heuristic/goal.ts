@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { type Cost, NO_COST, wholeCells } from "../estimate/area.js";
-import { type Needs, usableArea } from "../estimate/devices.js";
 import { durationNs, type Figures } from "../estimate/estimate.js";
-import type { Device } from "../estimate/target.js";
+import { type Needs, usableArea } from "../estimate/targets/devices.js";
+import type { Device } from "../estimate/targets/target.js";
 import { Closed, Count } from "../model/graph/document.js";
 import { maxOf } from "../model/support/collections.js";
 

@@ -1,6 +1,6 @@
 import { type Figures, figuresOf, pinsOf } from "../estimate/estimate.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
-import type { Target } from "../estimate/target.js";
+import type { Target } from "../estimate/targets/target.js";
 import type { Design } from "../model/analysis/design.js";
 import type { Layout } from "../model/analysis/layout.js";
 import { DefactorError } from "../model/support/diagnostic.js";

@@ -1,4 +1,4 @@
-import type { Target } from "../estimate/target.js";
+import type { Target } from "../estimate/targets/target.js";
 import { remember } from "../model/support/collections.js";
 import { DefactorError } from "../model/support/diagnostic.js";
 import type { Limits } from "../model/support/limits.js";

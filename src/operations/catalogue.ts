@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { BUILT_IN_TARGETS } from "../estimate/built-in.js";
-import type { Target } from "../estimate/target.js";
+import { BUILT_IN_TARGETS } from "../estimate/targets/built-in.js";
+import type { Target } from "../estimate/targets/target.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import { didYouMean, quote, refuse } from "../model/support/diagnostic.js";
 

@@ -13,8 +13,8 @@ import { defactorize, expand } from "../transform/defactorize.js";
 import { type Factors, readFactors, withDefaults } from "../transform/factors.js";
 import { idleStorage, type LayoutFields, readLayout } from "../transform/layout.js";
 import { wideningFaults } from "../transform/widening.js";
-import type { NeighbourhoodAnswer, Validation } from "./answers.js";
-import type { Job } from "./job.js";
+import type { NeighbourhoodAnswer, Validation } from "./requests/answers.js";
+import type { Job } from "./requests/job.js";
 
 // The operations that need a graph and no hardware.
 

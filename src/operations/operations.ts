@@ -1,13 +1,13 @@
 import type { TSchema } from "@sinclair/typebox";
 import { LANGUAGE_NAMES, type LanguageName } from "../codegen/languages.js";
 import { DefactorError, type Diagnostic } from "../model/support/diagnostic.js";
-import * as answers from "./answers.js";
 import { describeNodes, drawNeighbourhood, exportDot, unfolded } from "./graphs.js";
 import { hdlRequest, synthesizeRequest } from "./hardware.js";
-import { type Context, type Job, runJob } from "./job.js";
-import type { Topic } from "./options.js";
-import { partitionRequest } from "./partitioning.js";
+import { partitionRequest } from "./partition/partitioning.js";
 import { priceRequest } from "./pricing.js";
+import * as answers from "./requests/answers.js";
+import { type Context, type Job, runJob } from "./requests/job.js";
+import type { Topic } from "./requests/options.js";
 import { optimizeRequest, paretoRequest } from "./searching.js";
 import { simulateRequest } from "./simulation.js";
 

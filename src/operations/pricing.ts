@@ -1,18 +1,18 @@
-import { type Fitting, holds } from "../estimate/devices.js";
 import { type Estimate, estimateOf } from "../estimate/estimate.js";
-import { missingCosts } from "../estimate/operator-cost.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
+import { type Fitting, holds } from "../estimate/targets/devices.js";
+import { missingCosts } from "../estimate/targets/operator-cost.js";
 import type { Design } from "../model/analysis/design.js";
 import { pointerStep, quote, refuseIfWrong, warning } from "../model/support/diagnostic.js";
 import { Meter } from "../model/support/meter.js";
 import { factorsById } from "../transform/factors.js";
 import { layoutFieldsOf } from "../transform/layout.js";
-import { clockObstacle, shortestClock } from "./clock.js";
+import { clockObstacle, shortestClock } from "./advice/clock.js";
+import { needsIn, warnIfNoDevice, warnIfTight, warnOfOverflow } from "./advice/room.js";
 import { factorsOf, unfolded } from "./graphs.js";
-import type { Job } from "./job.js";
-import { namedDevice } from "./parts.js";
-import { InfeasibleError } from "./problem.js";
-import { needsIn, warnIfNoDevice, warnIfTight, warnOfOverflow } from "./room.js";
+import type { Job } from "./requests/job.js";
+import { namedDevice } from "./requests/part-numbers.js";
+import { InfeasibleError } from "./requests/problem.js";
 
 export type FullPlan = Estimate["plan"];
 

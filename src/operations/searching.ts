@@ -5,11 +5,11 @@ import type { Axes } from "../heuristic/leaders.js";
 import type { Found } from "../heuristic/trial.js";
 import { sure } from "../model/support/collections.js";
 import { warning } from "../model/support/diagnostic.js";
-import type { Optimum, Pareto } from "./answers.js";
-import type { Job } from "./job.js";
+import { refuseGoal } from "./advice/refusal.js";
+import { warnIfNoDevice, warnIfTight } from "./advice/room.js";
 import { warnIfOnChip } from "./pricing.js";
-import { refuseGoal } from "./refusal.js";
-import { warnIfNoDevice, warnIfTight } from "./room.js";
+import type { Optimum, Pareto } from "./requests/answers.js";
+import type { Job } from "./requests/job.js";
 import { estimateAt, fittingOf, planOf, Seeker } from "./seeker.js";
 
 const outsideOf = ({ outside }: Proof): Pick<Optimum, "outsideProof"> =>

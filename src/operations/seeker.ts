@@ -1,7 +1,7 @@
-import { type Fitting, fillOf } from "../estimate/devices.js";
 import type { Estimate } from "../estimate/estimate.js";
-import { missingCosts } from "../estimate/operator-cost.js";
 import type { Priced } from "../estimate/price.js";
+import { type Fitting, fillOf } from "../estimate/targets/devices.js";
+import { missingCosts } from "../estimate/targets/operator-cost.js";
 import { DEFAULT_EFFORT } from "../heuristic/effort.js";
 import { Explorer, type Proof } from "../heuristic/explorer.js";
 import { Goal } from "../heuristic/goal.js";
@@ -12,11 +12,11 @@ import { DefactorError, refuseIfWrong, warning } from "../model/support/diagnost
 import { factorsById, readFactors } from "../transform/factors.js";
 import { LAYOUT_FIELDS, type LayoutFields, layoutFieldsOf, readLayout } from "../transform/layout.js";
 import { wideningFaults } from "../transform/widening.js";
-import type { Progress } from "./answers.js";
 import { layoutOf } from "./graphs.js";
-import type { Job } from "./job.js";
-import { namedDevice } from "./parts.js";
 import { estimateFor, type FullPlan, withClock } from "./pricing.js";
+import type { Progress } from "./requests/answers.js";
+import type { Job } from "./requests/job.js";
+import { namedDevice } from "./requests/part-numbers.js";
 
 /** The search's own fields, and the plan's for those that it lacks. Each is checked where it stands. */
 function givenLayout(job: Job): LayoutFields {

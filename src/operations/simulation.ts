@@ -8,8 +8,8 @@ import { enforce } from "../model/support/limits.js";
 import { type Data, flatten, type Numbers, toJson } from "../model/values/data.js";
 import { realOf } from "../model/values/reals.js";
 import { elementsIn } from "../model/values/value-type.js";
-import type { Simulation } from "./answers.js";
-import type { Job } from "./job.js";
+import type { Simulation } from "./requests/answers.js";
+import type { Job } from "./requests/job.js";
 
 type Outputs = ReadonlyMap<GraphNode, readonly Data[]>;
 type Errors = NonNullable<Simulation["errors"]>;

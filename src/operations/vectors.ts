@@ -9,7 +9,7 @@ import { at, times } from "../model/support/collections.js";
 import { plural, quote, warning } from "../model/support/diagnostic.js";
 import { pastLimit } from "../model/support/limits.js";
 import type { Data } from "../model/values/data.js";
-import type { Job } from "./job.js";
+import type { Job } from "./requests/job.js";
 import { bytesPerStep, stimulusOf } from "./simulation.js";
 
 /** What steps cost to simulate, to write down, and to run in hardware. */

@@ -1,5 +1,5 @@
-import type { Needs } from "../estimate/devices.js";
 import { estimateOf } from "../estimate/estimate.js";
+import type { Needs } from "../estimate/targets/devices.js";
 import type { Found } from "../heuristic/trial.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import { at, sumOf } from "../model/support/collections.js";

@@ -1,4 +1,4 @@
-import type { Device, Target } from "../estimate/target.js";
+import type { Device, Target } from "../estimate/targets/target.js";
 import type { Constraints } from "../heuristic/goal.js";
 import type { Style } from "../model/graph/document.js";
 import type { Graph } from "../model/graph/graph.js";

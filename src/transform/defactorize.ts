@@ -13,7 +13,7 @@ import { writeSplit } from "./split.js";
 import { withWidenedPorts } from "./widening.js";
 
 /** How many nodes a region comes to when each frontier is written `copies` times. */
-export function writtenNodes(region: Region, copies: (frontier: Frontier) => number): number {
+function writtenNodes(region: Region, copies: (frontier: Frontier) => number): number {
   return sumOf(region.items, (item) =>
     item.kind === "frontier" ? copies(item) * (1 + writtenNodes(item.body, copies)) : 1,
   );

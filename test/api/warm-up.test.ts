@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { chainOfNodes } from "../../bench/workloads.js";
 import { estimate } from "../../src/index.js";
-import { practiceRequests } from "../../src/operations/practice.js";
+import { practiceRequests } from "../../src/operations/hosting/practice.js";
 import { startService } from "../support/service.js";
 
 test("no practice request is refused, and they have memories and long graphs among them", () => {

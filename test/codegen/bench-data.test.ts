@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { writeDesign } from "../../src/cli/write.js";
 import { verilog, vhdl } from "../../src/index.js";
 import { times } from "../../src/model/support/collections.js";
-import { render } from "../../src/operations/render.js";
+import { render } from "../../src/operations/requests/render.js";
 import { CASES } from "../support/cases.js";
 import { scratch } from "../support/harness.js";
 import { graph, input, node, output } from "../support/nodes.js";

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { chainOfFrontiers } from "../../bench/workloads.js";
 import { chain, table } from "../../scripts/extremes/graphs.js";
+import { less } from "../../src/circuit/arithmetic/logic.js";
 import { Builder } from "../../src/circuit/builder.js";
 import type { Fabric } from "../../src/circuit/fabric.js";
-import { less } from "../../src/circuit/logic.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
 import { Meter } from "../../src/model/support/meter.js";
-import { perform } from "../../src/operations/perform.js";
+import { perform } from "../../src/operations/requests/perform.js";
 import { thrownBy } from "../support/cases.js";
 import { command } from "../support/harness.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { estimate, optimize, simulate, validate } from "../../src/index.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
-import { performOn } from "../../src/operations/perform.js";
+import { performOn } from "../../src/operations/requests/perform.js";
 import { thrownBy } from "../support/cases.js";
 import { branch, LEAVES, lineOf, sdx } from "./syndex/support.js";
 

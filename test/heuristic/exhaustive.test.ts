@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { randomArrayGraph } from "../../scripts/random/arrays.js";
 import { AWKWARD, randomGraph } from "../../scripts/random/graphs.js";
 import { randomKernel } from "../../scripts/random/kernels.js";
-import { builtInTarget } from "../../src/estimate/built-in.js";
+import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { buildGraph, estimate, InfeasibleError, neighbourhood, optimize, pareto } from "../../src/index.js";
 import { Random } from "../../src/model/support/random.js";
 import { CASES, IS_THOROUGH, oneIn, STYLES, seeds, TARGETS, thrownBy, upTo } from "../support/cases.js";

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { matrixProduct } from "../../bench/workloads.js";
 import { buildGraph, estimate, optimize, pareto } from "../../src/index.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
-import { perform, readQuery } from "../../src/operations/perform.js";
+import { perform, readQuery } from "../../src/operations/requests/perform.js";
 import { example, readText, thrownBy } from "../support/cases.js";
 
 const fault = (name: string) => JSON.parse(readText(`test/cases/faults/${name}.json`));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { estimate, optimize, pareto } from "../../src/index.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
-import { perform, readQuery } from "../../src/operations/perform.js";
+import { perform, readQuery } from "../../src/operations/requests/perform.js";
 import { example, readText, thrownBy } from "../support/cases.js";
 
 const ice40 = JSON.parse(readText("targets/ice40.json"));

@@ -4,7 +4,7 @@ import { randomStoragePlan } from "../../scripts/random/arrays.js";
 import { randomPlan } from "../../scripts/random/graphs.js";
 import { withChoices } from "../../scripts/random/rates.js";
 import { randomSums, randomTraffic } from "../../scripts/random/sums.js";
-import { builtInTarget, TARGET_NAMES } from "../../src/estimate/built-in.js";
+import { builtInTarget, TARGET_NAMES } from "../../src/estimate/targets/built-in.js";
 import { basisOf, Floors } from "../../src/heuristic/bounds/floors.js";
 import { Goal } from "../../src/heuristic/goal.js";
 import { Space } from "../../src/heuristic/space.js";

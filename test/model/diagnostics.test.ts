@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { estimate, importGraph, optimize, simulate, validate, vhdl } from "../../src/index.js";
 import { STATUS_OF_CODE } from "../../src/model/support/diagnostic.js";
 import { DEFAULT_LIMITS } from "../../src/model/support/limits.js";
-import { perform, performOn } from "../../src/operations/perform.js";
+import { perform, performOn } from "../../src/operations/requests/perform.js";
 import { example, readText, thrownBy } from "../support/cases.js";
 import { CALLER, constant, graph, input, node, output, product, WIRE } from "../support/nodes.js";
 

@@ -7,6 +7,7 @@ const SLOW = [
   "bitstream/library",
   "codegen/cases",
   "codegen/differential",
+  "codegen/external",
   "devices/blocks",
   "circuit/memories",
   "heuristic/exhaustive",

@@ -1,5 +1,5 @@
 import { groupBy, remember, sumOf } from "../../model/support/collections.js";
-import { wholeOf } from "../arrays.js";
+import { wholeOf } from "../arithmetic/arrays.js";
 import type { Dsp } from "../fabric.js";
 import { isRegister, type Net } from "../netlist.js";
 

@@ -1,8 +1,8 @@
 import { maxOf, remember } from "../../model/support/collections.js";
+import { select } from "../arithmetic/logic.js";
 import type { Builder } from "../builder.js";
 import { CELLS, drive } from "../cells.js";
 import { type Draft, rootsOf } from "../draft.js";
-import { select } from "../logic.js";
 import { isState, type Net } from "../netlist.js";
 import { inOrder } from "../passes/tidy.js";
 import { blockFor, cutFor } from "./products.js";

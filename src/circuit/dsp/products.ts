@@ -1,7 +1,7 @@
 import { sumOf } from "../../model/support/collections.js";
 import * as interval from "../../model/values/intervals.js";
 import { type Format, formatOf, type Range, rangeOf, within } from "../../model/values/numbers.js";
-import { knownIn } from "../bits.js";
+import { knownIn } from "../arithmetic/bits.js";
 import { type Builder, cutTo, type Needed } from "../builder.js";
 import type { Dsp } from "../fabric.js";
 import type { Net } from "../netlist.js";

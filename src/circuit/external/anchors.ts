@@ -3,7 +3,7 @@ import { GLUE_ZONE } from "../../model/analysis/zones.js";
 import { groupBy, sure } from "../../model/support/collections.js";
 import { connect } from "../cells.js";
 import { all, allOf, any, flipFlop, not } from "../control/flags.js";
-import type { Lowering } from "../lowering.js";
+import type { Lowering } from "../lowering/lowering.js";
 import type { Net } from "../netlist.js";
 import type { Anchor, Mover } from "./offchip.js";
 

@@ -1,10 +1,10 @@
 import { at, sure } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
-import { bitOf, field } from "../bits.js";
+import { bitOf, field } from "../arithmetic/bits.js";
+import { select } from "../arithmetic/logic.js";
 import type { Builder } from "../builder.js";
 import type { Cell } from "../cells.js";
 import { all, allOf, anyOf, not } from "../control/flags.js";
-import { select } from "../logic.js";
 import type { Net } from "../netlist.js";
 import type { Engine } from "./engine.js";
 

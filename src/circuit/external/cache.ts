@@ -1,14 +1,14 @@
 import { at, sumOf, sure, times } from "../../model/support/collections.js";
 import { rangeOf } from "../../model/values/numbers.js";
-import { add } from "../adders.js";
-import { concat, elementsOf } from "../arrays.js";
-import { type Bits, bitOf, field, shiftRight, splice, take, wrapScalar } from "../bits.js";
+import { add } from "../arithmetic/adders.js";
+import { concat, elementsOf } from "../arithmetic/arrays.js";
+import { type Bits, bitOf, field, shiftRight, splice, take, wrapScalar } from "../arithmetic/bits.js";
+import { equal, invert, select } from "../arithmetic/logic.js";
 import type { Builder } from "../builder.js";
 import { type Cell, drive } from "../cells.js";
 import { counter, isZero } from "../control/counters.js";
 import { all, allOf, any, anyOf, not } from "../control/flags.js";
 import { countOn, tally } from "../control/tally.js";
-import { equal, invert, select } from "../logic.js";
 import type { Net } from "../netlist.js";
 import { accessesOf, type Queue, queueOf } from "./cache-queue.js";
 import { type CacheShape, shapeOfCache } from "./cache-shape.js";

@@ -1,14 +1,14 @@
 import { GLUE_ZONE } from "../../model/analysis/zones.js";
 import { times } from "../../model/support/collections.js";
 import { BIT, counterBits, rangeOf } from "../../model/values/numbers.js";
-import { concat } from "../arrays.js";
-import { bitOf, field, shiftLeft, splice } from "../bits.js";
+import { concat } from "../arithmetic/arrays.js";
+import { bitOf, field, shiftLeft, splice } from "../arithmetic/bits.js";
+import { equal, invert, less, nonzero, select } from "../arithmetic/logic.js";
+import { mux } from "../arithmetic/mux.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, any, not } from "../control/flags.js";
-import { equal, invert, less, nonzero, select } from "../logic.js";
-import { mux } from "../mux.js";
 import type { Net } from "../netlist.js";
 import { type BusInput, type BusOutput, type BusShape, longestBurstOf, pageOf, widthOnBus } from "./bus.js";
 import { Engine } from "./engine.js";

@@ -1,13 +1,13 @@
 import { at, sumOf, sure } from "../../model/support/collections.js";
 import { counterBits, rangeOf } from "../../model/values/numbers.js";
-import { add, subtract } from "../adders.js";
-import { bitOf, field, wrapScalar } from "../bits.js";
+import { add, subtract } from "../arithmetic/adders.js";
+import { bitOf, field, wrapScalar } from "../arithmetic/bits.js";
+import { select } from "../arithmetic/logic.js";
 import type { Builder, Counter } from "../builder.js";
 import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, allOf, any, not } from "../control/flags.js";
 import type { Staged } from "../draft.js";
-import { select } from "../logic.js";
 import { fixedValue, type Net } from "../netlist.js";
 import { Engine } from "./engine.js";
 import type { Claim, Grant } from "./master.js";

@@ -1,7 +1,7 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { at, sumOf } from "../../model/support/collections.js";
-import { constantOf, field } from "../bits.js";
-import type { Lowering } from "../lowering.js";
+import { constantOf, field } from "../arithmetic/bits.js";
+import type { Lowering } from "../lowering/lowering.js";
 import { fixedValue, isConstant, isControl, isState, type Net } from "../netlist.js";
 import type { Index } from "../storage/indices.js";
 

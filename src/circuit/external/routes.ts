@@ -1,7 +1,7 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, groupBy, maxOf, sure } from "../../model/support/collections.js";
-import type { Lowering } from "../lowering.js";
+import type { Lowering } from "../lowering/lowering.js";
 import type { Grid, Read, Store, Write } from "../storage/store.js";
 import type { Served } from "./buffers.js";
 import { inSquares, turned } from "./layouts.js";

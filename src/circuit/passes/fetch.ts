@@ -1,12 +1,12 @@
 import { at, remember, sure } from "../../model/support/collections.js";
 import { BIT, counterBits } from "../../model/values/numbers.js";
-import { concat, slice } from "../arrays.js";
-import { field } from "../bits.js";
+import { concat, slice } from "../arithmetic/arrays.js";
+import { field } from "../arithmetic/bits.js";
+import { equal, select } from "../arithmetic/logic.js";
 import type { Builder } from "../builder.js";
 import { type Cell, drive, mapOperands } from "../cells.js";
 import { all } from "../control/flags.js";
 import type { Draft } from "../draft.js";
-import { equal, select } from "../logic.js";
 import { isConstant, isExternal, isState, type Net, wordsOf } from "../netlist.js";
 import { Unfit } from "../storage/unfit.js";
 import { netsOf } from "./tidy.js";

@@ -2,12 +2,12 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import { COMMON_ZONE, GLUE_ZONE } from "../../model/analysis/zones.js";
 import { at, remember } from "../../model/support/collections.js";
 import { BIT } from "../../model/values/numbers.js";
+import { select } from "../arithmetic/logic.js";
 import type { Builder } from "../builder.js";
 import { connect } from "../cells.js";
 import { all, allOf, any, flipFlop, not } from "../control/flags.js";
 import { countOn, tally } from "../control/tally.js";
 import type { Draft, Offer, Stages } from "../draft.js";
-import { select } from "../logic.js";
 import { isConstant, type Net, type OutputPort } from "../netlist.js";
 
 /** A frozen pipeline needs one place for the beat on the port, and one for the beat that was already on its way. */

@@ -23,7 +23,7 @@ function isInFirstStage(net: Net): boolean {
   return isControl(net) || isRegister(net, "input") || kind === "pin" || kind === "reset" || kind === "rotator";
 }
 
-export const memoryOf = ({ cell }: Net): Net | undefined =>
+const memoryOf = ({ cell }: Net): Net | undefined =>
   cell.kind === "read" || cell.kind === "fetch" ? cell.memory : undefined;
 
 /** The nets that change with time. The others are the same in every stage, and need no register. */

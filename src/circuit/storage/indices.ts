@@ -1,14 +1,14 @@
 import { remember, times } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
-import { tableLookup } from "../arrays.js";
-import { field, knownIn, shiftLeft, shiftRight, splice, take, zeros } from "../bits.js";
+import { tableLookup } from "../arithmetic/arrays.js";
+import { field, knownIn, shiftLeft, shiftRight, splice, take, zeros } from "../arithmetic/bits.js";
+import { divide } from "../arithmetic/divide.js";
+import { equal, invert, less } from "../arithmetic/logic.js";
+import { sum } from "../arithmetic/sums.js";
 import type { Builder, Needed } from "../builder.js";
 import { counter } from "../control/counters.js";
 import { all } from "../control/flags.js";
-import { divide } from "../divide.js";
-import { equal, invert, less } from "../logic.js";
 import { type Axis, fixedValue, type Net } from "../netlist.js";
-import { sum } from "../sums.js";
 
 // The place of an element in an array, as a sum of counters and positions. Wiring changes the sum and builds nothing.
 

@@ -1,12 +1,12 @@
 import type { Frontier, GraphNode } from "../../model/graph/graph.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, sure } from "../../model/support/collections.js";
+import { nonzero, saturate, select } from "../arithmetic/logic.js";
 import { connect } from "../cells.js";
 import { all, any, flipFlop, not } from "../control/flags.js";
-import { nonzero, saturate, select } from "../logic.js";
-import type { Lowering } from "../lowering.js";
+import type { Lowering } from "../lowering/lowering.js";
+import { rowAxes } from "../lowering/operations.js";
 import type { Net } from "../netlist.js";
-import { rowAxes } from "../operations.js";
 import type { Lowered, Stored } from "./stored.js";
 
 /** A number as it was when a loop inside the current region started. */

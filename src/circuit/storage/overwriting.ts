@@ -1,6 +1,6 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { sure } from "../../model/support/collections.js";
-import type { Lowering } from "../lowering.js";
+import type { Lowering } from "../lowering/lowering.js";
 import type { Net } from "../netlist.js";
 import { boundsOf, type Index, plus } from "./indices.js";
 import type { Read, Store, Write } from "./store.js";

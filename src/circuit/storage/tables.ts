@@ -1,9 +1,9 @@
 import { at, flatMapped, times } from "../../model/support/collections.js";
 import { formatOf, type Range, rangeOf } from "../../model/values/numbers.js";
-import { bitColumnsOf } from "../bit-columns.js";
-import { type Bits, constantOf, splice, take } from "../bits.js";
+import { bitColumnsOf } from "../arithmetic/bit-columns.js";
+import { type Bits, constantOf, splice, take } from "../arithmetic/bits.js";
+import { mux } from "../arithmetic/mux.js";
 import type { Builder } from "../builder.js";
-import { mux } from "../mux.js";
 import type { Net } from "../netlist.js";
 import { blocksFor } from "./blocks.js";
 

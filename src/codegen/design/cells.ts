@@ -1,4 +1,4 @@
-import { countOf } from "../../circuit/arrays.js";
+import { countOf } from "../../circuit/arithmetic/arrays.js";
 import { CELLS, type Cell } from "../../circuit/cells.js";
 import { absorptionOf } from "../../circuit/dsp/absorption.js";
 import { formatIn } from "../../circuit/dsp/products.js";
@@ -18,7 +18,7 @@ import {
   PLUS,
   PLUS_PRODUCT,
   WIDEST_PLAIN_COUNT,
-} from "../parts/routines.js";
+} from "../library/routines.js";
 import {
   added,
   asFlag,

@@ -3,8 +3,8 @@ import type { Fabric } from "../../circuit/fabric.js";
 import { fixedValue, isConstant, isRegister, type Net, type Piece, type Scope } from "../../circuit/netlist.js";
 import { at, remember } from "../../model/support/collections.js";
 import { type Format, wrap } from "../../model/values/numbers.js";
+import { CUT_EACH, EXTEND_EACH, PAD_EACH } from "../library/routines.js";
 import type { Namer } from "../names.js";
-import { CUT_EACH, EXTEND_EACH, PAD_EACH } from "../parts/routines.js";
 import {
   asKind,
   bit,

@@ -1,12 +1,12 @@
-import { valuesOf } from "../../circuit/arrays.js";
+import { valuesOf } from "../../circuit/arithmetic/arrays.js";
 import type { Fabric } from "../../circuit/fabric.js";
 import { type Macro, type Net, type Scope, wordsOf } from "../../circuit/netlist.js";
 import type { Operator, OperatorPort } from "../../model/graph/graph.js";
 import { at, remember } from "../../model/support/collections.js";
 import { counterBits } from "../../model/values/numbers.js";
 import { elementsIn } from "../../model/values/value-type.js";
+import { LIBRARY, type PartName, rom } from "../library/units.js";
 import { Namer } from "../names.js";
-import { LIBRARY, type PartName, rom } from "../parts/library.js";
 import { bits, named, slice } from "../rtl/expressions.js";
 import { assign, comment, input, output } from "../rtl/statements.js";
 import type { Expression, Module, Port } from "../rtl/syntax.js";

@@ -2,7 +2,7 @@ import type { Comment, Expression, Statement, Term } from "./syntax.js";
 
 // What the text of every language has in common: lines, comments and sums.
 
-export const LINE_WIDTH = 120;
+const LINE_WIDTH = 120;
 const INDENT = "  ";
 export const HANGING = INDENT + INDENT;
 

@@ -1,7 +1,7 @@
 import { quote, refuse } from "../../model/support/diagnostic.js";
 import { type LeafMeaning, LeafMeaningSchema } from "../import-options.js";
-import { mismatches } from "../mismatches.js";
-import { tidy } from "../tidy.js";
+import { mismatches } from "../json/mismatches.js";
+import { tidy } from "../json/tidy.js";
 
 // A flag or a query cannot hold an object, so a kind may have its numbers after colons, as in shr:2.
 

@@ -1,8 +1,8 @@
 import type { CellKind } from "../../circuit/cells.js";
 import type { Area, Cost } from "../../estimate/area.js";
-import { fabricOf } from "../../estimate/fabric.js";
-import { multiplexerLuts } from "../../estimate/logic-gates.js";
-import { carryChainOf, type Target } from "../../estimate/target.js";
+import { multiplexerLuts } from "../../estimate/gates/logic-gates.js";
+import { fabricOf } from "../../estimate/targets/fabric.js";
+import { carryChainOf, type Target } from "../../estimate/targets/target.js";
 import type { Facts } from "../../model/analysis/design.js";
 import type { Frontier, GraphNode, Value } from "../../model/graph/graph.js";
 import { at, groupBy, sure } from "../../model/support/collections.js";

@@ -1,4 +1,4 @@
-import type { Target } from "../../estimate/target.js";
+import type { Target } from "../../estimate/targets/target.js";
 import { graphOf } from "../../model/check/check.js";
 import type { NodeDocument, Style } from "../../model/graph/document.js";
 import type { Graph } from "../../model/graph/graph.js";

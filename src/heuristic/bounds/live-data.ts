@@ -1,4 +1,4 @@
-import { lutInputsOf, type Target } from "../../estimate/target.js";
+import { lutInputsOf, type Target } from "../../estimate/targets/target.js";
 import type { Facts } from "../../model/analysis/design.js";
 import type { Graph, GraphNode, Value } from "../../model/graph/graph.js";
 import { bitsShiftedAway } from "../../model/storage/readers.js";

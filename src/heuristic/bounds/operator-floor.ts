@@ -1,5 +1,5 @@
 import type { Cost } from "../../estimate/area.js";
-import type { Target } from "../../estimate/target.js";
+import type { Target } from "../../estimate/targets/target.js";
 import type { Facts } from "../../model/analysis/design.js";
 import type { Style } from "../../model/graph/document.js";
 import type { Frontier, GraphNode } from "../../model/graph/graph.js";

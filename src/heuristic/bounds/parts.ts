@@ -1,6 +1,6 @@
-import { Gate } from "../../estimate/gates.js";
+import { Gate } from "../../estimate/gates/gates.js";
 import { type Priced, priceDesign } from "../../estimate/price.js";
-import type { Target } from "../../estimate/target.js";
+import type { Target } from "../../estimate/targets/target.js";
 import { Timer } from "../../estimate/timing.js";
 import { DEFAULT_LAYOUT, type Layout } from "../../model/analysis/layout.js";
 import { graphOf } from "../../model/check/check.js";

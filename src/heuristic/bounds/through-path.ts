@@ -1,4 +1,4 @@
-import { Gate } from "../../estimate/gates.js";
+import { Gate } from "../../estimate/gates/gates.js";
 import { gatesBefore, worstEnds } from "../../estimate/paths.js";
 import { isEnd, NEVER, type Timer } from "../../estimate/timing.js";
 import { COMMON_ZONE } from "../../model/analysis/zones.js";

@@ -1,4 +1,4 @@
-import { lutInputsOf, type Target } from "../../estimate/target.js";
+import { lutInputsOf, type Target } from "../../estimate/targets/target.js";
 import type { Facts } from "../../model/analysis/design.js";
 import { type Frontier, finalOf, type GraphNode, type Value } from "../../model/graph/graph.js";
 import { countOf } from "../../model/storage/sizes.js";

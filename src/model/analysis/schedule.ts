@@ -73,7 +73,7 @@ const positionOf = ({ instances, loopFrom }: Lanes, lane: number): number =>
 export const instanceOfLane = (lanes: Lanes, lane: number): Instance => at(lanes.instances, positionOf(lanes, lane));
 
 /** The units that an instance's own frontiers use, looking through parallel ones. */
-export function unitsIn(instance: Instance, into: Set<Unit> = new Set()): Set<Unit> {
+function unitsIn(instance: Instance, into: Set<Unit> = new Set()): Set<Unit> {
   for (const { instances } of instance.inner.values()) {
     for (const inner of instances) {
       if (inner.unit === instance.unit) unitsIn(inner, into);

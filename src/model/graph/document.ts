@@ -21,7 +21,7 @@ export const TypeText = (description: string) =>
   Type.String({ title: TYPE_TITLE, description, examples: ["u8", "s12", "u3[6][4]"] });
 
 export const NUMBERS_TITLE = "Numbers";
-export const NumbersSchema = (description: string) =>
+const NumbersSchema = (description: string) =>
   Type.Unsafe<Numbers>({ title: NUMBERS_TITLE, type: ["number", "string", "array"], items: {}, description });
 
 const Id = (description: string) => Type.String({ minLength: 1, pattern: "^[^.]*$", description });
@@ -31,8 +31,8 @@ const notes = {
   meta: Type.Optional(Type.Unknown({ description: "Any JSON, such as an editor's coordinates. It is not read." })),
 };
 
-export const BORDER_KINDS = ["fork", "diffuse", "iterate", "join", "index"] as const;
-export const SOURCE_KINDS = ["input", "output", "delay", "const", "call"] as const;
+const BORDER_KINDS = ["fork", "diffuse", "iterate", "join", "index"] as const;
+const SOURCE_KINDS = ["input", "output", "delay", "const", "call"] as const;
 // biome-ignore format: a table reads better than a column
 export const WIRING_KINDS = ["explode", "implode", "concat", "reverse", "transpose", "reshape", "slice", "window"] as const;
 // biome-ignore format: a table reads better than a column

@@ -17,7 +17,7 @@ const KEEPS_ALL = new Set([
 ]);
 
 /** The arrays of which a port or an operator needs every element at once, so that no memory could serve. `passing` are outputs that do not. */
-export function neededWhole({ order }: Graph, passing?: ReadonlySet<GraphNode>): Set<Value> {
+function neededWhole({ order }: Graph, passing?: ReadonlySet<GraphNode>): Set<Value> {
   const whole = new Set<Value>();
   const needs = (reader: GraphNode): boolean => {
     const { kind, value } = reader;

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { times } from "../../../src/model/support/collections.js";
 import { DEFAULT_LIMITS } from "../../../src/model/support/limits.js";
-import { performOn, readQuery } from "../../../src/operations/perform.js";
+import { performOn, readQuery } from "../../../src/operations/requests/perform.js";
 import { thrownBy } from "../../support/cases.js";
 import { branch, faultOf, faultsOf, imported, type Options, pasted, run, saved, sdx, UNEXPLAINED } from "./support.js";
 

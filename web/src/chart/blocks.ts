@@ -5,7 +5,7 @@ import { number } from "../ui/words.js";
 // A plan's blocks, as the colour and the shape of its mark. With one kind of block, both tell the same.
 
 export const SHADES = ["accent", "parallel", "olive", "greedy", "path"] as const;
-export const SHAPES = ["circle", "triangle", "square", "wedge", "diamond"] as const;
+const SHAPES = ["circle", "triangle", "square", "wedge", "diamond"] as const;
 
 const NAMES: Readonly<Record<Block, string>> = { blockRams: "block RAMs", dsps: "DSP blocks" };
 

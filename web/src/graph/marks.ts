@@ -17,7 +17,7 @@ type Subject = Pick<Selection, "kind" | "id">;
 /** Kinds that a path can pass without the estimate listing them, as they need no logic. */
 const FREE_KINDS = new Set([...WIRING_KINDS, "shl", "shr", "cast", "output"]);
 
-export const isNode = (item: Item): item is NodeShape => "form" in item && item.form !== "vertex";
+const isNode = (item: Item): item is NodeShape => "form" in item && item.form !== "vertex";
 
 export class Marks {
   constructor(

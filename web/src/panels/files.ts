@@ -30,7 +30,7 @@ function exampleOf(name: string, text: string): Parameters<Session["open"]>[0] {
 }
 
 /** Opens a graph, and offers the way back if that puts unsaved edits away. */
-export function replaceGraph(session: Session, graph: Parameters<Session["open"]>[0]): void {
+function replaceGraph(session: Session, graph: Parameters<Session["open"]>[0]): void {
   const before = session.settings;
   session.open(graph);
   if (!before.isEdited) {

@@ -10,7 +10,7 @@ const DEEPEST_INDENT = 4;
 const LOCK_ICON = "M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5";
 
 /** For a long frontier, the smallest factor for each number of runs. The others cost more and save no cycle. */
-export function stopsFor(repeat: number): number[] {
+function stopsFor(repeat: number): number[] {
   const stops = [1];
   for (let factor = 1; factor < repeat; ) {
     factor = repeat <= EVERY_FACTOR_UP_TO ? factor + 1 : Math.ceil(repeat / (Math.ceil(repeat / factor) - 1));

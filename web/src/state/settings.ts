@@ -3,13 +3,13 @@
 export const LANGUAGES = ["vhdl", "verilog"] as const;
 const DRAWINGS = ["graph", "defactorized", "neighbourhood"] as const;
 export const VIEWS = [...DRAWINGS, "simulation", ...LANGUAGES, "parts", "build"] as const;
-export const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports", "device"] as const;
+const COST_VIEWS = ["tradeoff", "area", "path", "memories", "ports", "device"] as const;
 export const PANES = ["view-pane", "source-pane", "cost-pane"] as const;
-export const THEMES = ["system", "light", "dark"] as const;
+const THEMES = ["system", "light", "dark"] as const;
 export const STYLES = ["lanes", "split"] as const;
-export const INTERFACES = ["plain", "axi"] as const;
-export const OVERS = ["devices", "configurations"] as const;
-export const STRATEGIES = ["exact", "greedy"] as const;
+const INTERFACES = ["plain", "axi"] as const;
+const OVERS = ["devices", "configurations"] as const;
+const STRATEGIES = ["exact", "greedy"] as const;
 
 export type View = (typeof VIEWS)[number];
 export type CostView = (typeof COST_VIEWS)[number];

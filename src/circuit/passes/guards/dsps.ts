@@ -1,9 +1,9 @@
 import { BIT } from "../../../model/values/numbers.js";
+import { flip } from "../../arithmetic/logic.js";
 import { type Builder, NO_TAG } from "../../builder.js";
 import { CELLS, connect } from "../../cells.js";
 import type { Draft } from "../../draft.js";
 import { type Absorption, absorptionOf } from "../../dsp/absorption.js";
-import { flip } from "../../logic.js";
 import type { Net } from "../../netlist.js";
 import { netsOf } from "../tidy.js";
 import { fence } from "./fence.js";

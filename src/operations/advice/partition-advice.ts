@@ -1,0 +1,47 @@
+import type { Estimate } from "../../estimate/estimate.js";
+import { holds, needsOf } from "../../estimate/targets/devices.js";
+import type { Device } from "../../estimate/targets/target.js";
+import { DEFAULT_EFFORT, Ledger } from "../../heuristic/effort.js";
+import { isPort } from "../../model/graph/graph.js";
+import { groupBy, sumOf, sure } from "../../model/support/collections.js";
+import { plural } from "../../model/support/diagnostic.js";
+import { unlessTooLarge } from "../../model/support/limits.js";
+import { piecesOf } from "../../partition/pieces.js";
+import { Partitioner } from "../../partition/search.js";
+import { taskOf } from "../partition/task.js";
+import type { Job } from "../requests/job.js";
+
+// Each of these gives a sentence to follow another hint, or nothing.
+
+/** What a hint may spend on seeing whether a partition would help. */
+const PROBING = { work: 2e6, plans: 200 };
+/** The clock, the reset, and the handshakes of a port and of a link. */
+const OTHER_PINS = 6;
+
+const operationFor = ({ name }: Device): string => `the operation "partition" with device ${JSON.stringify(name)}`;
+
+/** From an estimate alone, so that it stays quick: the design is too large, and none of its pieces is. */
+export function partitionHope({ graph }: Job, { area, pins, breakdown, memories }: Estimate, device: Device): string {
+  if (holds(device, needsOf(area, pins))) return "";
+  const [rows, arrays] = [groupBy(breakdown, ({ node }) => node), groupBy(memories, ({ nodes }) => nodes[0])];
+  const isSmall = piecesOf(graph).all.every(({ nodes }) => {
+    const total = sumOf(nodes, ({ id }) => sumOf(rows.get(id) ?? [], (row) => row.total));
+    const blockRams = sumOf(nodes, ({ id }) => sumOf(arrays.get(id) ?? [], (memory) => memory.blockRams));
+    const widths = sumOf(nodes.filter(isPort), ({ type }) => sure(type).width);
+    return holds(device, needsOf({ total, blockRams }, OTHER_PINS + widths));
+  });
+  return isSmall ? ` Or try ${operationFor(device)}: no single loop or node is too large for it.` : "";
+}
+
+/** From a short search. `best` is the nearest plan on one device, which is fallen back on if that search is too short. */
+export function partitionAdvice(job: Job, best: Estimate, device: Device): string {
+  const effort = Math.min(DEFAULT_EFFORT, job.request.search?.effort ?? Infinity);
+  const isStopped = (): boolean =>
+    ledger.work > PROBING.work || ledger.plans > PROBING.plans || (job.shouldStop?.() ?? false);
+  const ledger: Ledger = new Ledger(effort, isStopped);
+  const partitioner = new Partitioner(taskOf(job, device), ledger, () => {}, "any");
+  const count = isStopped() ? undefined : unlessTooLarge(() => partitioner.run())?.parts.length;
+  if (count === undefined)
+    return partitioner.isCutShort && !partitioner.nearest ? partitionHope(job, best, device) : "";
+  return count > 1 ? ` Or use ${operationFor(device)}: it then takes at most ${plural(count, "part")}.` : "";
+}
