@@ -7,6 +7,7 @@ import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { fabricOf } from "../../src/estimate/targets/fabric.js";
 import { buildGraph, estimate, vhdl } from "../../src/index.js";
 import { CASES, example, readText, TARGETS, thrownBy } from "../support/cases.js";
+import { command } from "../support/harness.js";
 import { graph, input, output } from "../support/nodes.js";
 
 const sum = (items, key) => items.reduce((total, item) => total + item[key], 0);
@@ -128,4 +129,11 @@ test("a blur whose weights are powers of two needs no adder for them", async () 
   const design = vhdl({ graph, target: "ice40", plan: { factors: { taps: 3 } } });
   // The same plan as plain RTL takes 226.
   expect((await pack(design)).logicCells).toBeLessThan(200);
+});
+
+test("an estimate does not depend on which target the process priced a multiplier for before", () => {
+  const product = buildGraph("product", ({ input, output }) => output("y", input("a", "s13").mul(input("b", "s7"))));
+  const alone = command(["estimate", "-", "--target", "ice40", "--json"], { input: JSON.stringify(product) });
+  estimate({ graph: product, target: "xc4000" });
+  expect(estimate({ graph: product, target: "ice40" }).area).toEqual(JSON.parse(alone.stdout).area);
 });

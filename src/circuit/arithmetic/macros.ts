@@ -10,7 +10,7 @@ import { knownIn } from "./bits.js";
 const MOST_REMEMBERED = 512;
 const LARGEST_REMEMBERED = 400;
 
-/** Macros depend on formats and lookup tables alone, so they are kept from one plan and one request to the next. */
+/** Macros depend on formats, lookup tables and carry chains alone, so they are kept from one plan and one request to the next. */
 const remembered = new Map<string, Macro>();
 
 export interface MacroRecipe {
@@ -37,7 +37,10 @@ function makeMacro(outer: Builder, recipe: MacroRecipe, a: Format, b: Format): M
 export function useMacro(builder: Builder, recipe: MacroRecipe, a: Net, b: Net, range: Range): Net {
   // A pipeline cuts between the rows, so it needs them in the open.
   if (builder.fabric.isFineGrained) return knownIn(builder, recipe.build(builder, a, b), range);
-  const key = `${recipe.kind} ${typeText(a)} ${typeText(b)} ${recipe.detail} ${builder.fabric.lutInputs} ${builder.fabric.choosesAfterSum}`;
+  const { lutInputs, choosesAfterSum, invertsOnCarry } = builder.fabric;
+  const key = [recipe.kind, typeText(a), typeText(b), recipe.detail, lutInputs, choosesAfterSum, invertsOnCarry].join(
+    " ",
+  );
   const own = builder.macros;
   // The work is counted before it is done, and the same whether or not the macro is remembered.
   builder.spend(a.width * b.width * (own.has(key) ? 1 / 16 : 3));
