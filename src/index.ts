@@ -9,7 +9,7 @@ import type { Request } from "./operations/requests/request.js";
 
 // The library. All that is exported here is kept in every later release, so add to it with care.
 
-export type { Estimate } from "./estimate/estimate.js";
+export type { Estimate } from "./estimate/schema.js";
 export type { Target } from "./estimate/targets/target.js";
 export * from "./formats/builder.js";
 export type { Constraints } from "./heuristic/goal.js";

@@ -1,4 +1,4 @@
-import type { Estimate } from "../../src/estimate/estimate.js";
+import type { Estimate } from "../../src/estimate/schema.js";
 import { builtInTarget } from "../../src/estimate/targets/built-in.js";
 import { estimate, type GraphDocument, InfeasibleError, type Plan, verilog } from "../../src/index.js";
 import { at, sure, times } from "../../src/model/support/collections.js";

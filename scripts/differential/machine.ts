@@ -45,8 +45,9 @@ export class Machine {
     this.nets = new NetSimulator(circuit.nets, random);
     const { external, design } = circuit;
     const { dataWidth = 0 } = external?.shape ?? {};
-    this.slave =
-      external && new Slave(dataWidth, (external.words * dataWidth) / 8, design.layout.memoryLatency, random);
+    // The cycles must be the same for a memory that is early, and for one that uses the two to spare.
+    const latency = (): number => random.pick([1, design.layout.memoryLatency, design.layout.memoryLatency + 2]);
+    this.slave = external && new Slave(dataWidth, (external.words * dataWidth) / 8, latency(), random);
     for (const { node } of [...circuit.inputs, ...circuit.outputs]) {
       const size = elementsPerBeat(circuit.design.layout, node);
       const padding = (): bigint => (node.kind === "input" ? random.bits(sure(node.type).width) : 0n);

@@ -1,5 +1,5 @@
 import { GENERATED } from "../codegen/files.js";
-import type { Estimate } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/schema.js";
 import type { Constraints } from "../heuristic/goal.js";
 import { DefactorError, type Diagnostic, fault, warning } from "../model/support/diagnostic.js";
 import { throttled } from "../operations/hosting/throttle.js";

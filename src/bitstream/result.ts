@@ -1,4 +1,4 @@
-import type { Estimate } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/schema.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import type { Synthesis } from "../operations/requests/answers.js";
 import type { Placer } from "./nextpnr.js";

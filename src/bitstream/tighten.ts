@@ -1,4 +1,4 @@
-import type { Estimate } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/schema.js";
 import type { Constraints } from "../heuristic/goal.js";
 import { maxOf } from "../model/support/collections.js";
 import type { Overfull } from "./implement.js";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Estimate } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/schema.js";
 import type { GraphDocument } from "../model/graph/document.js";
 import {
   type Answers,

@@ -1,7 +1,8 @@
 import { usualTileWords } from "../circuit/external/arrays.js";
 import { pinsOfBus, shapeOfBus } from "../circuit/external/bus.js";
 import { isWeighted } from "../estimate/area.js";
-import { type Estimate, memoriesIn } from "../estimate/estimate.js";
+import { memoriesIn } from "../estimate/estimate.js";
+import type { Estimate } from "../estimate/schema.js";
 import { fabricOf } from "../estimate/targets/fabric.js";
 import type { Target } from "../estimate/targets/target.js";
 import { factsOf } from "../model/analysis/design.js";

@@ -1,7 +1,7 @@
 // All that the service and the command may use of what lies below them.
 
 export { GENERATED } from "../codegen/files.js";
-export { EstimateSchema } from "../estimate/estimate.js";
+export { EstimateSchema } from "../estimate/schema.js";
 export { TargetSchema } from "../estimate/targets/target.js";
 export { decodeText } from "../formats/decode.js";
 export { locate } from "../formats/json/locate.js";

@@ -1,5 +1,6 @@
-import { type Estimate, estimateOf } from "../estimate/estimate.js";
+import { estimateOf } from "../estimate/estimate.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
+import type { Estimate } from "../estimate/schema.js";
 import { type Fitting, holds } from "../estimate/targets/devices.js";
 import { missingCosts } from "../estimate/targets/operator-cost.js";
 import type { Design } from "../model/analysis/design.js";

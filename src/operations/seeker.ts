@@ -1,5 +1,5 @@
-import type { Estimate } from "../estimate/estimate.js";
 import type { Priced } from "../estimate/price.js";
+import type { Estimate } from "../estimate/schema.js";
 import { type Fitting, fillOf } from "../estimate/targets/devices.js";
 import { missingCosts } from "../estimate/targets/operator-cost.js";
 import { DEFAULT_EFFORT } from "../heuristic/effort.js";

@@ -80,7 +80,8 @@ test.each([
 ])("an AXI4 memory written apart from the bench's finds no fault with %s", (_, graph, id) => {
   const plan = planFor({ [id]: "external" }, { memoryLatency: 2, tileWords: 14 });
   expect(estimate({ graph, target: "ice40", plan }).external.exact).toBe(true);
-  expect(runCircuitTrial({ seed: 1, graph, plan, target: "ice40" }, Infinity)).toBe(true);
+  for (const seed of seeds(2, 8))
+    expect(runCircuitTrial({ seed, graph, plan, target: "ice40" }, Infinity), `seed ${seed}`).toBe(true);
 });
 
 describe("a bench fails", () => {

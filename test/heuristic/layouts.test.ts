@@ -152,8 +152,13 @@ test.each([
     /^Set "storage" to \{"\w+":"registers","\w+":"registers"\}: it then fits/,
   ],
   [
-    "block RAMs, which no option saves",
+    "block RAMs, which only external memory saves",
     { graph: buildGraph("long", ({ input, output }) => void output("y", input("x", "u16").delay({ depth: 20_000 }))) },
+    /^Set "storage" to \{"\w+":"external"\}: it then fits HX8K/,
+  ],
+  [
+    "block RAMs, which no option saves",
+    { graph: buildGraph("wide", ({ input, output }) => void output("y", input("x", "u80").delay({ depth: 20_000 }))) },
     /^Make the values narrower/,
   ],
 ])("a design that no device holds for its %s is told which option helps", (_, request, hint) => {

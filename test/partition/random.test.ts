@@ -17,7 +17,8 @@ async function checkFirst(first: number, split: (seed: number) => { request; dev
     checkParts(request, answer, device);
     expect(simulateParts(answer, inputs, steps)).toEqual(simulate({ graph: request.graph, inputs, steps }).outputs);
     const measured = await runParts(answer);
-    if (answer.cycles !== undefined) expect(measured).toEqual({ cycles: answer.cycles, interval: answer.interval });
+    if (answer.cycles !== undefined)
+      expect(measured).toMatchObject({ cycles: answer.cycles, interval: answer.interval });
     return;
   }
   throw new Error("No graph was split");

@@ -234,7 +234,7 @@ export class MemoryBuilder {
     const [count, range] = [column.banks.length, hull(store.range, { lo: 0n, hi: 0n })];
     const isSinglePort = this.takesSinglePorts(store, column, words, count * formatOf(range).width);
     const memory = builder.fresh(
-      { kind: "memory", words, enable, address: written, value, isSinglePort, isExternal: cache !== undefined },
+      { kind: "memory", words, enable, address: written, value, isSinglePort, ...(cache && { isExternal: true }) },
       count,
       range,
       mover?.isWrite === false ? mover.scope : builder.top,

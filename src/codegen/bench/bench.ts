@@ -206,7 +206,12 @@ class BenchBuilder {
     const anyMoves = (numbers: readonly number[]): Expression =>
       numbers.length > 0 ? logic("or", numbers.map(movesOf)) : LOW;
     const sizes = {
-      ...{ STEPS: steps, CYCLES: cycles, INTERVAL: interval, CLEARING: clearing },
+      ...{
+        STEPS: steps,
+        CYCLES: Math.min(cycles, LARGEST_INTEGER),
+        INTERVAL: Math.min(interval, LARGEST_INTEGER),
+        CLEARING: clearing,
+      },
       ...{ PATIENCE: programme.patience, INPUTS: inputs.length, PASSES: programme.passes.length },
     };
     const actuals = {

@@ -1,5 +1,6 @@
 import { NO_COST } from "../../estimate/area.js";
-import type { Estimate, Figures } from "../../estimate/estimate.js";
+import type { Figures } from "../../estimate/estimate.js";
+import type { Estimate } from "../../estimate/schema.js";
 import { beatsPerStep } from "../../heuristic/beats.js";
 import { areaToHold, type LiveData, ramBitsIn } from "../../heuristic/bounds/live-data.js";
 import type { Proof } from "../../heuristic/explorer.js";

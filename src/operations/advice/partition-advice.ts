@@ -1,4 +1,4 @@
-import type { Estimate } from "../../estimate/estimate.js";
+import type { Estimate } from "../../estimate/schema.js";
 import { holds, needsOf } from "../../estimate/targets/devices.js";
 import type { Device } from "../../estimate/targets/target.js";
 import { DEFAULT_EFFORT, Ledger } from "../../heuristic/effort.js";

@@ -1,4 +1,5 @@
-import type { Estimate, Figures } from "../../estimate/estimate.js";
+import type { Figures } from "../../estimate/estimate.js";
+import type { Estimate } from "../../estimate/schema.js";
 import { deviceFor, holds } from "../../estimate/targets/devices.js";
 import { leastPins, wholePins } from "../../heuristic/beats.js";
 import type { Goal } from "../../heuristic/goal.js";

@@ -1,5 +1,6 @@
-import { type Estimate, figuresOf, pinsOf } from "../../estimate/estimate.js";
+import { figuresOf, pinsOf } from "../../estimate/estimate.js";
 import { priceDesign } from "../../estimate/price.js";
+import type { Estimate } from "../../estimate/schema.js";
 import {
   deviceFor,
   type Fitting,

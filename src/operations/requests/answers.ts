@@ -1,5 +1,5 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import { EstimateSchema, FrontierId, OrNull } from "../../estimate/estimate.js";
+import { EstimateSchema, FrontierId, OrNull } from "../../estimate/schema.js";
 import { TargetSchema } from "../../estimate/targets/target.js";
 import { CHOICE_NAMES } from "../../heuristic/choices.js";
 import { Closed, Dictionary, FactorsSchema, GraphSchema, OneOf } from "../../model/graph/document.js";

@@ -1,4 +1,4 @@
-import type { Estimate } from "../../estimate/estimate.js";
+import type { Estimate } from "../../estimate/schema.js";
 import { DefactorError, type Diagnostic, fault } from "../../model/support/diagnostic.js";
 import { LIMITS } from "../../model/support/limits.js";
 import type { Problem } from "./answers.js";
