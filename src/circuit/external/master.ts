@@ -1,4 +1,4 @@
-import { times } from "../../model/support/collections.js";
+import { remember, times } from "../../model/support/collections.js";
 import { BIT, counterBits, rangeOf } from "../../model/values/numbers.js";
 import { concat } from "../arithmetic/arrays.js";
 import { bitOf, field, shiftLeft, splice } from "../arithmetic/bits.js";
@@ -38,6 +38,7 @@ type Client = (grant: Grant) => Claim;
 
 class Master {
   private readonly engine: Engine;
+  private readonly pins = new Map<BusInput, Net>();
   /** Whose turn it is. */
   private readonly turn: Net;
   private readonly claims: Claim[];
@@ -70,7 +71,7 @@ class Master {
 
   private pin(signal: BusInput): Net {
     const range = rangeOf({ width: widthOnBus(this.shape, signal) ?? 1, signed: false });
-    return this.builder.fresh({ kind: "bus", signal }, 1, range, this.builder.top);
+    return remember(this.pins, signal, () => this.builder.fresh({ kind: "bus", signal }, 1, range, this.builder.top));
   }
 
   private number(value: number): Net {
