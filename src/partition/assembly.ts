@@ -3,11 +3,12 @@ import { durationNs, type Figures } from "../estimate/estimate.js";
 import type { Allowance } from "../heuristic/effort.js";
 import { type Constraints, Goal } from "../heuristic/goal.js";
 import type { Found } from "../heuristic/trial.js";
+import type { Connection } from "../model/graph/connections.js";
 import { at, maxOf, remember, sumOf, sure } from "../model/support/collections.js";
 import { type Link, wiresOf } from "./links.js";
 import type { Part, Workshop } from "./part.js";
 import type { Reloading } from "./task.js";
-import { type Connection, type Timing, timingOf } from "./timing.js";
+import { type Timing, timingOf } from "./timing.js";
 
 /** The times of a whole partition, under the names of their limits. Over configurations they are those of a batch. */
 export type Times = Pick<Figures, "cycles" | "interval" | "latencyNs" | "intervalNs" | "stepNs">;

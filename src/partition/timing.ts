@@ -1,6 +1,7 @@
 import type { Circuit } from "../circuit/netlist.js";
 import type { Allowance } from "../heuristic/effort.js";
 import { elementsPerBeat } from "../model/analysis/layout.js";
+import type { Connection, End } from "../model/graph/connections.js";
 import type { GraphNode } from "../model/graph/graph.js";
 import { runsPerStep } from "../model/simulation/simulate.js";
 import { at, maxOf, sumOf } from "../model/support/collections.js";
@@ -8,17 +9,6 @@ import { numbersIn } from "../transform/layout.js";
 import { type Handshake, handshakeOf, stagesOf } from "./handshake.js";
 
 // The cycles of several devices on one clock. Links hold up their senders and their receivers, so no formula gives them.
-
-export interface End {
-  readonly part: number;
-  /** Its id in that part. */
-  readonly port: string;
-}
-
-export interface Connection {
-  readonly from: End;
-  readonly to: End;
-}
 
 export interface Timing {
   readonly cycles: number;

@@ -216,6 +216,22 @@ export class MemoryBuilder {
     return true;
   }
 
+  /** Tells the pipeline how far a memory's writes may lie from its reads. */
+  private tie(store: Store, memory: Net, writers: readonly (Unit | undefined)[]): void {
+    const { builder, stores } = this.lowering;
+    const { mover, cache } = store;
+    if (mover) this.handovers.push({ memory, writers: [], lag: 0 });
+    else if (store.form === "link") {
+      if (!store.isStack) this.linked.add(memory);
+    } else if (!store.isUrgent && (cache || builder.fabric.blockRamShapes.length > 0))
+      this.handovers.push({ memory, writers: writers.map((unit) => sure(finishingAround(unit))), lag: 0 });
+    else if (stores.plan.isPaced || store.form === "ring")
+      this.lowering.openings.set(memory, {
+        writers: writers.filter((unit) => unit !== undefined),
+        isResult: !store.isUrgent,
+      });
+  }
+
   /** For each port of a column, the number that it reads from each bank. */
   private buildColumn(store: Store, arrangement: Arrangement, column: Column, banks: Net[]): Net[][] {
     const { builder, stores } = this.lowering;
@@ -244,16 +260,7 @@ export class MemoryBuilder {
       const readers = column.ports.map((port) => at(port, 0).map(({ access }) => access.unit));
       this.lowering.external.cache(store, memory, words, { readers, writers });
     }
-    if (mover) this.handovers.push({ memory, writers: [], lag: 0 });
-    else if (store.form === "link") {
-      if (!store.isStack) this.linked.add(memory);
-    } else if (!store.isUrgent && (cache || builder.fabric.blockRamShapes.length > 0))
-      this.handovers.push({ memory, writers: writers.map((unit) => sure(finishingAround(unit))), lag: 0 });
-    else if (stores.plan.isPaced || store.form === "ring")
-      this.lowering.openings.set(memory, {
-        writers: writers.filter((unit) => unit !== undefined),
-        isResult: !store.isUrgent,
-      });
+    this.tie(store, memory, writers);
     return addresses.map((address, port) => {
       const read = mover?.isWrite
         ? builder.fresh({ kind: "fetch", memory, address, enable: mover.enable }, count, range, mover.scope)

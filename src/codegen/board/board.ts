@@ -1,3 +1,4 @@
+import type { Connection, End } from "../../model/graph/connections.js";
 import { at, sure } from "../../model/support/collections.js";
 import { type MemoryModel, memoryModule } from "../bench/memory.js";
 import { portsOfBus } from "../design/bus.js";
@@ -16,16 +17,6 @@ export interface Mounted {
   readonly pins: Pins;
   readonly clearing: number;
   readonly memory: MemoryModel | undefined;
-}
-
-export interface End {
-  readonly part: number;
-  readonly port: string;
-}
-
-export interface Connection {
-  readonly from: End;
-  readonly to: End;
 }
 
 /** The signals of one channel. */

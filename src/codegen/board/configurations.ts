@@ -1,9 +1,10 @@
+import type { Connection, End } from "../../model/graph/connections.js";
 import { at, times } from "../../model/support/collections.js";
 import { all, any, asFlag, choice, compare, HIGH, LOW, logic, named, not, unknown, word } from "../rtl/expressions.js";
 import { asExpression, INTEGER, integer, product, remainder, sum } from "../rtl/integers.js";
 import { assign, check, comment, onEdge, registers, when } from "../rtl/statements.js";
 import type { Expression, Name } from "../rtl/syntax.js";
-import { type Board, BoardBuilder, type Connection, clk, type End, type Mounted, rst, type Wires } from "./board.js";
+import { type Board, BoardBuilder, clk, type Mounted, rst, type Wires } from "./board.js";
 
 /** What a bench runs. */
 export interface Batches {

@@ -1,8 +1,9 @@
+import type { Connection } from "../../model/graph/connections.js";
 import { maxOf } from "../../model/support/collections.js";
 import { any, asFlag, compare } from "../rtl/expressions.js";
 import { integer, sum } from "../rtl/integers.js";
 import { assign, comment, onEdge, registers, when } from "../rtl/statements.js";
-import { type Board, BoardBuilder, type Connection, clk, type Mounted, rst } from "./board.js";
+import { type Board, BoardBuilder, clk, type Mounted, rst } from "./board.js";
 
 /** The parts side by side on one clock, with nothing but wires between them. */
 export function boardOfDevices(name: string, parts: readonly Mounted[], connections: readonly Connection[]): Board {

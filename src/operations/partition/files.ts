@@ -1,7 +1,7 @@
 import type { Circuit } from "../../circuit/netlist.js";
 import type { Vectors } from "../../codegen/bench/beats.js";
 import type { Subject } from "../../codegen/bench/bench.js";
-import type { Board, End, Mounted } from "../../codegen/board/board.js";
+import type { Board, Mounted } from "../../codegen/board/board.js";
 import { type Batches, boardOfConfigurations, RELOAD_CYCLES } from "../../codegen/board/configurations.js";
 import { boardOfDevices } from "../../codegen/board/devices.js";
 import { benchFiles, type Hdl, memoryFor, sourceFile, writeFiles } from "../../codegen/files.js";
@@ -9,6 +9,7 @@ import { LANGUAGES, type LanguageName } from "../../codegen/languages.js";
 import { prefixOf, topName } from "../../codegen/names.js";
 import type { Priced } from "../../estimate/price.js";
 import type { Estimate } from "../../estimate/schema.js";
+import type { End } from "../../model/graph/connections.js";
 import type { GraphDocument } from "../../model/graph/document.js";
 import { conditionOf, type Graph, type GraphNode } from "../../model/graph/graph.js";
 import { runsPerStep, simulateSteps, WITHHELD } from "../../model/simulation/simulate.js";
