@@ -43,6 +43,7 @@ export interface Piece {
   readonly repeats: boolean;
 }
 
+/** `count` places, each `stride` after the one before. */
 export interface Axis {
   readonly count: number;
   readonly stride: number;

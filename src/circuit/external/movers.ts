@@ -8,11 +8,11 @@ import { connect } from "../cells.js";
 import { counter } from "../control/counters.js";
 import { all, allOf, any, not } from "../control/flags.js";
 import type { Staged } from "../draft.js";
+import type { Axis } from "../netlist.js";
 import { fixedValue, type Net } from "../netlist.js";
 import { Engine } from "./engine.js";
 import type { Claim, Grant } from "./master.js";
 import type { Mover, OffChip } from "./offchip.js";
-import type { Extent } from "./tiles.js";
 
 /** The tiles that lie in a buffer. */
 interface Stock {
@@ -98,7 +98,7 @@ export class Movers {
   private walk(mover: Mover, moves: Net, begins: Net | undefined) {
     const { builder } = this;
     const format = { width: counterBits(Math.max(2, this.offChip.words)), signed: false };
-    const levels: Extent[] = [...mover.outer, ...mover.extents].reverse();
+    const levels: Axis[] = [...mover.outer, ...mover.extents].reverse();
     const counters: Counter[] = [];
     for (const { count } of levels) {
       const inner = counters.at(-1);

@@ -1,9 +1,8 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import type { Counter } from "../builder.js";
 import type { Resting } from "../control/units.js";
-import type { ExternalArray, Net, Scope } from "../netlist.js";
+import type { Axis, ExternalArray, Net, Scope } from "../netlist.js";
 import type { Grid } from "../storage/store.js";
-import type { Extent } from "./tiles.js";
 
 // What lowering leaves for the passes that time and build the way to the external memory. Its nets are those of the
 // draft before it had stages.
@@ -37,8 +36,8 @@ export interface Mover extends Buffer {
   readonly unit: Unit;
   readonly runs: number;
   /** From tile to tile, and within one. */
-  readonly outer: readonly Extent[];
-  readonly extents: readonly Extent[];
+  readonly outer: readonly Axis[];
+  readonly extents: readonly Axis[];
   /** The address of a run's first word. It is `origin`, and some multiple of `grain`. */
   readonly base: Net;
   readonly origin: number;

@@ -2,12 +2,12 @@ import type { Unit } from "../../model/analysis/schedule.js";
 import { type Gap, type Rest, timingOf } from "../../model/analysis/timing.js";
 import { at, groupBy, maxOf, sumOf, sure, times } from "../../model/support/collections.js";
 import { greatestDivisor } from "../../model/values/numbers.js";
+import { countOf } from "../arithmetic/arrays.js";
 import type { Draft } from "../draft.js";
-import { Turns } from "../storage/turns.js";
+import { isAround, Turns } from "../storage/turns.js";
 import { type BusShape, burstCycles, longestBurstOf, pageOf, shapeOfBus } from "./bus.js";
-import { pathTo } from "./nests.js";
 import type { Mover, OffChip } from "./offchip.js";
-import { type Extent, repetitionsOf } from "./tiles.js";
+import { repetitionsOf } from "./tiles.js";
 
 // Units wait for as long as their tiles can take at worst, and not only until those are there. So the cycles are the
 // same for every memory that answers in time. The master gives each of its clients a burst in turn.
@@ -15,7 +15,6 @@ import { type Extent, repetitionsOf } from "./tiles.js";
 /** From the end of a tile in the last stage to its first burst, and from its last burst to the unit that waits. */
 const HANDING_OVER = 4;
 
-const sizeOf = (extents: readonly Extent[]): number => extents.reduce((size, { count }) => size * count, 1);
 const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
 
 export const busOf = ({ arrays, words }: OffChip): BusShape =>
@@ -24,10 +23,10 @@ export const busOf = ({ arrays, words }: OffChip): BusShape =>
     words,
   );
 
-export const tileWordsOf = ({ extents }: Mover): number => sizeOf(extents);
+export const tileWordsOf = ({ extents }: Mover): number => countOf(extents);
 
 export function tilesPerStep({ anchor, unit, runs, outer }: Mover): number {
-  return anchor ? (sizeOf(outer) * repetitionsOf(anchor)) / anchor.repeat : repetitionsOf(unit) / runs;
+  return anchor ? (countOf(outer) * repetitionsOf(anchor)) / anchor.repeat : repetitionsOf(unit) / runs;
 }
 
 /** The most times that the rows of any one tile cross from a page to the next. */
@@ -97,8 +96,8 @@ export class BusTimes {
   /** How many of a rival's tiles can want the bus while one of a mover's does. */
   private tilesMet({ anchor, unit, runs }: Mover, rival: Mover): number {
     if (rival.unit === unit && rival.runs === runs && rival.anchor === anchor) return 1;
-    if (!pathTo(rival.unit).includes(unit)) return pathTo(unit).includes(rival.unit) ? 3 : Infinity;
-    const inEachRun = rival.anchor && !pathTo(unit).includes(rival.anchor) ? 2 : 0;
+    if (!isAround(unit, rival.unit)) return isAround(rival.unit, unit) ? 3 : Infinity;
+    const inEachRun = rival.anchor && !isAround(rival.anchor, unit) ? 2 : 0;
     return 3 + Math.ceil(((1 + inEachRun) * runs * tilesPerStep(rival)) / repetitionsOf(unit));
   }
 
@@ -119,7 +118,7 @@ export class BusTimes {
 
   /** The tiles of a writer that may not have gone out when its run has ended. */
   private tilesLeft({ anchor, unit, runs, outer }: Mover): number {
-    return !anchor || (unit.repeat % runs !== 0 && sizeOf(outer) > 1) ? 2 : 1;
+    return !anchor || (unit.repeat % runs !== 0 && countOf(outer) > 1) ? 2 : 1;
   }
 
   /** Before a run, what was written goes out, and then the first tiles come in. */
@@ -158,7 +157,7 @@ export function paceForTiles(
   const bus = new BusTimes(draft, offChip);
   const leads = new Map([...offChip.anchors.keys()].map((anchor) => [anchor, bus.leadOf(anchor)]));
   const waits = { leads, rests: new Map(slow), gaps: new Map<Unit, Gap>() };
-  const following = offChip.movers.filter(({ anchor, outer }) => !anchor || sizeOf(outer) > 1);
+  const following = offChip.movers.filter(({ anchor, outer }) => !anchor || countOf(outer) > 1);
   // A unit comes after its parent, so what the inner ones wait is counted for the outer.
   for (const [unit, movers] of [...groupBy(following, (mover) => mover.unit)].sort(([a], [b]) => b.index - a.index)) {
     const interval = timingOf(draft.schedule, { ...draft, ...waits }, undefined).intervalOf(unit);

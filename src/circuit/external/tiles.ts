@@ -1,6 +1,7 @@
 import type { Unit } from "../../model/analysis/schedule.js";
 import { at, maxOf, sumOf, times } from "../../model/support/collections.js";
 import type { Meter } from "../../model/support/meter.js";
+import type { Axis } from "../netlist.js";
 import { digitsFor } from "../storage/banks.js";
 import { fixedIndex } from "../storage/indices.js";
 import { burstCycles, LONGEST_BURST } from "./bus.js";
@@ -9,16 +10,10 @@ import { pathTo } from "./nests.js";
 
 // Cuts the loops around an access in two. The inner ones stay within a tile, and the outer ones go from tile to tile.
 
-/** `count` addresses, each `stride` after the one before. */
-export interface Extent {
-  readonly count: number;
-  readonly stride: number;
-}
-
 /** The words that a tile holds. They lie in its buffer in the order in which they are moved. */
 export interface Box {
   /** Outermost first. The last has a stride of 1. */
-  readonly extents: readonly Extent[];
+  readonly extents: readonly Axis[];
   readonly size: number;
   /** The address of its first word, if the inner loops are all at 0. */
   readonly origin: number;
@@ -35,7 +30,7 @@ export interface Tiling {
   /** A tile lasts for `runs` repetitions of this unit. */
   readonly unit: Unit;
   readonly runs: number;
-  readonly outer: readonly Extent[];
+  readonly outer: readonly Axis[];
   readonly inner: readonly Loop[];
   readonly box: Box;
   /** About how long its loops then take in a step, and the words of a tile in all the copies of its buffer. */
