@@ -1,6 +1,7 @@
 import type { Design } from "../model/analysis/design.js";
 import type { Unit } from "../model/analysis/schedule.js";
 import type { Frontier, GraphNode } from "../model/graph/graph.js";
+import { sumOf } from "../model/support/collections.js";
 import type { Format, Range } from "../model/values/numbers.js";
 import { CELLS, type Cell, type RegisterUse } from "./cells.js";
 import type { BusOutput, BusShape } from "./external/bus.js";
@@ -157,6 +158,13 @@ export const fixedValue = ({ range }: Net): bigint | undefined => (range.lo === 
 export function wordsOf({ cell, count }: Net): number {
   if (cell.kind !== "read" && cell.kind !== "fetch") throw new Error(`A ${cell.kind} cell has no words`);
   return cell.memory.cell.kind === "memory" ? cell.memory.cell.words : cell.memory.count / count;
+}
+
+/** A memory counts once, however many copies of it serve its reads. Constants do not count. */
+export function bitsStoredIn({ nets }: Circuit): number {
+  return sumOf(nets, ({ cell, count, width, scope }) =>
+    cell.kind === "memory" ? cell.words * count * width * scope.copies : 0,
+  );
 }
 
 /** Whether a net is a fetch from a memory that has a single port. */

@@ -4,7 +4,7 @@ import type { Limits } from "../model/support/limits.js";
 import { type LayoutFields, layoutFieldsOf } from "../transform/layout.js";
 import { beatsPerStep, type Widths, widthsWithin } from "./beats.js";
 import { type Basis, basisOf } from "./bounds/floors.js";
-import type { LiveData } from "./bounds/live-data.js";
+import { bitsInCell, type LiveData, ramBitsIn } from "./bounds/live-data.js";
 import { type Alternatives, type Choice, type ChoiceName, choicesFor } from "./choices.js";
 import { type Allowance, DEFAULT_EFFORT, Ledger } from "./effort.js";
 import type { Goal } from "./goal.js";
@@ -25,7 +25,7 @@ const [VARYING, PROVING] = [0.2, 0.04];
 
 /** And for all of a search with external arrays, where the bus leaves little to gain by unfolding. */
 const OFF_CHIP = 0.15;
-/** And for staying on the chip, where that takes so many times the block RAMs that there are. */
+/** And for staying on the chip, where the folded design takes so many times the room that there is. */
 const [HOPELESS, OVERFULL] = [0.01, 2];
 
 export interface Task {
@@ -266,10 +266,21 @@ export class Explorer {
 
   /** Finds the best leaders that the effort allows. */
   explore(leaders: Leaders): Proof {
-    const { allowance, task } = this;
-    const folded = task.mayUseExternal ? this.narrowest.price(task.space.whole.lo, allowance) : undefined;
-    const isHopeless = folded && folded.figures.blockRams > OVERFULL * (1 + leaders.goal.room.blockRams);
-    return this.leaveChip(leaders, this.exploreAsGiven(leaders, isHopeless ? allowance.part(HOPELESS) : allowance));
+    const { allowance } = this;
+    this.searchOf(this.narrowest, leaders.goal, allowance);
+    const share = this.isHopeless(leaders.goal) ? HOPELESS : 1;
+    return this.leaveChip(leaders, this.exploreAsGiven(leaders, allowance.part(share)));
+  }
+
+  /**
+   * Whether the folded design's memories are far too large for a goal. Unless arrays may leave the chip, they must also
+   * be too large for its logic. That is no proof, but unfolding seldom stores less. Only a search can tell.
+   */
+  isHopeless(goal: Goal): boolean {
+    const { target, mayUseExternal } = this.task;
+    const [{ room }, folded] = [goal, this.first.base];
+    if (!folded || folded.figures.blockRams <= OVERFULL * (1 + room.blockRams)) return false;
+    return mayUseExternal || folded.storedBits > OVERFULL * (ramBitsIn(target, goal) + room.area * bitsInCell(target));
   }
 
   /** A plan that would meet a goal if arrays could leave the chip. It takes none of this search's effort. */

@@ -1,3 +1,4 @@
+import { bitsStoredIn } from "../circuit/netlist.js";
 import { type Figures, figuresOf, pinsOf } from "../estimate/estimate.js";
 import { type Priced, priceDesign } from "../estimate/price.js";
 import type { Target } from "../estimate/targets/target.js";
@@ -29,7 +30,9 @@ export interface Point {
 /** A plan that has been priced. */
 export interface Found extends Point {
   readonly trial: Trial;
-  /** What that took. */
+  /** The bits of all its memories that are written. */
+  readonly storedBits: number;
+  /** What pricing it took. */
   readonly work: number;
 }
 
@@ -108,7 +111,8 @@ export class Trial implements Variant {
     let outcome: Found | DefactorError;
     try {
       priced = this.build(picks, meter);
-      outcome = { trial: this, picks, figures: figuresOf(priced, this.clockNs), work: meter.spent };
+      const figures = figuresOf(priced, this.clockNs);
+      outcome = { trial: this, picks, figures, storedBits: bitsStoredIn(priced.circuit), work: meter.spent };
     } catch (error) {
       if (!(error instanceof DefactorError) || error.code !== "limit-exceeded") throw error;
       outcome = error;

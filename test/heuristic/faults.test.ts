@@ -54,6 +54,21 @@ test("a frame that no memory holds is refused from a few plans, by the node that
   expect(plans).toBeLessThan(10);
 });
 
+test("a frame that is far too large is refused soon, also where no floor sees it", () => {
+  const source = `void turn(const unsigned char in[256][256], unsigned char out[256][256]) {
+    unsigned char clipped[256][256];
+    for (int y = 0; y < 256; y++) for (int x = 0; x < 256; x++) clipped[y][x] = in[y][x] > 200 ? 200 : in[y][x];
+    for (int y = 0; y < 256; y++) for (int x = 0; x < 256; x++) out[y][x] = clipped[x][y] < 9 ? 9 : clipped[x][y];
+  }`;
+  let plans = 0;
+  const { diagnostics } = thrownBy(() => followed({ source, constraints: { device: "HX8K" } }, () => plans++));
+  expect(diagnostics[0]).toMatchObject({
+    message: expect.stringContaining("ended before it had ruled out every plan"),
+    hint: expect.stringContaining('set "external" to true'),
+  });
+  expect(plans).toBeLessThan(80);
+});
+
 test("lanes that would have to take turns on a memory are ruled out", () => {
   const request = { graph: example("histogram"), constraints: { device: "HX1K", cycles: 3000 } };
   expect(thrownBy(() => optimize(request)).diagnostics[0].message).toMatch(/^No plan meets/);

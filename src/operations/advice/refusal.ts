@@ -57,11 +57,12 @@ export function refuseGoal(job: Job, seeker: Seeker, proof: Proof): never {
   const { points } = explorer.trials;
   const { clockNs } = goal.constraints;
   const excessData = tooMuchData(job, goal, explorer.liveData);
+  const isFarOff = excessData.length > 0 || explorer.isHopeless(goal);
   let isBestProven = true;
   const bestFor = (other: Goal): Found | undefined => {
     const leaders = explorer.leadersFor(other);
     // No plan comes near, so the nearest is not worth waiting for.
-    const isKnown = excessData.length > 0 && leaders.best !== undefined && !explorer.isSmall;
+    const isKnown = isFarOff && leaders.best !== undefined && !explorer.isSmall;
     explorer.renew();
     if (isKnown || explorer.explore(leaders).bound < Infinity) isBestProven = false;
     return leaders.best;
