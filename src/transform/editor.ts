@@ -119,7 +119,7 @@ export class Editor {
       frontiers: frontiers.map((entry) => entry.document),
     };
     const nodeOrigins = nodes.map(({ origin }) => origin);
-    const graph = checkRewritten(document, nodeOrigins, this.design.facts);
+    const graph = checkRewritten(document, nodeOrigins, this.design);
     const taps = new Map<GraphNode, readonly Span[]>();
     for (const [index, { spans }] of nodes.entries()) if (spans) taps.set(at(graph.nodes, index), spans);
     return {

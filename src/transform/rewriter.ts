@@ -1,4 +1,4 @@
-import type { Design, Facts, Origin, Span } from "../model/analysis/design.js";
+import type { Design, Origin, Span } from "../model/analysis/design.js";
 import { graphOf } from "../model/check/check.js";
 import type { FrontierDocument, GraphDocument, NodeDocument } from "../model/graph/document.js";
 import {
@@ -50,14 +50,14 @@ export class Ids {
   }
 }
 
-/** The graph of a document that a rewrite has made. */
-export function checkRewritten(document: GraphDocument, origins: readonly Origin[], { zones }: Facts): Graph {
+/** The graph of a document that a rewrite has made of a design. */
+export function checkRewritten(document: GraphDocument, origins: readonly Origin[], { graph, facts }: Design): Graph {
   // What enters a zone stays live under every plan, or one zone's factors could change another's area.
   const kept = new Set<number>();
   for (const [index, { node }] of origins.entries()) {
-    if (node.live && isEntry(node) && zones.numbers.has(sure(node.frontier))) kept.add(index);
+    if (node.live && isEntry(node) && facts.zones.numbers.has(sure(node.frontier))) kept.add(index);
   }
-  return graphOf(document, NO_LIMITS, { kept });
+  return graphOf(document, NO_LIMITS, { kept, earlier: graph });
 }
 
 /** Copies a graph region by region, leaving each frontier to a rule. */
@@ -89,7 +89,7 @@ export class Rewriter {
     this.copyRegion(graph.root, top);
     const document = { ...graph.document, frontiers: this.frontiers, nodes: this.nodes };
     const { nodeOrigins, frontierOrigins } = this;
-    const rewritten = checkRewritten(document, nodeOrigins, facts);
+    const rewritten = checkRewritten(document, nodeOrigins, this.source);
     const taps = new Map([...this.spans].map(([index, spans]) => [at(rewritten.nodes, index), spans]));
     return { graph: rewritten, facts, layout, nodeOrigins, frontierOrigins, taps };
   }

@@ -3,6 +3,7 @@ import { type Graph, type GraphNode, nodePointer, type Value, workplace } from "
 import { sure } from "../support/collections.js";
 import { DefactorError, type Diagnostic, fault, isError, warning } from "../support/diagnostic.js";
 import { DEFAULT_LIMITS, type Limits, pastLimit } from "../support/limits.js";
+import type { Literal } from "../values/data.js";
 import { type Draft, nameOf, newRegion } from "./draft.js";
 import { isFrontier, orderSteps, type Step } from "./order.js";
 import { assignRegions } from "./regions.js";
@@ -20,6 +21,8 @@ export interface CheckOptions {
   readonly unreadable?: ReadonlyMap<number, string>;
   /** The positions of nodes that count as live even if they reach no output. */
   readonly kept?: ReadonlySet<number>;
+  /** A graph that has some of the same tables, which are then not read again. */
+  readonly earlier?: Graph;
 }
 
 function markLive(nodes: readonly GraphNode[], kept: CheckOptions["kept"]): void {
@@ -56,11 +59,18 @@ function fillRegions(draft: Draft, order: readonly Step[]): GraphNode[] {
   return constants;
 }
 
+function tablesOf(graph: Graph | undefined): Draft["tables"] {
+  const tables = new Map<unknown, Literal>();
+  for (const { fields, literal } of graph?.nodes ?? [])
+    if (literal && literal.shape.length > 0) tables.set(fields.value ?? fields.init, literal);
+  return tables;
+}
+
 /** Checks a document that fits the schema, and reports every fault that does not merely follow from another. */
 export function checkGraph(
   document: GraphDocument,
   limits: Limits = DEFAULT_LIMITS,
-  { unreadable = new Map(), kept }: CheckOptions = {},
+  { unreadable = new Map(), kept, earlier }: CheckOptions = {},
 ): Checked {
   const tooLarge =
     pastLimit(limits, "nodes", document.nodes.length, "/nodes") ??
@@ -78,6 +88,7 @@ export function checkGraph(
     values: [],
     root: newRegion(null),
     broken: new Set(),
+    tables: tablesOf(earlier),
   };
   resolve(draft, unreadable);
   const steps = orderSteps(draft);

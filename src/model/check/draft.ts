@@ -2,6 +2,7 @@ import type { GraphDocument } from "../graph/document.js";
 import { type Frontier, type GraphNode, nodePointer, type Region, type Value } from "../graph/graph.js";
 import { type Code, type Diagnostic, fault, quote } from "../support/diagnostic.js";
 import type { Limits } from "../support/limits.js";
+import type { Literal } from "../values/data.js";
 
 /** A graph while it is being checked. */
 export interface Draft {
@@ -15,6 +16,8 @@ export interface Draft {
   readonly root: Region;
   /** Nodes that already have a fault. What follows from one is not reported again. */
   readonly broken: Set<GraphNode>;
+  /** The arrays of numbers that have been read before, by their JSON. */
+  readonly tables: ReadonlyMap<unknown, Literal>;
 }
 
 export const newRegion = (frontier: Frontier | null): Region => ({

@@ -137,7 +137,8 @@ function readFields(draft: Draft, node: GraphNode, operators: Map<string, Operat
   }
   if (node.kind === "const" || node.kind === "delay") {
     const key = node.kind === "const" ? "value" : "init";
-    const literal = readLiteral(fields[key] ?? 0, `${nodePointer(node)}/${key}`, draft.limits);
+    const literal =
+      draft.tables.get(fields[key]) ?? readLiteral(fields[key] ?? 0, `${nodePointer(node)}/${key}`, draft.limits);
     if ("code" in literal) draft.diagnostics.push({ ...literal, node: node.id });
     else node.literal = literal;
   }

@@ -7,7 +7,7 @@ const WEIGHTS = {
   node: 8,
   /** Checking a node again after a rewrite. */
   rewrittenNode: 2,
-  /** Reading one number of a constant again, likewise. */
+  /** One number of a constant, likewise. A rewrite may have rearranged it. */
   rewrittenNumber: 1 / 4,
   /** Scheduling a frontier, in one lane of those around it. */
   instance: 8,
