@@ -15,7 +15,7 @@ import { estimateAt, fittingOf, planOf, Seeker } from "./seeker.js";
 const outsideOf = ({ outside }: Proof): Pick<Optimum, "outsideProof"> =>
   outside.length > 0 ? { outsideProof: [...outside] } : {};
 
-function warnIfStopped({ shouldStop, warnings }: Job): void {
+export function warnIfStopped({ shouldStop, warnings }: Job): void {
   if (shouldStop?.())
     warnings.push(warning("stopped", "/search", "The search was stopped. This is the best that it had found."));
 }

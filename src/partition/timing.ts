@@ -26,7 +26,7 @@ const STATEMENTS_PER_UNIT = 1500;
 /** A run ends when a step leaves the control as an earlier one did, and after the first of these in any case. */
 const STEPS = { most: 256, least: 3 };
 
-export const beatsPerStep = ({ design }: Circuit, port: GraphNode): number =>
+export const beatsOfPort = ({ design }: Circuit, port: GraphNode): number =>
   (runsPerStep(port.value.region) *
     design.layout.rootFactor *
     Math.ceil(numbersIn(port) / elementsPerBeat(design.layout, port))) /
@@ -56,7 +56,7 @@ function inTurns(circuits: readonly Circuit[], connections: readonly Connection[
   const stages = circuits.map(stagesOf);
   const crossing = sumOf(connections, ({ from, to }) => {
     const sender = at(circuits, from.part);
-    const beats = beatsPerStep(sender, at(sender.outputs, outputAt(circuits, from)).node);
+    const beats = beatsOfPort(sender, at(sender.outputs, outputAt(circuits, from)).node);
     return beats * (2 + at(stages, from.part) + at(stages, to.part));
   });
   return crossing + sumOf(circuits, ({ cycles, interval }) => Math.max(cycles, interval));
@@ -116,7 +116,7 @@ class Board {
       circuit.outputs.flatMap(({ node }, output) =>
         isSent(connections, part, node)
           ? []
-          : [{ part: at(handshakes, part), output, stepBeats: beatsPerStep(circuit, node), taken: 0, ends: [] }],
+          : [{ part: at(handshakes, part), output, stepBeats: beatsOfPort(circuit, node), taken: 0, ends: [] }],
       ),
     );
   }

@@ -75,13 +75,16 @@ class ControlBuilder {
   readonly controls = new Map<Unit, Control>();
   /** `rsd`: a unit's results are there. */
   private readonly results = new Map<Unit, Net>();
+  private readonly isOffChip: boolean;
 
   constructor(
     private readonly builder: Builder,
     private readonly design: Design,
     private readonly around: Surroundings,
     private readonly counters: UnitCounters,
-  ) {}
+  ) {
+    this.isOffChip = asksForExternal(design.layout);
+  }
 
   private scopeOf({ region: { frontier }, repeat, cycles }: Unit): Scope {
     const what = frontier
@@ -127,7 +130,7 @@ class ControlBuilder {
       // A sibling's results already imply that the parent is open.
       const operands = [...(unit.after.length > 0 ? [] : [open]), ...[...unit.after, ...unit.needs].map(this.hasCome)];
       const rsu = signal("rsu", () => allOf(builder, operands));
-      const supplied = asksForExternal(this.design.layout) ? signal("supplied", () => builder.wire()) : undefined;
+      const supplied = this.isOffChip ? signal("supplied", () => builder.wire()) : undefined;
       const due = (): Net =>
         all(builder, rsu, finished && not(finished), ...pauses.map(not), ...this.around.gatesOf(unit), supplied);
       const resting =

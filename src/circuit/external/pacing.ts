@@ -23,7 +23,7 @@ export const busOf = ({ arrays, words }: OffChip): BusShape =>
     words,
   );
 
-export const tileWordsOf = ({ extents }: Mover): number => countOf(extents);
+export const wordsMovedBy = ({ extents }: Mover): number => countOf(extents);
 
 export function tilesPerStep({ anchor, unit, runs, outer }: Mover): number {
   return anchor ? (countOf(outer) * repetitionsOf(anchor)) / anchor.repeat : repetitionsOf(unit) / runs;
@@ -79,8 +79,8 @@ export class BusTimes {
     for (const mover of offChip.movers) {
       const { count: length } = at(mover.extents, mover.extents.length - 1);
       const longest = Math.min(longestBurstOf(shape), length);
-      const bursts = (tileWordsOf(mover) / length) * Math.ceil(length / longest) + crossingsOf(mover, pageOf(shape));
-      const cycles = bursts * burstCycles(memoryLatency, 0) + tileWordsOf(mover);
+      const bursts = (wordsMovedBy(mover) / length) * Math.ceil(length / longest) + crossingsOf(mover, pageOf(shape));
+      const cycles = bursts * burstCycles(memoryLatency, 0) + wordsMovedBy(mover);
       this.loads.set(mover, { bursts, cycles, longestBurst: burstCycles(memoryLatency, longest) });
     }
   }

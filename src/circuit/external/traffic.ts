@@ -6,7 +6,7 @@ import type { External } from "../netlist.js";
 import { burstCycles, longestBurstOf } from "./bus.js";
 import { shapeOfCache } from "./cache-shape.js";
 import type { Cached, OffChip } from "./offchip.js";
-import { BusTimes, busOf, tilesPerStep, tileWordsOf } from "./pacing.js";
+import { BusTimes, busOf, tilesPerStep, wordsMovedBy } from "./pacing.js";
 import { repetitionsOf } from "./tiles.js";
 
 // What a step moves, and for how long its caches can hold it up at worst: when every access misses.
@@ -59,7 +59,7 @@ export function trafficOf(draft: Draft, offChip: OffChip, { intervalOf }: Timing
     const busy = cycles + bursts * bus.clients;
     // A cache waits for their bursts too, of the step before and the one after as well.
     const stalls = design.overlap ? span + 2 * busy : (Math.ceil(tiles) + 4) * busy;
-    return { wordsPerStep: tiles * tileWordsOf(mover), stalls: caches.length > 0 ? stalls : 0, clearingStalls: 0 };
+    return { wordsPerStep: tiles * wordsMovedBy(mover), stalls: caches.length > 0 ? stalls : 0, clearingStalls: 0 };
   });
   const total = (figure: keyof Traffic): number => sumOf([...caches, ...movers], (own) => own[figure]);
   // Without inputs, a step counts from the reset.

@@ -18,7 +18,7 @@ import { at, chunks, maxOf, remember, sumOf, sure, times } from "../../model/sup
 import type { Data } from "../../model/values/data.js";
 import { type Assembly, batchCycles } from "../../partition/assembly.js";
 import type { Reloading } from "../../partition/task.js";
-import { beatsPerStep } from "../../partition/timing.js";
+import { beatsOfPort } from "../../partition/timing.js";
 import { respellings } from "../advice/respelling.js";
 import { entitiesOf, writeHdl } from "../hardware.js";
 import type { Partition } from "../requests/answers.js";
@@ -80,7 +80,7 @@ function batchesOf(circuits: readonly Circuit[], { steps, values }: Vectors, bat
     cycles: sizes.map((size) => circuits.map((circuit) => batchCycles(circuit, circuit.clearing, size))),
     dueAt(end) {
       const [circuit, node] = [at(circuits, end.part), nodeAt(end)];
-      const [beats, runs] = [beatsPerStep(circuit, node), runsPerStep(node.value.region)];
+      const [beats, runs] = [beatsOfPort(circuit, node), runsPerStep(node.value.region)];
       const given = conditionOf(node)
         ? chunks(sure(values.get(node.id)), batch * runs).map((own) => own.filter((value) => value !== WITHHELD).length)
         : sizes.map((size) => size * runs);

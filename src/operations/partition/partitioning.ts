@@ -18,6 +18,7 @@ import { unfolded } from "../graphs.js";
 import { estimateFor } from "../pricing.js";
 import type { Partition } from "../requests/answers.js";
 import type { Job } from "../requests/job.js";
+import { warnIfStopped } from "../searching.js";
 import { estimateAt, fittingOf, planOf, Seeker } from "../seeker.js";
 import { givenStimulus } from "../vectors.js";
 import { type BuiltPart, partitionFiles, partNameOf } from "./files.js";
@@ -77,8 +78,7 @@ function seek(job: Job, task: Task): { assembly: Assembly; evaluated: number } {
     })),
   );
   if (!assembly) refusePartition(job, task, failure);
-  if (ledger.isStopped())
-    job.warnings.push(warning("stopped", "/search", "The search was stopped. This is the best that it had found."));
+  warnIfStopped(job);
   return { assembly, evaluated: ledger.plans };
 }
 
