@@ -19,6 +19,8 @@ import { printable } from "./terminal.js";
 type Cell = string | number;
 
 const LARGEST_PARTS = 10;
+/** A bound below this part of the answer says nothing of how good that is. */
+const TELLING_BOUND = 0.1;
 
 /** Columns of numbers are aligned to the right. */
 export function table(rows: readonly (readonly Cell[])[]): string {
@@ -111,7 +113,7 @@ export function describeEstimate(estimate: Estimate, ...more: [string, string][]
     ...layoutRows(plan),
     ["area", `${area.total} ${area.unit} (${parts.join(", ")})`],
     ...(area.weighted === undefined ? [] : [["weighted", `${area.weighted} ${area.unit}, with the blocks`]]),
-    ["device", `${device ?? `none of ${target}`} (${pins} pins)`],
+    ["device", device ? `${device} (${pins} pins) is enough` : `none of ${target} (${pins} pins)`],
     ["latency", `${latencyNs} ns = ${cycles} x ${periodNs} ns (${(1000 / periodNs).toFixed(1)} MHz)`],
     ["interval", `${intervalNs} ns = ${interval} x ${periodNs} ns`],
     ...(estimate.stepNs < intervalNs
@@ -149,7 +151,9 @@ const outsideText = (fields: readonly string[]): string => `values of ${listed(f
 function describeOptimum(optimum: Optimum): string {
   const { estimate, objective, optimal, lowerBound, outsideProof = [], evaluated, trace = [] } = optimum;
   const [what, unit] = objective === "area" ? ["smallest", estimate.area.unit] : ["fastest", "ns"];
-  const proof = optimal ? `proven ${what}` : `not proven ${what}; no plan is below ${lowerBound} ${unit}`;
+  const score = objective === "area" ? estimate.area.total : estimate.latencyNs;
+  const bound = lowerBound >= TELLING_BOUND * score ? `; no plan is below ${lowerBound} ${unit}` : "";
+  const proof = optimal ? `proven ${what}` : `not proven ${what}${bound}`;
   const moves = trace.map(({ factors, area, latencyNs, cost }) => [factorsText(factors), area, latencyNs, cost]);
   const path = moves.length > 0 ? `\n${table([["move to", estimate.area.unit, "latency ns", "cost"], ...moves])}` : "";
   const outside: [string, string][] = outsideProof.length > 0 ? [["", `but other ${outsideText(outsideProof)}`]] : [];

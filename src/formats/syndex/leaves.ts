@@ -100,7 +100,7 @@ export function writeLeaf(
   }
   const recipe = likely && recipeFor(leaf, { kind: likely });
   if (typeof recipe === "function") {
-    const hint = `To supply it in VHDL: ${inShort("operator", name, "call")}.`;
+    const hint = `To supply it in HDL: ${inShort("operator", name, "call")}.`;
     if (!leaf.isStock) report.assume(site.place, `The leaf ${quote(name)} is taken as ${likely}.`, hint);
     recipe(writer);
   } else if (leaf.outputs.length === 0) {

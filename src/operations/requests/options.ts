@@ -11,7 +11,6 @@ import {
   quote,
   refuseIfWrong,
 } from "../../model/support/diagnostic.js";
-import { listed } from "../advice/wording.js";
 import { RequestSchema } from "./request.js";
 
 // The options of a query and the flags of the command. Each is another way to write one field of a request.
@@ -53,7 +52,7 @@ const choice = (name: string, value: string | undefined, description: string): [
 
 // biome-ignore format: a table reads better than a column
 export const OPTIONS: ReadonlyMap<string, Option> = new Map<string, Option>([
-  ["target", { topics: ["target"], value: "name", description: `${listed(TARGET_NAMES, "or")}; by default the device's, or else the first`, field: "target" }],
+  ["target", { topics: ["target"], value: "name", description: `by default the device's, or else ${TARGET_NAMES[0]}: ${TARGET_NAMES.join(", ")}`, field: "target" }],
   constraint("latencyNs", "time", "the longest latency, such as 800 or 1.2us"),
   constraint("cycles", "count", "the longest latency, in cycles"),
   constraint("intervalNs", "time", "the longest time between steps, such as 50 or 20MHz"),

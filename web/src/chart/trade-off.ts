@@ -88,7 +88,7 @@ function standingOf({ pareto: { status, progress, value, refusal } }: Session): 
   if (progress) return [`best of ${count(progress.evaluated, "plan")} so far`];
   const outside = outsideText(value?.outsideProof);
   if (!value?.complete) return ["best found", `The search ran out of effort, so there may be better plans. ${outside}`];
-  return outside ? [`best plans, but for ${value.outsideProof?.join(", ")}`, outside] : ["best plans"];
+  return outside ? ["best plans, of the choices tried", outside] : ["best plans"];
 }
 
 function legendOf(session: Session, { points }: Front, { best, greedy: path, limit, capacities }: Plotted): Child[] {
