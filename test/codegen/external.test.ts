@@ -171,9 +171,9 @@ test("a frame that no device holds is told that external memory would help, and 
   const { hint } = estimate({ ...request, plan: { elementsPerBeat: 1 } }).diagnostics.find(
     ({ code }) => code === "no-device",
   );
-  const [, storage, device] = /^Set "storage" to (.*): it then fits (\w+)/.exec(hint);
+  const [, storage] = /Or try to set "storage" to (.*): HX8K holds the rest/.exec(hint);
   expect(estimate({ ...request, plan: planFor(JSON.parse(storage)) })).toMatchObject({
-    device,
+    device: expect.stringMatching(/^HX/),
     external: { exact: true },
   });
 });

@@ -154,12 +154,12 @@ test.each([
   [
     "block RAMs, which only external memory saves",
     { graph: buildGraph("long", ({ input, output }) => void output("y", input("x", "u16").delay({ depth: 20_000 }))) },
-    /^Set "storage" to \{"\w+":"external"\}: it then fits HX8K/,
+    /Or try to set "storage" to \{"\w+":"external"\}: HX8K holds the rest/,
   ],
   [
     "block RAMs, which no option saves",
     { graph: buildGraph("wide", ({ input, output }) => void output("y", input("x", "u80").delay({ depth: 20_000 }))) },
-    /^Make the values narrower/,
+    /^Make the values narrower, or the arrays shorter\.$/,
   ],
 ])("a design that no device holds for its %s is told which option helps", (_, request, hint) => {
   expect(estimate({ ...request, target: "ice40" }).diagnostics).toMatchObject([

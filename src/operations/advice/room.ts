@@ -12,7 +12,7 @@ import {
 } from "../../estimate/targets/devices.js";
 import type { Device } from "../../estimate/targets/target.js";
 import { leastPins } from "../../heuristic/beats.js";
-import { largestArraysIn, storageWith } from "../../heuristic/off-chip.js";
+import { busPinsFor, largestArraysIn, storageWith } from "../../heuristic/off-chip.js";
 import type { Plan } from "../../model/graph/document.js";
 import { isPort } from "../../model/graph/graph.js";
 import { maxOf, sumOf } from "../../model/support/collections.js";
@@ -26,7 +26,8 @@ import type { Job } from "../requests/job.js";
 import { partitionHope } from "./partition-advice.js";
 import { blocksText, listed, settingsText } from "./wording.js";
 
-// What to say of a design that no device holds, or only just. An option is advised only once it has been seen to help.
+// What to say of a design that no device holds, or only just. An option is advised only once it has been seen to help,
+// and otherwise offered as something to try.
 
 const MOST_NAMED = 16;
 
@@ -70,8 +71,6 @@ function changesTo({ graph, target }: Job, estimate: Estimate, folded: Record<st
   if ((area.dsps ?? 0) > mostDsps) layouts.push({ dsps: mostDsps });
   if (area.blockRams > mostRams) layouts.push({ storage: sparingStorage(estimate, mostRams) });
   else if (arrays.length > 0 && plan.storage !== "ram") layouts.push({ storage: "ram" });
-  const large = largestArraysIn(graph, estimate.memories).slice(0, MOST_NAMED);
-  if (area.blockRams > mostRams && large.length > 0) layouts.unshift({ storage: storageWith(plan.storage, large) });
   // A whole port takes its value in one cycle, which no RAM can.
   if (plan.elementsPerBeat !== 1 && arrays.some(isPort) && !widensPorts(plan))
     layouts.push({ storage: "ram", elementsPerBeat: 1 });
@@ -112,6 +111,18 @@ function roomAdvice(job: Job, estimate: Estimate, fixed: Record<string, number> 
     return `Set ${settingsText(fields)}: ${fixed ? "a plan" : "it"} then fits ${device.name}.`;
   }
   return SMALLER_GRAPH;
+}
+
+/** From the estimate alone, since a design with a master takes several times as long to price. */
+function externalHope({ graph }: Job, { plan, area, pins, memories, external }: Estimate, device: Device): string {
+  const large = largestArraysIn(graph, memories).slice(0, MOST_NAMED);
+  const storage = storageWith(plan.storage, large);
+  const stays = ({ nodes }: Estimate["memories"][number]): boolean => !nodes.some((id) => large.includes(id));
+  const blockRams = sumOf(memories.filter(stays), (memory) => memory.blockRams);
+  const needs = needsOf({ ...area, blockRams }, pins + (external ? 0 : busPinsFor(graph, { storage })));
+  return area.blockRams > device.blockRams && holds(device, needs)
+    ? ` Or try to set ${settingsText({ storage })}: ${device.name} holds the rest of it, and has pins for the bus.`
+    : "";
 }
 
 function tightFit({ target }: Job, estimate: Estimate, fitting: Fitting): string | undefined {
@@ -161,7 +172,6 @@ export function warnIfNoDevice(job: Job, estimate: Estimate, fixed?: Record<stri
   // Where an option helps, a partition would have one part.
   const isStuck = hint.endsWith(SMALLER_GRAPH) || hint.endsWith(FEWER_PINS);
   const largest = target.devices.toSorted((a, b) => a.area - b.area || a.pins - b.pins).at(-1) ?? widest;
-  warnings.push(
-    warning("no-device", "/target", message, { hint: hint + (isStuck ? partitionHope(job, estimate, largest) : "") }),
-  );
+  const hopes = isStuck ? partitionHope(job, estimate, largest) + externalHope(job, estimate, largest) : "";
+  warnings.push(warning("no-device", "/target", message, { hint: hint + hopes }));
 }
