@@ -1,4 +1,5 @@
 import { sure } from "../model/support/collections.js";
+import { zeros } from "../model/support/slabs.js";
 import { Gate, type Gates } from "./gates/gates.js";
 import { onGlobalEnables } from "./gates/global-enables.js";
 import type { Mapped } from "./gates/mapping.js";
@@ -13,6 +14,12 @@ const SMALL_AREA = 100;
 const LANES_FOLLOWED = 4;
 /** The further steps of a run of lookup tables fall off by this power, so the run grows about as the logarithm of its length. */
 const FLATTENING = 1.2;
+
+const LOGARITHMS = Float64Array.from({ length: 64 }, (_, whole) => Math.log2(whole));
+
+/** Nearly every fan-out is a small whole number, and `Math.log2` is slow. */
+const log2 = (fanOut: number): number =>
+  fanOut < LOGARITHMS.length && Number.isInteger(fanOut) ? (LOGARITHMS[fanOut] as number) : Math.log2(fanOut);
 
 /** When a path may start at a gate. NEVER leaves it out, and undefined keeps what the target says. */
 export type Launch = (gate: number) => number | undefined;
@@ -42,9 +49,9 @@ export class Timer {
     const { gates } = mapped;
     this.gates = gates;
     this.growth = 1 + delays.wireGrowth * Math.log2(Math.max(1, area / SMALL_AREA));
-    this.arrivals = new Float64Array(gates.count);
-    this.wires = new Float64Array(gates.count);
-    this.flattened = new Float32Array(gates.count);
+    this.arrivals = zeros(Float64Array, gates.count);
+    this.wires = zeros(Float64Array, gates.count);
+    this.flattened = zeros(Float32Array, gates.count);
     const { keptLevels = Infinity, globalEnable } = delays;
     this.globals = globalEnable === undefined ? new Set() : onGlobalEnables(gates);
     for (let gate = 0; gate < gates.count; gate++) {
@@ -52,8 +59,7 @@ export class Timer {
       const kept = kind === Gate.Lut ? keptLevels / (gates.levels(gate) + 1) : 1;
       this.flattened[gate] = kept < 1 ? kept ** FLATTENING : 1;
       const fanOut = gates.reads(gate) / gates.copies(gate);
-      this.wires[gate] =
-        this.growth * (fanOut > 1 ? delays.wire + delays.wirePerFanOut * Math.log2(fanOut) : delays.wire);
+      this.wires[gate] = this.growth * (fanOut > 1 ? delays.wire + delays.wirePerFanOut * log2(fanOut) : delays.wire);
     }
   }
 

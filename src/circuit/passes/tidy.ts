@@ -1,4 +1,5 @@
 import { at } from "../../model/support/collections.js";
+import { zeros } from "../../model/support/slabs.js";
 import { drive, mapOperands } from "../cells.js";
 import { type Draft, rootsOf } from "../draft.js";
 import { fixedValue, isState, type Net } from "../netlist.js";
@@ -17,7 +18,7 @@ const loopAmong = (nets: readonly Net[]): Unfit =>
 /** The nets that some roots depend on, each after its operands, and otherwise in the order in which they were made. */
 export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
   const [DEAD, LIVE, OPEN, PLACED] = [0, 1, 2, 3];
-  const marks = new Uint8Array(nets.length);
+  const marks = zeros(Uint8Array, nets.length);
   const pending = [...roots];
   for (let net = pending.pop(); net; net = pending.pop()) {
     if (marks[net.id] !== DEAD) continue;
@@ -29,7 +30,11 @@ export function inOrder(nets: readonly Net[], roots: readonly Net[]): Net[] {
   for (const start of nets) {
     if (marks[start.id] !== LIVE) continue;
     // Nearly every net was made after its operands.
-    if (start.operands.every(isPlaced)) marks[start.id] = OPEN;
+    if (start.operands.every(isPlaced)) {
+      marks[start.id] = PLACED;
+      ordered.push(start);
+      continue;
+    }
     pending.push(start);
     for (let net = pending.at(-1); net; net = pending.at(-1)) {
       if (marks[net.id] === LIVE) {

@@ -7,8 +7,8 @@ export interface Group {
   readonly nets: Net[];
   /** What they read that would need registers on its way from an earlier stage. */
   readonly operands: readonly Net[];
-  readonly sources: Set<Group>;
-  readonly readers: Set<Group>;
+  readonly sources: Group[];
+  readonly readers: Group[];
   /** The sources that must lie in an earlier stage: the address of a block RAM, and a macro, which is a stage by itself. */
   readonly earlier: Set<Group>;
   /** The control and the inputs' registers are the first stage by definition. */
@@ -79,8 +79,8 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
     const group: Group = {
       nets: members,
       operands,
-      sources: new Set(),
-      readers: new Set(),
+      sources: [],
+      readers: [],
       earlier: new Set(),
       isFirst,
       isLate: false,
@@ -90,8 +90,10 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
     for (const operand of operands) {
       const source = sure(groupOf.get(operand));
       if (source === group) continue;
-      group.sources.add(source);
-      source.readers.add(group);
+      if (source.readers.at(-1) !== group) {
+        group.sources.push(source);
+        source.readers.push(group);
+      }
       if (operand.cell.kind === "macro" || operand.cell.kind === "product") group.earlier.add(source);
     }
     return group;

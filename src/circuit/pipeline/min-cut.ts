@@ -1,5 +1,6 @@
 import { at } from "../../model/support/collections.js";
 import type { Meter } from "../../model/support/meter.js";
+import { zeros } from "../../model/support/slabs.js";
 
 export const [SOURCE, SINK] = [0, 1];
 
@@ -26,7 +27,7 @@ export class Network {
   /** Each vertex's distance from the source along edges with room, or -1. */
   private distances(): Int32Array {
     this.meter.spend("timedArc", this.targets.length / 2);
-    const distances = new Int32Array(this.outgoing.length).fill(-1);
+    const distances = zeros(Int32Array, this.outgoing.length).fill(-1);
     distances[SOURCE] = 0;
     const queue = [SOURCE];
     for (const vertex of queue) {
@@ -42,7 +43,7 @@ export class Network {
 
   private saturate(distances: Int32Array): void {
     const { targets, capacities } = this;
-    const tried = new Int32Array(this.outgoing.length);
+    const tried = zeros(Int32Array, this.outgoing.length);
     const path: number[] = [];
     for (let vertex = SOURCE; ; vertex = path.length > 0 ? at(targets, at(path, path.length - 1)) : SOURCE) {
       if (vertex === SINK) {

@@ -1,5 +1,6 @@
 import { at, flatMapped, maxOf, remember, sumOf, sure } from "../../model/support/collections.js";
 import type { Meter } from "../../model/support/meter.js";
+import { zeros } from "../../model/support/slabs.js";
 import { isConstant, type Net } from "../netlist.js";
 import type { Group } from "./groups.js";
 import { Network, SINK, SOURCE } from "./min-cut.js";
@@ -54,8 +55,8 @@ export class Staging {
     private readonly budgetNs: number,
     private readonly meter: Meter,
   ) {
-    this.times = new Float64Array(delays.points);
-    this.stages = new Int32Array(delays.points).fill(UNTIMED);
+    this.times = zeros(Float64Array, delays.points);
+    this.stages = zeros(Int32Array, delays.points).fill(UNTIMED);
     for (const group of groups)
       this.arcs.set(
         group,
@@ -68,8 +69,8 @@ export class Staging {
     for (const group of this.groups) this.placeEarly(group);
     const last = maxOf(this.groups, ({ stage }) => stage);
 
-    const unplacedReaders = new Map(this.groups.map((group) => [group, group.readers.size]));
-    let ready = this.groups.filter(({ readers }) => readers.size === 0);
+    const unplacedReaders = new Map(this.groups.map((group) => [group, group.readers.length]));
+    let ready = this.groups.filter(({ readers }) => readers.length === 0);
     const needed = new Set(results.filter((net) => this.groupOf.has(net)));
     for (let stage = last; stage > 0; stage--) {
       spend(needed);

@@ -1,6 +1,7 @@
 import type { Cell } from "../../circuit/cells.js";
 import type { Net } from "../../circuit/netlist.js";
 import { at, sumOf, sure, times } from "../../model/support/collections.js";
+import { zeros } from "../../model/support/slabs.js";
 import { Gate, type Gates, ONE, ZERO } from "./gates.js";
 import { adder } from "./logic-gates.js";
 
@@ -42,6 +43,8 @@ interface Cone {
 /** Synthesis flattens a chain of ANDs and ORs. So each is timed as nearly one tree over its cone, and priced by its terms. */
 export class FlagGates {
   private readonly cones = new Map<number, Cone>();
+  /** For each leaf, the gate of the last cone that took it. */
+  private coneOf = zeros(Int32Array, 0);
 
   constructor(
     private readonly gates: Gates,
@@ -54,7 +57,10 @@ export class FlagGates {
     const { gates } = this;
     const varying = terms.filter((term) => term > ONE);
     if (varying.length <= 1 && !inverted.includes(true)) return varying[0] ?? at(terms, 0);
-    const leaves = new Set<number>();
+    const leaves: number[] = [];
+    const gate = gates.count;
+    if (this.coneOf.length < gate) this.coneOf = zeros(Int32Array, 2 * gate);
+    const { coneOf } = this;
     // A full list is shared, since a design may have several flags for each of many thousand ports.
     let full: readonly number[] | undefined;
     let depth = 0;
@@ -63,14 +69,16 @@ export class FlagGates {
       const cone = this.cones.get(term);
       const isSeen = cone && (scope.kind === "control" || gates.owner(term).zone === tag.zone);
       if (isSeen && cone.leaves.length === MOST_LEAVES) full = cone.leaves;
-      for (const leaf of full ? [] : isSeen ? cone.leaves : [term])
-        if (leaves.size < MOST_LEAVES && gates.kind(leaf) !== Gate.Free) leaves.add(leaf);
+      for (const leaf of full ? [] : isSeen ? cone.leaves : [term]) {
+        if (coneOf[leaf] !== gate && leaves.length < MOST_LEAVES && gates.kind(leaf) !== Gate.Free) leaves.push(leaf);
+        coneOf[leaf] = gate;
+      }
       if (isSeen) gates.roots.push(term);
       if (isSeen) depth = Math.max(depth, cone.depth + Number(varying.length > 1));
       return isSeen ? cone.gate : term;
     });
-    const gate = gates.add(Gate.Wide, scope.copies, inputs, 0, 0);
-    const known = full ?? [...leaves];
+    gates.add(Gate.Wide, scope.copies, inputs, 0, 0);
+    const known = full ?? leaves;
     const levels =
       Math.max(1, Math.log(known.length) / Math.log(gates.lutInputs)) +
       Math.min(this.chainLevels, this.levelsPerLink * depth);

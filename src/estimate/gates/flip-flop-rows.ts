@@ -1,4 +1,5 @@
 import { remember } from "../../model/support/collections.js";
+import { zeros } from "../../model/support/slabs.js";
 
 /**
  * The Q gate that holds a bit, among the flip-flops of one bank: those with one zone and one enable. A deep pipeline has
@@ -7,7 +8,7 @@ import { remember } from "../../model/support/collections.js";
 export class FlipFlopRows {
   private readonly banks = new Map<string, number>();
   /** For each bit: its first bank, or 0, and the gate there. */
-  private first = new Int32Array(0);
+  private first = zeros(Int32Array, 0);
   private readonly others = new Map<number, Map<number, number>>();
 
   bankOf(zone: number, enable: number): number {
@@ -20,7 +21,7 @@ export class FlipFlopRows {
 
   set(bank: number, bit: number, q: number): void {
     if (2 * bit >= this.first.length) {
-      const larger = new Int32Array(4 * (bit + 1));
+      const larger = zeros(Int32Array, 4 * (bit + 1));
       larger.set(this.first);
       this.first = larger;
     }

@@ -1,4 +1,5 @@
 import { fixedValue } from "../../circuit/netlist.js";
+import { zeros } from "../../model/support/slabs.js";
 import type { Target } from "../targets/target.js";
 import { Choice, Gate, type Gates } from "./gates.js";
 import type { Mapped } from "./mapping.js";
@@ -13,7 +14,7 @@ const isSmall = (kind: Gate): boolean => kind === Gate.Lut || kind === Gate.Inve
 const isLink = (kind: Gate): boolean => kind === Gate.Q || kind === Gate.RamOutput;
 
 function countReads(gates: Gates, macros: Mapped["macros"]): Uint8Array {
-  const live = new Uint8Array(gates.count);
+  const live = zeros(Uint8Array, gates.count);
   const pending: number[] = [];
   const read = (gate: number, reads: number): void => {
     gates.addReads(gate, reads);
@@ -109,7 +110,7 @@ function packInto(gates: Gates, gate: number, round: Round): void {
 
 /** An inverter costs nothing where the lookup table before it could give the inverse to all its readers instead. */
 function dropFreeInverters(gates: Gates): void {
-  const firmReads = new Uint8Array(gates.count);
+  const firmReads = zeros(Uint8Array, gates.count);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
     if (gates.reads(gate) <= 0 || isSmall(kind) || kind === Gate.Wide) continue;
@@ -161,7 +162,7 @@ function useFlipFlopPins(gates: Gates, resetsWithoutEnable: boolean): void {
 
 /** Synthesis rebuilds a deep run of lookup tables as a shallower and larger one. A zone's own run begins at its seams. */
 function markDepths(gates: Gates): void {
-  const depths = new Float32Array(gates.count);
+  const depths = zeros(Float32Array, gates.count);
   for (let gate = 0; gate < gates.count; gate++) {
     const kind = gates.kind(gate);
     const isLogic = kind === Gate.Lut || (kind === Gate.Wide && gates.owner(gate).kind !== "control");

@@ -18,8 +18,9 @@ const looksLikeNumber = (value: unknown): boolean =>
 
 /** Where a schema allows several forms, the branch that has the same form as `value`. */
 export function branchFor(schema: Schema, value: unknown): Schema {
-  const branches = schema.anyOf?.filter(({ type }) => (type === "object") === isObject(value));
-  return branches?.find(({ type }) => (type === "integer") === looksLikeNumber(value)) ?? branches?.[0] ?? schema;
+  if (!schema.anyOf) return schema;
+  const branches = schema.anyOf.filter(({ type }) => (type === "object") === isObject(value));
+  return branches.find(({ type }) => (type === "integer") === looksLikeNumber(value)) ?? branches[0] ?? schema;
 }
 
 /** Undefined for a key that the schema does not allow. */

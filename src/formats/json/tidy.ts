@@ -68,7 +68,10 @@ export function tidy(choice: Schema, value: unknown, key = ""): unknown {
   if (schema.title === NUMBERS_TITLE) return tidyNumbers(value, 0);
   if (typeof value === "string") return tidyText(schema, value, key);
   const { items } = schema;
-  if (items?.type && items.type !== "string" && Array.isArray(value)) return value.map((item) => tidy(items, item));
+  if (items?.type && items.type !== "string" && Array.isArray(value)) {
+    const tidied = value.map((item) => tidy(items, item));
+    return tidied.every((item, index) => item === value[index]) ? value : tidied;
+  }
   if (schema.type !== "object" || !isObject(value)) return value;
   let copy: Map<string, unknown> | undefined;
   for (const name of Object.keys(value)) {

@@ -36,8 +36,21 @@ export const typeText = ({ signed, width }: Format, shape: Shape = SCALAR): stri
 const HEAD = /\s*([us])\s*(\d+)\s*/iy;
 const DIMENSION = /\[\s*(\d+)\s*\]\s*/y;
 
+const [MOST_REMEMBERED, LONGEST_REMEMBERED] = [4096, 32];
+/** Every rewrite of a graph reads its types again. */
+const remembered = new Map<string, ValueType>();
+
 /** Reads `u8` or `s12[6][4]`, in either case and with spaces between the parts. */
 export function parseType(text: string): ValueType | undefined {
+  const known = remembered.get(text);
+  if (known) return known;
+  const type = parseAnew(text);
+  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+  if (type && text.length <= LONGEST_REMEMBERED) remembered.set(text, type);
+  return type;
+}
+
+function parseAnew(text: string): ValueType | undefined {
   HEAD.lastIndex = 0;
   const head = HEAD.exec(text);
   const width = Number(head?.[2] ?? 0);
