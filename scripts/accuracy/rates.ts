@@ -38,7 +38,7 @@ async function measure(request: Request) {
   const { plan, interval, periodNs } = design.estimate;
   const { style: _, factors, clockNs: __, elementsPerBeat: ___, ...choices } = plan;
   const chosen = [...Object.entries(factors).filter(([, factor]) => factor > 1), ...Object.entries(choices)].map(
-    ([name, value]) => `${name}=${value}`,
+    ([name, value]) => `${name}=${typeof value === "object" ? JSON.stringify(value) : value}`,
   );
   return {
     placed,
