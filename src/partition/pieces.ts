@@ -39,10 +39,15 @@ function copiedNodes({ order }: Graph): Set<GraphNode> {
   return copied;
 }
 
-export function piecesOf(graph: Graph): Pieces {
+/** The nodes of each piece. */
+export function inseparableNodes(graph: Graph): GraphNode[][] {
   const copied = copiedNodes(graph);
   const placed = graph.nodes.filter((node) => (node.live || node.kind === "input") && !copied.has(node));
-  const all = componentsOf(placed, ({ operands }) => operands.map(({ node }) => node)).map(
+  return componentsOf(placed, ({ operands }) => operands.map(({ node }) => node));
+}
+
+export function piecesOf(graph: Graph): Pieces {
+  const all = inseparableNodes(graph).map(
     (nodes, index): Piece => ({
       index,
       nodes: nodes.sort((a, b) => a.index - b.index),

@@ -73,7 +73,7 @@ export function groupsOf(nets: readonly Net[], { handedOver, opened, hasClockedR
       : operandsOf(net);
 
   const groupOf = new Map<Net, Group>();
-  const groups = componentsOf(timed, sourcesOf).map((members) => {
+  const groups = componentsOf([...timed], sourcesOf).map((members) => {
     const operands = flatMapped(members, operandsOf).filter(({ cell }) => cell.kind !== "memory");
     const isFirst = members.some(isInFirstStage);
     const group: Group = {

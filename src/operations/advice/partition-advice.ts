@@ -2,11 +2,11 @@ import type { Estimate } from "../../estimate/schema.js";
 import { holds, needsOf } from "../../estimate/targets/devices.js";
 import type { Device } from "../../estimate/targets/target.js";
 import { DEFAULT_EFFORT, Ledger } from "../../heuristic/effort.js";
-import { isPort } from "../../model/graph/graph.js";
-import { groupBy, sumOf, sure } from "../../model/support/collections.js";
+import { type GraphNode, isPort } from "../../model/graph/graph.js";
+import { maxOf, sumOf, sure } from "../../model/support/collections.js";
 import { plural } from "../../model/support/diagnostic.js";
 import { unlessTooLarge } from "../../model/support/limits.js";
-import { piecesOf } from "../../partition/pieces.js";
+import { inseparableNodes } from "../../partition/pieces.js";
 import { Partitioner } from "../../partition/search.js";
 import { taskOf } from "../partition/task.js";
 import type { Job } from "../requests/job.js";
@@ -23,14 +23,16 @@ const operationFor = ({ name }: Device): string => `the operation "partition" wi
 /** From an estimate alone, so that it stays quick: the design is too large, and none of its pieces is. */
 export function partitionHope({ graph }: Job, { area, pins, breakdown, memories }: Estimate, device: Device): string {
   if (holds(device, needsOf(area, pins))) return "";
-  const [rows, arrays] = [groupBy(breakdown, ({ node }) => node), groupBy(memories, ({ nodes }) => nodes[0])];
-  const isSmall = piecesOf(graph).all.every(({ nodes }) => {
-    const total = sumOf(nodes, ({ id }) => sumOf(rows.get(id) ?? [], (row) => row.total));
-    const blockRams = sumOf(nodes, ({ id }) => sumOf(arrays.get(id) ?? [], (memory) => memory.blockRams));
-    const widths = sumOf(nodes.filter(isPort), ({ type }) => sure(type).width);
-    return holds(device, needsOf({ total, blockRams }, OTHER_PINS + widths));
-  });
-  return isSmall ? ` Or try ${operationFor(device)}: no single loop or node is too large for it.` : "";
+  const [areas, rams] = [new Map<string | null | undefined, number>(), new Map<string | undefined, number>()];
+  for (const { node, total } of breakdown) areas.set(node, (areas.get(node) ?? 0) + total);
+  for (const { nodes, blockRams } of memories) rams.set(nodes[0], (rams.get(nodes[0]) ?? 0) + blockRams);
+  const pieces = inseparableNodes(graph);
+  const mostOf = (amount: (node: GraphNode) => number): number => maxOf(pieces, (nodes) => sumOf(nodes, amount));
+  const needs = needsOf(
+    { total: mostOf(({ id }) => areas.get(id) ?? 0), blockRams: mostOf(({ id }) => rams.get(id) ?? 0) },
+    OTHER_PINS + mostOf((node) => (isPort(node) ? sure(node.type).width : 0)),
+  );
+  return holds(device, needs) ? ` Or try ${operationFor(device)}: no single loop or node is too large for it.` : "";
 }
 
 /** From a short search. `best` is the nearest plan on one device, which is fallen back on if that search is too short. */
