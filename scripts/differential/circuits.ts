@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { unlessTooLarge } from "../../src/model/support/limits.js";
 import { AWKWARD, DENSE } from "../random/graphs.js";
 import { runCircuitTrial } from "./circuit-trial.js";
 import { reportFailure } from "./shrink.js";
@@ -34,7 +35,11 @@ const counts = { passed: 0, failed: 0, "too large": 0 };
 for (let seed = first; seed < end && counts.failed < Number(values.failures); seed++) {
   const trial = drawn(seed);
   try {
-    counts[runCircuitTrial(trial, mostWorkFor(trial)) ? "passed" : "too large"]++;
+    const isTried = unlessTooLarge(
+      () => runCircuitTrial(trial, mostWorkFor(trial)),
+      ({ message }) => console.log(`Seed ${seed} is refused. ${message}`),
+    );
+    counts[isTried ? "passed" : "too large"]++;
   } catch {
     counts.failed++;
     await reportFailure(trial, async (candidate: Trial) => runCircuitTrial(candidate, mostWorkFor(candidate)));

@@ -12,6 +12,7 @@ import { isStored, type Lowered } from "../storage/stored.js";
 import { Unfit } from "../storage/unfit.js";
 import { type Lowering, live } from "./lowering.js";
 import { type Contribution, contributionsOf, foldAll, type Reduction, reductionOf } from "./reductions.js";
+import { type Carried, giversInRings, handedRound } from "./rings.js";
 
 /** Builds the nodes of a region, but for those that a reduction has made needless. */
 export type RegionBuilder = (region: Region, instance: Instance, skipped: ReadonlySet<GraphNode>) => void;
@@ -201,13 +202,25 @@ class ParallelFrontier {
       () => this.buildLane(start, lanes),
     );
     lowering.inRolledChain = inRolledChain;
-    for (const [position, iterate] of chained.entries()) {
+    const carried = chained.map((iterate, position): Carried => {
       lowering.turnTo(iterate);
-      const first = at(firsts, position);
-      const nexts = gather(builder, this.whole(iterate), lanes);
+      return { iterate, first: at(firsts, position), feedback: at(feedbacks, position), next: this.whole(iterate) };
+    });
+    if (carried.length > 0) this.closeChains(carried, lanes);
+  }
+
+  /** Hands each lane's `next` to the following lane, and the last one's to what comes after them. */
+  private closeChains(carried: readonly Carried[], lanes: Scope): void {
+    const { lowering, entering } = this;
+    const [{ builder }, { count }] = [lowering, lanes];
+    const givers = giversInRings(carried);
+    for (const own of carried) {
+      const { iterate, first, feedback, next } = own;
+      lowering.turnTo(iterate);
+      const nexts = givers.has(own) ? handedRound(builder, own, givers, count) : gather(builder, next, lanes);
       const handedOn = first.count * (count - 1);
       const array = concat(builder, [first, slice(builder, nexts, 0, handedOn)]);
-      connect(at(feedbacks, position), "feedback", { array });
+      connect(feedback, "feedback", { array });
       entering.set(iterate, slice(builder, nexts, handedOn, first.count));
     }
   }

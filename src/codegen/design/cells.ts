@@ -291,12 +291,12 @@ const hasSignal = (net: Net): boolean =>
 
 /** The wiring that takes each lane's result to the next lane. */
 function chainOf(feedback: Net): Net[] {
-  const chain = [feedback];
+  const chain = new Set([feedback]);
   for (const { cell, operands } of chain) {
     // Of a concatenation, the first part is what enters the first lane.
     const source = operands.at(-1);
-    if (cell.kind === "gather") return chain;
-    if (source && CELLS[source.cell.kind].role === "wiring") chain.push(source);
+    if (cell.kind === "gather") return [...chain];
+    if (source && CELLS[source.cell.kind].role === "wiring") chain.add(source);
   }
   return [];
 }
