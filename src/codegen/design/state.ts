@@ -54,7 +54,8 @@ export class StateWriter extends NetWriter {
   memory(cell: Cell<"read" | "fetch">): void {
     const { modules, fabric } = this.context;
     const { memory, address } = cell;
-    const [words, WIDTH] = [wordsOf(this.net), this.net.count * this.net.width];
+    // GHDL cannot synthesize a RAM of one word. Nothing addresses the second.
+    const [words, WIDTH] = [Math.max(2, wordsOf(this.net)), this.net.count * this.net.width];
     const isSinglePort = hasSinglePort(this.net);
     const DEPTH = isSinglePort ? singlePortsFor(sure(fabric.singlePortRam), words, WIDTH).words : words;
     const format = { width: counterBits(DEPTH), signed: false };
