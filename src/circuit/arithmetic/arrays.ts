@@ -148,6 +148,13 @@ export function view(builder: Builder, net: Net, offset: number, rawAxes: readon
 export const slice = (builder: Builder, net: Net, start: number, count: number): Net =>
   view(builder, net, start, [{ count, stride: 1 }]);
 
+/** Some copies of a net, end to end. */
+export const repeated = (builder: Builder, net: Net, copies: number): Net =>
+  view(builder, net, 0, [
+    { count: copies, stride: 0 },
+    { count: net.count, stride: 1 },
+  ]);
+
 export const elementsOf = (builder: Builder, net: Net): Net[] =>
   times(net.count, (index) => slice(builder, net, index, 1));
 
@@ -204,11 +211,7 @@ export function laneOf(builder: Builder, array: Net): Net {
 
 /** The values of all the lanes of a scope, end to end. */
 export function gather(builder: Builder, net: Net, lanes: Scope): Net {
-  if (net.scope.lanes !== lanes)
-    return view(builder, net, 0, [
-      { count: lanes.count, stride: 0 },
-      { count: net.count, stride: 1 },
-    ]);
+  if (net.scope.lanes !== lanes) return repeated(builder, net, lanes.count);
   if (net.cell.kind === "lane") return net.cell.array;
   return builder.fresh(
     { kind: "gather", value: net },

@@ -1,7 +1,7 @@
 import type { GraphNode } from "../../model/graph/graph.js";
 import { at, sure } from "../../model/support/collections.js";
 import { componentsOf } from "../../model/support/components.js";
-import { concat, slice, view } from "../arithmetic/arrays.js";
+import { concat, repeated, slice } from "../arithmetic/arrays.js";
 import type { Builder } from "../builder.js";
 import type { Net } from "../netlist.js";
 
@@ -38,9 +38,6 @@ export function handedRound(builder: Builder, own: Carried, givers: ReadonlyMap<
     builder,
     ring.map(({ first }) => first),
   );
-  const rounds = view(builder, round, 0, [
-    { count: Math.ceil(lanes / ring.length), stride: 0 },
-    { count: round.count, stride: 1 },
-  ]);
+  const rounds = repeated(builder, round, Math.ceil(lanes / ring.length));
   return slice(builder, rounds, 0, lanes * own.first.count);
 }

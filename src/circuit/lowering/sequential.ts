@@ -2,7 +2,7 @@ import type { Instance, Unit } from "../../model/analysis/schedule.js";
 import { type Frontier, finalOf, type GraphNode } from "../../model/graph/graph.js";
 import { countOf } from "../../model/storage/sizes.js";
 import { at, sure } from "../../model/support/collections.js";
-import { slice, view } from "../arithmetic/arrays.js";
+import { repeated, slice } from "../arithmetic/arrays.js";
 import { mux } from "../arithmetic/mux.js";
 import { isConstant, type Net } from "../netlist.js";
 import { type Carrier, openStored } from "../storage/carriers.js";
@@ -27,11 +27,7 @@ function join(lowering: Lowering, net: Net, unit: Unit): Net {
       net.range,
     );
   if (unit.repeat === 1 && !unit.finishes) return net;
-  if (isConstant(net) && net.count * unit.repeat <= LONGEST_CONSTANT_JOIN)
-    return view(builder, net, 0, [
-      { count: unit.repeat, stride: 0 },
-      { count: net.count, stride: 1 },
-    ]);
+  if (isConstant(net) && net.count * unit.repeat <= LONGEST_CONSTANT_JOIN) return repeated(builder, net, unit.repeat);
   if (unit.finishes) return lowering.kept(latest(unit.repeat), unit);
   const earlier = latest(unit.repeat - 1);
   const hold = (): Net => {
