@@ -35,11 +35,12 @@ const counts = { passed: 0, failed: 0, "too large": 0 };
 for (let seed = first; seed < end && counts.failed < Number(values.failures); seed++) {
   const trial = drawn(seed);
   try {
+    // A refusal fails the run too. It is not shrunk, since each try would run up to the limit again.
     const isTried = unlessTooLarge(
       () => runCircuitTrial(trial, mostWorkFor(trial)),
       ({ message }) => console.log(`Seed ${seed} is refused. ${message}`),
     );
-    counts[isTried ? "passed" : "too large"]++;
+    counts[isTried === undefined ? "failed" : isTried ? "passed" : "too large"]++;
   } catch {
     counts.failed++;
     await reportFailure(trial, async (candidate: Trial) => runCircuitTrial(candidate, mostWorkFor(candidate)));
